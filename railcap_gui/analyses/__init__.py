@@ -1,0 +1,1 @@
+"""Internal. The analyses: each takes `Inputs` and returns a `Result`."""

@@ -1,0 +1,1 @@
+"""Internal. Reading and writing studies, drawings, maps and tables."""

@@ -1,0 +1,1 @@
+"""Internal. What follows from a layout: topology, tracknet, routes, conflicts, elements."""

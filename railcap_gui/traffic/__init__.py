@@ -1,0 +1,1 @@
+"""Internal. Trains, and their movements through a layout."""
