@@ -1,0 +1,118 @@
+"""Sets Railcap up in .venv, then runs or tests it. Needs nothing but Python.
+
+python packaging/launch.py run [ARGUMENTS]    the window, on an example if no file is given
+python packaging/launch.py test [ARGUMENTS]   the tests; arguments go to pytest
+python packaging/launch.py lint               ruff, mypy and import-linter
+"""
+
+# Old Pythons must be able to parse this file to reach the message about their age, so annotations
+# that they cannot evaluate are quoted.
+import hashlib
+import os
+import subprocess
+import sys
+from pathlib import Path
+
+OLDEST_PYTHON = (3, 11)
+ROOT = Path(__file__).resolve().parent.parent
+VENV = ROOT / ".venv"
+EXTRAS = {"run": [], "test": ["test"], "lint": ["lint", "test"]}
+CHECKS = (["ruff", "check", "."], ["ruff", "format", "--check", "."], ["mypy"], ["lint-imports"])
+
+
+def program(name: str) -> str:
+    return str(VENV / "Scripts" / f"{name}.exe" if os.name == "nt" else VENV / "bin" / name)
+
+
+def say(message: str) -> None:
+    print(message, file=sys.stderr, flush=True)
+
+
+def set_up(extras: "list[str]") -> None:
+    """Does nothing while the last installation still fits."""
+    stamp = VENV / "railcap-installed.txt"
+    # An editable installation holds the folder's path, so moving the folder outdates it too.
+    recipe = (ROOT / "pyproject.toml").read_bytes() + os.fsencode(ROOT)
+    digest = hashlib.sha256(recipe).hexdigest()
+    installed = stamp.read_text().split() if stamp.is_file() else []
+    if installed[:1] == [digest] and starts("-c", ""):
+        if set(extras) <= set(installed):
+            return
+        extras = sorted({*extras, *installed[1:]})
+    if not starts("-m", "pip", "--version"):
+        say(f"Making a private Python environment in {VENV}")
+        if subprocess.call([sys.executable, "-m", "venv", "--clear", str(VENV)], stdout=2):
+            sys.exit(
+                "The environment could not be made. Check that the folder is writable. "
+                "On Debian and Ubuntu, first run: sudo apt-get install python3-venv"
+            )
+    say("Installing Railcap's libraries. The first time, this takes a few minutes.")
+    target = f".[{','.join(extras)}]" if extras else "."
+    pip = [program("python"), "-m", "pip", "install", "--disable-pip-version-check", "--quiet"]
+    # Standard output is kept for Railcap's own, which may be JSON.
+    if subprocess.call([*pip, "--editable", target], cwd=ROOT, stdout=2):
+        sys.exit(
+            "The libraries could not be installed; pip's reason is above. Check the internet "
+            "connection and run this command again. If no version of a library fits, use a "
+            "64-bit Python that is one release older."
+        )
+    stamp.write_text(" ".join([digest, *extras]))
+
+
+def starts(*arguments: str) -> bool:
+    try:
+        done = subprocess.run([program("python"), *arguments], capture_output=True)
+    except OSError:
+        return False
+    return done.returncode == 0
+
+
+def run(arguments: "list[str]") -> int:
+    # In the caller's folder, so that relative file names mean what was typed.
+    return subprocess.call([program("python"), "-m", "railcap_gui", *(arguments or ["--example"])])
+
+
+def test(arguments: "list[str]") -> int:
+    environment = dict(os.environ, QT_QPA_PLATFORM="offscreen")
+    if environment.get("RAILCAP_DATA"):
+        environment["RAILCAP_DATA"] = str(Path(environment["RAILCAP_DATA"]).resolve())
+    workers = str(min(os.cpu_count() or 1, 2))
+    command = [program("python"), "-m", "pytest", "-n", workers, *arguments]
+    return subprocess.call(command, cwd=ROOT, env=environment)
+
+
+def lint(arguments: "list[str]") -> int:
+    failures = [subprocess.call([program(name), *rest], cwd=ROOT) for name, *rest in CHECKS]
+    return int(any(failures))
+
+
+def main(arguments: "list[str]") -> int:
+    if sys.version_info[:2] < OLDEST_PYTHON:
+        say(
+            "Railcap needs Python {}.{} or later, and this is Python {}.{}. Get a newer one from "
+            "https://www.python.org/downloads/ and run this command with it.".format(
+                *OLDEST_PYTHON, *sys.version_info[:2]
+            )
+        )
+        return 1
+    if not arguments or arguments[0] not in EXTRAS:
+        say(__doc__)
+        return 0 if arguments[:1] in (["-h"], ["--help"]) else 2
+    command = arguments[0]
+    if command == "test":
+        sys.path.insert(0, str(ROOT))
+        from railcap_gui.qtcheck import missing_libraries_message
+
+        message = missing_libraries_message(need_display=False)
+        if message:
+            say(message)
+            return 1
+    set_up(EXTRAS[command])
+    return {"run": run, "test": test, "lint": lint}[command](arguments[1:])
+
+
+if __name__ == "__main__":
+    try:
+        sys.exit(main(sys.argv[1:]))
+    except KeyboardInterrupt:
+        sys.exit(130)
