@@ -1,0 +1,199 @@
+"""Which routes lock each other out, and how.
+
+Sets of routes are integers with one bit for each, and conflicts are found through the track
+that routes use, so the work grows with the number of routes and not with its square.
+"""
+
+from collections.abc import Iterator, Sequence
+from functools import cached_property
+
+import numpy as np
+from numpy.typing import NDArray
+
+from railcap_gui.tracknet.graph import Tracknet
+from railcap_gui.tracknet.locks import Locks, Overlap, locks_of, overlap_behind, shared
+from railcap_gui.tracknet.routes import Route
+
+KINDS = ("compatible", "same route", "diverging", "converging", "crossing", "opposing")
+"""The cells of a locking table are positions in this list."""
+
+
+def bits_of(members: int) -> list[int]:
+    raw = np.frombuffer(members.to_bytes((members.bit_length() + 7) // 8, "little"), np.uint8)
+    found: list[int] = np.flatnonzero(np.unpackbits(raw, bitorder="little")).tolist()
+    return found
+
+
+def set_of(indices: Sequence[int]) -> int:
+    if not indices:
+        return 0
+    # Routes that share track are near each other in the list, so build the short span and shift.
+    low = min(indices)
+    members = 0
+    for index in indices:
+        members |= 1 << (index - low)
+    return members << low
+
+
+class LockingTable:
+    def __init__(self, graph: Tracknet, routes: Sequence[Route], overlap_m: float = 0.0) -> None:
+        self.graph = graph
+        self.routes = routes
+        net = graph.net
+        on_step: list[list[int]] = [[] for _ in range(graph.step_count)]
+        starting: dict[int, list[int]] = {}
+        ending: dict[int, list[int]] = {}
+        for index, route in enumerate(routes):
+            starting.setdefault(route.steps[0], []).append(index)
+            ending.setdefault(route.end_vertex, []).append(index)
+            for step in route.steps:
+                on_step[step].append(index)
+        self.on_step = [set_of(indices) for indices in on_step]
+        self._starting = {vertex: set_of(found) for vertex, found in starting.items()}
+        self._ending = {vertex: set_of(found) for vertex, found in ending.items()}
+        self.on_node: dict[int, int] = {}
+        """The routes across each junction. No route starts or ends at one."""
+        for node in net.nodes:
+            if node.is_junction:
+                self.on_node[node.index] = self._on_any(node.legs)
+        self._overlaps = {
+            vertex: overlap
+            for vertex in ending
+            if (overlap := overlap_behind(graph, vertex, overlap_m)).steps
+        }
+        self.rows = self._rows()
+        """For each route, the routes that it locks out, itself included."""
+
+    def _on_any(self, steps: Sequence[int]) -> int:
+        members = 0
+        for step in steps:
+            members |= self.on_step[step]
+        return members
+
+    def _rows(self) -> list[int]:
+        net = self.graph.net
+        # Whoever runs a segment crosses the junction at its end, so that covers the segment too.
+        locked_by = [
+            self.on_node.get(net.end_node(step).index)
+            or self.on_node.get(net.start_node(step).index)
+            or self.on_step[step] | self.on_step[step ^ 1]
+            for step in range(self.graph.step_count)
+        ]
+        rows = []
+        before: tuple[int, ...] = ()
+        so_far = [0]
+        for route in self.routes:
+            # Neighbours in the list mostly begin alike: keep the sums of the common part.
+            common = 0
+            for step, earlier in zip(route.steps, before, strict=False):
+                if step != earlier:
+                    break
+                common += 1
+            del so_far[common + 1 :]
+            row = so_far[-1]
+            for step in route.steps[common:]:
+                row |= locked_by[step]
+                so_far.append(row)
+            rows.append(row)
+            before = route.steps
+        if self._overlaps:
+            self._add_overlaps(rows)
+        return rows
+
+    def _add_overlaps(self, rows: list[int]) -> None:
+        graph = self.graph
+        held = {v: locks_of(graph, (), overlap) for v, overlap in self._overlaps.items()}
+        holders: dict[int, list[int]] = {}
+        for vertex, locks in held.items():
+            for resource in (*locks.whole, locks.partial[0][0] >> 1):
+                holders.setdefault(resource, []).append(vertex)
+        for vertex, locks in held.items():
+            others = 0
+            for resource in (*locks.whole, locks.partial[0][0] >> 1):
+                if resource < 0:
+                    others |= self.on_node[~resource]
+                else:
+                    others |= self._on_any((2 * resource, 2 * resource + 1))
+                for other in holders[resource]:
+                    if shared(graph, locks, held[other]):
+                        others |= self._ending[other]
+            # A route on from the signal is the same train going further, and takes over the overlap.
+            others &= ~self._starting.get(vertex, 0)
+            mine = self._ending[vertex]
+            for index in bits_of(mine):
+                earlier = self._ending.get(self.routes[index].steps[0], 0)
+                rows[index] |= others & ~earlier
+            for index in bits_of(others):
+                rows[index] |= mine & ~self._starting.get(self.routes[index].end_vertex, 0)
+
+    @cached_property
+    def locked_cells(self) -> int:
+        """Ordered pairs of routes that conflict, each route with itself included."""
+        return sum(row.bit_count() for row in self.rows)
+
+    def overlap(self, index: int) -> Overlap:
+        return self._overlaps.get(self.routes[index].end_vertex, Overlap())
+
+    def locks(self, index: int) -> Locks:
+        return locks_of(self.graph, self.routes[index].steps, self.overlap(index))
+
+    def shared(self, first: int, second: int) -> set[int]:
+        """The resources over which two routes conflict."""
+        if not self.rows[first] >> second & 1:
+            return set()
+        return shared(self.graph, self.locks(first), self.locks(second))
+
+    @cached_property
+    def _with_overlaps(self) -> list[int]:
+        on_step = list(self.on_step)
+        for vertex, overlap in self._overlaps.items():
+            for step in overlap.steps:
+                on_step[step] |= self._ending[vertex]
+        return on_step
+
+    def by_kind(self, index: int) -> dict[str, int]:
+        """The routes that one route locks out, by the kind of conflict."""
+        route = self.routes[index]
+        against = 0
+        for step in (*route.steps, *self.overlap(index).steps):
+            against |= self._with_overlaps[step ^ 1]
+        left = self.rows[index]
+        kinds = {}
+        for kind, members in (
+            ("same route", 1 << index),
+            ("diverging", self._starting[route.steps[0]]),
+            ("converging", self._ending[route.end_vertex]),
+            ("opposing", against),
+            ("crossing", left),
+        ):
+            kinds[kind] = left & members
+            left &= ~members
+        return kinds
+
+    def pairs(self, among: Sequence[int] | None = None) -> Iterator[tuple[int, int, str]]:
+        """Each conflicting pair of distinct routes once, with its kind."""
+        chosen = -1 if among is None else set_of(among)
+        for index in range(len(self.routes)) if among is None else among:
+            later = [
+                (index + 1 + offset, kind)
+                for kind, members in self.by_kind(index).items()
+                for offset in bits_of((members & chosen) >> index + 1)
+            ]
+            for other, kind in sorted(later):
+                yield index, other, kind
+
+    def cells(self, among: Sequence[int]) -> NDArray[np.uint8]:
+        """The locking table of some routes, as positions in `KINDS`."""
+        size = (len(self.routes) + 7) // 8
+        table = np.zeros((len(among), len(among)), np.uint8)
+        columns = np.array(among, np.intp)
+        for row, index in zip(table, among, strict=True):
+            kinds = self.by_kind(index)
+            raw = b"".join(kinds[kind].to_bytes(size, "little") for kind in KINDS[1:])
+            flags = np.frombuffer(raw, np.uint8).reshape(-1, size)
+            bits = np.unpackbits(flags, axis=1, bitorder="little")[:, columns]
+            row[:] = _CODES @ bits
+        return table
+
+
+_CODES = np.arange(1, len(KINDS), dtype=np.uint8)

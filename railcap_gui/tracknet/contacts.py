@@ -1,0 +1,147 @@
+"""Finds, in bulk, where polylines touch or cross."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+import shapely
+from numpy.typing import NDArray
+
+from railcap_gui.layout.geometry import TOUCH_M, Polyline
+from railcap_gui.layout.model import Point
+
+Floats = NDArray[np.float64]
+Ints = NDArray[np.intp]
+
+# An inner vertex joins other track only when it lies right on it. The wider tolerance
+# of ends would turn the first metres of every finely drawn turnout into contacts.
+_VERTEX_M = 1e-3
+# Two offsets on one line this close are the same stretch of it, not the line meeting itself.
+SAME_STRETCH_M = 1.0
+SHARPEST_TURN_DEG = 89.99
+"""Trains turn by less than 90 degrees. The margin keeps rounding from opening a right angle."""
+
+
+class Contact(NamedTuple):
+    first: int
+    first_m: float
+    second: int
+    second_m: float
+
+
+class Hit(NamedTuple):
+    distance_m: float
+    polyline: int
+    offset_m: float
+
+
+class PolylineIndex:
+    """The straight pieces of many polylines, in arrays and a spatial index."""
+
+    def __init__(self, polylines: Sequence[Polyline]) -> None:
+        self.polylines = polylines
+        counts = np.array([len(p.points) for p in polylines], dtype=np.intp)
+        vertices = np.array([v for p in polylines for v in p.points], dtype=float).reshape(-1, 2)
+        offsets = np.array([o for p in polylines for o in p.offsets_m], dtype=float)
+        owners = np.repeat(np.arange(len(polylines)), counts)
+        starts = np.flatnonzero(owners[:-1] == owners[1:])
+        self._owner: Ints = owners[starts]
+        self._start: Floats = vertices[starts]
+        self._end: Floats = vertices[starts + 1]
+        self._start_m: Floats = offsets[starts]
+        self._end_m: Floats = offsets[starts + 1]
+        self._is_last = np.append(self._owner[:-1] != self._owner[1:], True)[: len(starts)]
+        self._shapes = shapely.linestrings(np.stack([self._start, self._end], axis=1))
+        self._tree = shapely.STRtree(self._shapes)
+
+    def near(self, points: Sequence[Point], radius_m: float) -> list[list[Hit]]:
+        """For each point, the straight pieces within the radius, nearest first."""
+        hits: list[list[Hit]] = [[] for _ in points]
+        if not points or not self.polylines:
+            return hits
+        at = np.array(points, dtype=float)
+        asked, piece = self._query(at - radius_m, at + radius_m)
+        distance, offset = self._project(at[asked], piece)
+        keep = distance <= radius_m
+        columns = (asked, distance, self._owner[piece], offset)
+        for i, *hit in zip(*(column[keep].tolist() for column in columns), strict=True):
+            hits[i].append(Hit(*hit))
+        for found in hits:
+            found.sort()
+        return hits
+
+    def contacts(self) -> tuple[list[Contact], list[Contact]]:
+        """Vertices that lie on other track (the vertex is `first`), and clean crossings."""
+        if not self.polylines:
+            return [], []
+        reach = TOUCH_M + 1e-6
+        one, other = self._query(
+            np.minimum(self._start, self._end) - reach, np.maximum(self._start, self._end) + reach
+        )
+        distinct = one != other
+        one, other = one[distinct], other[distinct]
+        tolerance = np.where(self._start_m[one] == 0, reach, _VERTEX_M)
+        last = self._is_last[one]
+        touches = self._touches(self._start, self._start_m, one, other, tolerance)
+        touches += self._touches(self._end, self._end_m, one[last], other[last], reach)
+        once = one < other
+        return touches, self._crossings(one[once], other[once])
+
+    def hairpins(self) -> list[tuple[int, float]]:
+        """Inner vertices too sharp for a train: (polyline, offset)."""
+        along = (self._end - self._start) / (self._end_m - self._start_m)[:, None]
+        cosine = (along[:-1] * along[1:]).sum(axis=1)
+        sharp = cosine <= np.cos(np.radians(SHARPEST_TURN_DEG))
+        found = np.flatnonzero(sharp & ~self._is_last[:-1])
+        return list(zip(self._owner[found].tolist(), self._end_m[found].tolist(), strict=True))
+
+    def _query(self, low: Floats, high: Floats) -> tuple[Ints, Ints]:
+        found = self._tree.query(shapely.linestrings(np.stack([low, high], axis=1)))
+        return found[0], found[1]
+
+    def _project(self, at: Floats, piece: Ints) -> tuple[Floats, Floats]:
+        start, along = self._start[piece], self._end[piece] - self._start[piece]
+        square = np.maximum((along * along).sum(axis=1), 1e-18)
+        share = np.clip(((at - start) * along).sum(axis=1) / square, 0, 1)
+        away = at - start - along * share[:, None]
+        return np.hypot(away[:, 0], away[:, 1]), self._offset(piece, share)
+
+    def _offset(self, piece: Ints, share: Floats) -> Floats:
+        return self._start_m[piece] * (1 - share) + self._end_m[piece] * share
+
+    def _touches(
+        self, vertices: Floats, offsets: Floats, one: Ints, other: Ints, tolerance: Floats | float
+    ) -> list[Contact]:
+        distance, offset = self._project(vertices[one], other)
+        own = self._owner[one] == self._owner[other]
+        keep = (distance <= tolerance) & ~(own & (np.abs(offsets[one] - offset) < SAME_STRETCH_M))
+        order = np.flatnonzero(keep)[np.argsort(distance[keep], kind="stable")]
+        columns = (self._owner[one], offsets[one], self._owner[other], offset)
+        nearest: dict[tuple[int, float, int], Contact] = {}
+        for contact in map(Contact, *(column[order].tolist() for column in columns)):
+            nearest.setdefault(contact[:3], contact)
+        return list(nearest.values())
+
+    def _crossings(self, one: Ints, other: Ints) -> list[Contact]:
+        clean_one, share_one = self._straddles(one, other)
+        clean_other, share_other = self._straddles(other, one)
+        keep = clean_one & clean_other
+        one, other = one[keep], other[keep]
+        columns = (
+            self._owner[one],
+            self._offset(one, share_one[keep]),
+            self._owner[other],
+            self._offset(other, share_other[keep]),
+        )
+        return list(map(Contact, *(column.tolist() for column in columns)))
+
+    def _straddles(self, one: Ints, other: Ints) -> tuple[NDArray[np.bool_], Floats]:
+        """Whether `one` has an end clearly on each side of `other`, and where it crosses."""
+        origin = self._start[other]
+        along = (self._end[other] - origin) / (self._end_m[other] - self._start_m[other])[:, None]
+        start, end = self._start[one] - origin, self._end[one] - origin
+        left_start = along[:, 0] * start[:, 1] - along[:, 1] * start[:, 0]
+        left_end = along[:, 0] * end[:, 1] - along[:, 1] * end[:, 0]
+        clear = np.minimum(np.abs(left_start), np.abs(left_end)) > _VERTEX_M / 2
+        clean = clear & (left_start * left_end < 0)
+        return clean, left_start / np.where(clean, left_start - left_end, 1.0)

@@ -1,0 +1,190 @@
+"""Cuts the drawn lines into pieces between the sites where they meet."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from itertools import pairwise
+from typing import NamedTuple
+
+from railcap_gui.layout.geometry import TOUCH_M, Polyline, heading_deg, without_jitter
+from railcap_gui.layout.model import Line, Point
+from railcap_gui.tracknet.contacts import SAME_STRETCH_M, Contact, PolylineIndex
+from railcap_gui.tracknet.problems import Problem
+from railcap_gui.tracknet.unions import Unions
+
+# A leg's heading is taken this far out, so that a slightly missed joint does not skew it.
+_HEADING_BASE_M = 1.0
+
+
+@dataclass(slots=True)
+class Piece:
+    index: int
+    line: Line
+    shape: Polyline
+    start_m: float
+    """Drawn offset on the line."""
+    end_m: float
+    scale: float
+    """Real metres to a drawn metre."""
+    sites: tuple[int, int]
+
+
+class Leg(NamedTuple):
+    """A piece as seen from a site."""
+
+    piece: Piece
+    forward: bool
+    """Whether it leaves the site the way its line was drawn."""
+    heading_deg: float
+
+    @property
+    def line(self) -> Line:
+        return self.piece.line
+
+    @property
+    def offset_m(self) -> float:
+        return self.piece.start_m if self.forward else self.piece.end_m
+
+
+@dataclass(slots=True)
+class Site:
+    at: Point
+    legs: list[Leg] = field(default_factory=list)
+
+
+def cut_into_pieces(
+    drawn: Sequence[Line], problems: list[Problem]
+) -> tuple[list[Piece], list[Site]]:
+    lines, shapes = _usable(drawn, problems)
+    sites, cuts = _find_sites(shapes)
+    pieces = []
+    for line, shape, line_cuts in zip(lines, shapes, cuts, strict=True):
+        scale = line.length_m / shape.length_m if line.length_m else 1.0
+        for (start_m, first), (end_m, second) in pairwise(line_cuts):
+            part = shape if len(line_cuts) == 2 else Polyline(shape.part(start_m, end_m))
+            pieces.append(Piece(0, line, part, start_m, end_m, scale, (first, second)))
+    pieces = _without_overlaps(pieces, problems)
+    for index, piece in enumerate(pieces):
+        piece.index = index
+        shape = piece.shape
+        out = heading_deg(shape.points[0], shape.point_at(_HEADING_BASE_M))
+        back = heading_deg(shape.points[-1], shape.point_at(shape.length_m - _HEADING_BASE_M))
+        sites[piece.sites[0]].legs.append(Leg(piece, True, out))
+        sites[piece.sites[1]].legs.append(Leg(piece, False, back))
+    return pieces, sites
+
+
+def _usable(drawn: Sequence[Line], problems: list[Problem]) -> tuple[list[Line], list[Polyline]]:
+    lines, shapes = [], []
+    for line in drawn:
+        shape = Polyline(without_jitter(line.points))
+        if shape.length_m > 2 * TOUCH_M:
+            lines.append(line)
+            shapes.append(shape)
+        else:
+            cause = f"Line {line.name} is too short to be track"
+            problems.append(Problem("too_short", cause, "Delete it", line.points[0], (line.id,)))
+    return lines, shapes
+
+
+def _find_sites(shapes: list[Polyline]) -> tuple[list[Site], list[list[tuple[float, int]]]]:
+    """The sites, and for each line its cuts in order: (offset, site)."""
+    index = PolylineIndex(shapes)
+    touches, crossings = index.contacts()
+    contacts = touches + _without_overshoots(crossings, touches, shapes)
+    marks = [cut for c in contacts for cut in ((c.first, c.first_m), (c.second, c.second_m))]
+    marks += index.hairpins()
+    marks += [(i, m) for i, shape in enumerate(shapes) for m in (0.0, shape.length_m)]
+    unions = Unions(len(marks))
+    for i in range(len(contacts)):
+        unions.join(2 * i, 2 * i + 1)
+    order = sorted(range(len(marks)), key=marks.__getitem__)
+    for a, b in pairwise(order):
+        if marks[a][0] == marks[b][0] and marks[b][1] - marks[a][1] <= TOUCH_M + 1e-6:
+            unions.join(a, b)
+
+    sites: list[Site] = []
+    numbers: dict[int, int] = {}
+    cuts: list[list[tuple[float, int]]] = [[] for _ in shapes]
+    for mark in order:
+        line, offset_m = marks[mark]
+        site = numbers.setdefault(unions.find(mark), len(sites))
+        if site == len(sites):
+            sites.append(Site(shapes[line].point_at(offset_m)))
+        own = cuts[line]
+        if not own or own[-1][1] != site or offset_m - own[-1][0] >= SAME_STRETCH_M:
+            own.append((offset_m, site))
+        elif offset_m == shapes[line].length_m and len(own) > 1:
+            own[-1] = (offset_m, site)
+    return sites, cuts
+
+
+def _without_overshoots(
+    crossings: list[Contact], touches: list[Contact], shapes: list[Polyline]
+) -> list[Contact]:
+    """A line that ends a hair beyond another at a flat angle crosses it a metre or two earlier.
+
+    That crossing belongs to the switch; it is no diamond.
+    """
+    ends: dict[tuple[int, int], list[float]] = {}
+    for touch in touches:
+        if touch.first_m in (0.0, shapes[touch.first].length_m):
+            ends.setdefault((touch.first, touch.second), []).append(touch.first_m)
+
+    def hugs(line: int, offset_m: float, host: int) -> bool:
+        for end_m in ends.get((line, host), ()):
+            tail = Polyline(shapes[line].part(*sorted((offset_m, end_m))))
+            probes = (*tail.points, tail.point_at(tail.length_m / 2))
+            if all(shapes[host].nearest(probe)[0] <= TOUCH_M + 1e-6 for probe in probes):
+                return True
+        return False
+
+    return [
+        c
+        for c in crossings
+        if not hugs(c.first, c.first_m, c.second) and not hugs(c.second, c.second_m, c.first)
+    ]
+
+
+def _without_overlaps(pieces: list[Piece], problems: list[Problem]) -> list[Piece]:
+    """Track drawn twice counts once: two copies would let two trains share it unnoticed."""
+    between: dict[tuple[int, int], list[Piece]] = {}
+    for piece in pieces:
+        between.setdefault((min(piece.sites), max(piece.sites)), []).append(piece)
+    dropped: set[int] = set()
+    reported: set[tuple[int, int]] = set()
+    for twins in between.values():
+        if len(twins) < 2:
+            continue
+        kept: list[Piece] = []
+        # The choice must not depend on the order of drawing.
+        for piece in sorted(twins, key=lambda p: (p.line.kind != "line", p.line.name, p.line.id)):
+            twin = next((other for other in kept if _coincide(piece.shape, other.shape)), None)
+            if twin is None:
+                kept.append(piece)
+                continue
+            dropped.add(id(piece))
+            pair = (piece.line.id, twin.line.id)
+            if pair not in reported:
+                reported.add(pair)
+                problems.append(
+                    Problem(
+                        "overlap",
+                        f"Lines {piece.line.name} and {twin.line.name} overlap; "
+                        f"the shared track counts once, as {twin.line.name}",
+                        "Shorten, move or delete one of them",
+                        piece.shape.point_at(piece.shape.length_m / 2),
+                        pair,
+                    )
+                )
+    return [piece for piece in pieces if id(piece) not in dropped]
+
+
+def _coincide(first: Polyline, second: Polyline) -> bool:
+    if not math.isclose(first.length_m, second.length_m, rel_tol=0.01, abs_tol=0.5):
+        return False
+    return all(
+        other.nearest(point)[0] <= TOUCH_M + 1e-6
+        for one, other in ((first, second), (second, first))
+        for point in (one.point_at(one.length_m / 2), *one.points[1:-1])
+    )

@@ -1,0 +1,71 @@
+"""The named places of a layout, between which trains run."""
+
+from dataclasses import dataclass
+from difflib import get_close_matches
+from typing import Literal
+
+from railcap_gui.tracknet.graph import Tracknet
+from railcap_gui.tracknet.topology import StationTrack
+
+
+@dataclass(frozen=True, slots=True)
+class Place:
+    name: str
+    kind: Literal["boundary", "buffer", "signal", "station track"]
+    node: int
+    starts: tuple[int, ...]
+    """The vertices at which a train can set off from here."""
+    ends: tuple[int, ...]
+    """The vertices at which a train has arrived here."""
+    regular: Literal["in", "out"] | None = None
+    track: StationTrack | None = None
+
+
+class Places:
+    def __init__(self, graph: Tracknet) -> None:
+        net = graph.net
+        self.tracks: dict[str, Place] = {}
+        self._named: dict[str, list[Place]] = {}
+        groups: dict[str, list[Place]] = {}
+        for node in graph.end_nodes:
+            if node.kind == "boundary" or node.kind == "buffer":
+                starts = tuple(node.legs) if node.inbound or node.kind == "buffer" else ()
+                ends = (graph.sink[node.index],) if node.outbound or node.kind == "buffer" else ()
+                regular = node.end.regular if node.end else None
+                place = Place(node.name, node.kind, node.index, starts, ends, regular)
+                self._named[node.name] = [place]
+                if node.end and node.end.group and node.kind == "boundary":
+                    groups.setdefault(node.end.group, []).append(place)
+        for vertex, signal in graph.signal_at.items():
+            place = Place(signal.name, "signal", signal.node, (vertex,), (vertex,))
+            self._named[signal.name] = [place]
+        for track in net.tracks:
+            legs = tuple(net.nodes[track.node].legs)
+            ends = (graph.sink[track.node],) if len(legs) == 1 else legs
+            place = Place(track.name, "station track", track.node, legs, ends, track=track)
+            self.tracks[track.name] = place
+        # A group may carry the name of one of its boundaries. It then stands for them all.
+        for name, members in groups.items():
+            if name not in self._named or self._named[name][0] in members:
+                self._named[name] = members
+        for name, place in self.tracks.items():
+            self._named.setdefault(name, [place])
+
+    def names(self) -> list[str]:
+        return list(self._named)
+
+    def find(self, name: str, tracks_only: bool = False) -> list[Place]:
+        """The places that a name stands for. Letter case matters only where it tells two apart."""
+        known = {n: [p] for n, p in self.tracks.items()} if tracks_only else self._named
+        if name in known:
+            return known[name]
+        alike = [other for other in known if other.casefold() == name.casefold()]
+        return known[alike[0]] if len(alike) == 1 else []
+
+    def unknown(self, name: str, tracks_only: bool = False) -> str:
+        """Says that a name is not known, and which known one is nearest."""
+        known = {n.casefold(): n for n in (self.tracks if tracks_only else self._named)}
+        what = "station track" if tracks_only else "boundary, group, signal or station track"
+        nearest = get_close_matches(name.casefold(), known, n=1, cutoff=0)
+        hint = f'; the nearest name is "{known[nearest[0]]}"' if nearest else ""
+        return f'there is no {what} called "{name}"{hint}'

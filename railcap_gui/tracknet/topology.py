@@ -1,0 +1,173 @@
+"""The track as nodes and segments.
+
+A **segment** is track between two nodes. A **step** is a segment in one direction, numbered
+`2 * segment` along its line and `2 * segment + 1` against it. So `step >> 1` is its segment
+and `step ^ 1` is its reverse.
+"""
+
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+from railcap_gui.layout.model import End, Line, Mark, Point, Signal, Stop
+from railcap_gui.tracknet.problems import Problem
+from railcap_gui.tracknet.reading import NodeKind
+
+JUNCTION_KINDS = frozenset({"switch", "diamond", "single_slip", "double_slip"})
+
+
+@dataclass(slots=True)
+class Segment:
+    line: Line
+    points: tuple[Point, ...]
+    length_m: float
+    """The real length, which differs from the drawn one where the line's length is stated."""
+    start_m: float
+    """Drawn offset on the line."""
+    end_m: float
+    nodes: list[int]
+
+
+class Passage(NamedTuple):
+    """A way across a node, between two legs. A leg is the step that leaves the node."""
+
+    first: int
+    second: int
+    branches: int
+    turn_deg: float
+    through: bool
+
+
+@dataclass(slots=True)
+class Node:
+    index: int
+    at: Point
+    kind: NodeKind
+    legs: list[int]
+    passages: list[Passage] = field(default_factory=list)
+    switches: int = 0
+    """2 where two switches stand back to back."""
+    name: str = ""
+    """Junctions and free ends have one."""
+    mark: Mark | None = None
+    end: End | None = None
+
+    @property
+    def is_junction(self) -> bool:
+        """A switch, diamond or slip: a node that only one route can hold."""
+        return self.kind in JUNCTION_KINDS
+
+    @property
+    def is_free_end(self) -> bool:
+        return self.kind in ("boundary", "buffer")
+
+    @property
+    def inbound(self) -> bool:
+        return self.kind == "boundary" and (self.end is None or self.end.direction != "out")
+
+    @property
+    def outbound(self) -> bool:
+        return self.kind == "boundary" and (self.end is None or self.end.direction != "in")
+
+    @property
+    def label(self) -> str:
+        """For sentences: "switch 12"."""
+        return f"{self.kind.replace('_', ' ')} {self.name}".strip()
+
+
+@dataclass(slots=True)
+class Meeting:
+    """A place where three or more legs come together, or where a mark keeps legs apart."""
+
+    at: Point
+    legs: dict[int, float]
+    """Each leg with its heading away from the place."""
+    nodes: list[int]
+    mark: Mark | None
+    is_bridge: bool
+
+
+@dataclass(slots=True)
+class SignalPlace:
+    signal: Signal
+    name: str
+    """The signal's name, made unique."""
+    node: int
+    arriving: int | None
+    """The step that leads up to it. None where it faces into the layout from a free end."""
+    leaving: int | None
+
+
+@dataclass(slots=True)
+class StationTrack:
+    stop: Stop
+    name: str
+    node: int
+    """Where the stop stands."""
+    steps: tuple[int, ...]
+    """From one end to the other, as far as the signals or switches on either side."""
+    length_m: float
+    clear_length_m: float
+    """Between the switches on either side, signals ignored: the room there is to stand."""
+
+
+class Counts(NamedTuple):
+    switches: int
+    diamonds: int
+    slips: int
+    signals: int
+    bridges: int
+
+
+@dataclass(slots=True)
+class Topology:
+    segments: list[Segment] = field(default_factory=list)
+    nodes: list[Node] = field(default_factory=list)
+    meetings: list[Meeting] = field(default_factory=list)
+    signals: list[SignalPlace] = field(default_factory=list)
+    tracks: list[StationTrack] = field(default_factory=list)
+    problems: list[Problem] = field(default_factory=list)
+
+    def start_node(self, step: int) -> Node:
+        return self.nodes[self.segments[step >> 1].nodes[step & 1]]
+
+    def end_node(self, step: int) -> Node:
+        return self.start_node(step ^ 1)
+
+    def length_m(self, steps: Iterable[int]) -> float:
+        return sum(self.segments[step >> 1].length_m for step in steps)
+
+    def points(self, steps: Iterable[int]) -> tuple[Point, ...]:
+        """The polyline along consecutive steps."""
+        points: list[Point] = []
+        for step in steps:
+            part = self.segments[step >> 1].points
+            points += (part[::-1] if step & 1 else part)[bool(points) :]
+        return tuple(points)
+
+    def allows(self, step: int) -> bool:
+        """Whether the line's direction of use lets trains take this step."""
+        return self.segments[step >> 1].line.direction != ("forward" if step & 1 else "backward")
+
+    def plain_run(self, step: int, across_diamonds: bool = False) -> Iterator[int]:
+        """This step and those that follow it, up to the next junction or end."""
+        first = step
+        while True:
+            yield step
+            node = self.end_node(step)
+            if node.kind != "joint" and not (across_diamonds and node.kind == "diamond"):
+                return
+            way = next(p for p in node.passages if step ^ 1 in (p.first, p.second))
+            step = way.second if way.first == step ^ 1 else way.first
+            if step == first:
+                return
+
+    def counts(self) -> Counts:
+        kinds = [node.kind for node in self.nodes]
+        return Counts(
+            switches=sum(node.switches for node in self.nodes),
+            diamonds=kinds.count("diamond"),
+            slips=kinds.count("single_slip") + kinds.count("double_slip"),
+            signals=len(self.signals),
+            bridges=sum(meeting.is_bridge for meeting in self.meetings),
+        )
