@@ -1,0 +1,7 @@
+import sys
+
+from railcap_gui.cli import main
+
+# The guard matters: the worker process imports this module again.
+if __name__ == "__main__":
+    sys.exit(main())

@@ -1,0 +1,136 @@
+"""The locking analysis as a result."""
+
+from collections.abc import Sequence
+
+from railcap_gui.analyses.base import Inputs, Progress, no_progress
+from railcap_gui.analyses.locking import overlays
+from railcap_gui.analyses.locking.rates import LockingSettings, rates
+from railcap_gui.analyses.result import Column, Matrix, Result, Table
+from railcap_gui.tracknet.areas import Area
+from railcap_gui.tracknet.conflicts import set_of
+from railcap_gui.tracknet.derived import Derived
+
+# Beyond this a locking table cannot be read on a page, and each switch area gets its own.
+_ONE_PICTURE_ROUTES = 60
+_LARGEST_PICTURE_ROUTES = 2000
+
+
+def chosen_area(inputs: Inputs) -> Area | None:
+    return inputs.derived.area(inputs.settings.get(LockingSettings).area)
+
+
+def headline(inputs: Inputs) -> Result:
+    """The figures alone, which are cheap enough to follow every edit."""
+    area = chosen_area(inputs)
+    return Result(
+        f"Route locking: {area.name if area else 'whole layout'}",
+        rates(inputs, area).figures(),
+        not_carried=inputs.not_carried(),
+        warnings=inputs.warnings(),
+    )
+
+
+def run(inputs: Inputs, progress: Progress = no_progress, pictures: bool = True) -> Result:
+    derived, area = inputs.derived, chosen_area(inputs)
+    figures = headline(inputs)
+    progress(0.5, "Finding basic elements")
+    areas, elements = areas_table(inputs), elements_table(derived)
+    keys = ("name", "switches", "routes", "locked_cells", "rate", "weighted_rate")
+    data = {
+        "areas": [
+            dict(zip(keys, row, strict=True)) | {"switches": list(found.junctions)}
+            for found, row in zip(derived.areas, areas.rows, strict=True)
+        ],
+        "elements": [
+            {
+                "number": element.number,
+                "switches": [derived.net.nodes[index].name for index in element.nodes],
+                "station_tracks": list(element.station_tracks),
+            }
+            for element in derived.elements.elements
+        ],
+    }
+    tables = [areas, elements]
+    charts, painted = [], []
+    if pictures:
+        tables.append(routes_table(derived, derived.routes_in(area)))
+        charts = _matrices(derived, area)
+        painted = [overlays.conflict_density(derived, area), overlays.basic_elements(derived)]
+    return Result(
+        figures.title,
+        figures.figures,
+        tables,
+        charts,
+        painted,
+        not_carried=figures.not_carried,
+        warnings=figures.warnings,
+        data=data,
+    )
+
+
+def locking_matrix(derived: Derived, area: Area | None) -> Matrix:
+    among = derived.routes_in(area)
+    return Matrix(
+        f"Locking table: {area.name if area else 'whole layout'}",
+        [derived.routes[index].name for index in among],
+        derived.table.cells(among),
+        overlays.KIND_LEGEND,
+    )
+
+
+def _matrices(derived: Derived, area: Area | None) -> list[Matrix]:
+    whole = area is not None or len(derived.routes) <= _ONE_PICTURE_ROUTES
+    scopes: Sequence[Area | None] = [area] if whole else derived.areas
+    return [
+        locking_matrix(derived, scope)
+        for scope in scopes
+        if 0 < len(derived.routes_in(scope)) <= _LARGEST_PICTURE_ROUTES
+    ]
+
+
+def routes_table(derived: Derived, among: Sequence[int]) -> Table:
+    chosen = set_of(among)
+    columns = [Column("Route"), Column("Length", "m"), Column("Branch legs"), Column("Locks out")]
+    rows = [
+        (
+            route.name,
+            route.length_m,
+            route.branches,
+            (derived.table.rows[index] & chosen).bit_count() - 1,
+        )
+        for index in among
+        for route in [derived.routes[index]]
+    ]
+    return Table("Routes", columns, rows, detail=True)
+
+
+def areas_table(inputs: Inputs) -> Table:
+    columns = [
+        Column("Switch area"),
+        Column("Switches and crossings"),
+        Column("Routes"),
+        Column("Locked cells"),
+        Column("Locking rate", "%", 1),
+        Column("Weighted", "%", 1),
+    ]
+    rows = [
+        (area.name, len(area.nodes), found.routes, found.locked_cells, found.rate, found.weighted_rate)
+        for area in inputs.derived.areas
+        for found in [rates(inputs, area)]
+    ]
+    return Table("Switch areas", columns, rows)
+
+
+def elements_table(derived: Derived) -> Table:
+    names = {letter: derived.net.nodes[i].name for i, letter in derived.elements.letters.items()}
+    labels = ("Element", "Switches and crossings", "Line tracks", "Group of station tracks")
+    rows = [
+        (
+            str(element.number),
+            ", ".join(derived.net.nodes[index].name for index in element.nodes),
+            ", ".join(f"{letter} ({names[letter]})" for letter in element.line_tracks),
+            ", ".join(element.station_tracks),
+        )
+        for element in derived.elements.elements
+    ]
+    return Table("Basic elements", [Column(label) for label in labels], rows, detail=len(rows) > 40)

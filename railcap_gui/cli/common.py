@@ -1,0 +1,145 @@
+"""What the commands share: their arguments, their input and their output."""
+
+import argparse
+import json
+import math
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import Any, NoReturn
+
+import msgspec
+
+from railcap_gui.analyses.base import Inputs
+from railcap_gui.analyses.result import Result
+from railcap_gui.errors import InputError
+from railcap_gui.files.formats import EXTRA_RAILWAYS, open_study
+from railcap_gui.report.text import result_text
+from railcap_gui.settings import InterlockingSettings, Section
+from railcap_gui.study import Alternative, Study
+
+
+class Parser(argparse.ArgumentParser):
+    def __init__(self, **options: Any) -> None:
+        # An abbreviation that works today could become ambiguous when a flag is added.
+        super().__init__(allow_abbrev=False, **options)
+
+    def error(self, message: str) -> NoReturn:
+        raise InputError(f"{message} (see {self.prog} --help)")
+
+
+@dataclass(frozen=True, slots=True)
+class Command:
+    """A module of `cli` announces one by calling it `COMMAND`."""
+
+    name: str
+    summary: str
+    order: int
+    configure: Callable[[Parser], None]
+    run: Callable[[argparse.Namespace], None]
+
+
+def not_negative(text: str) -> float:
+    try:
+        value = float(text)
+    except ValueError:
+        value = math.nan
+    if not 0 <= value < math.inf:
+        raise argparse.ArgumentTypeError(f'"{text}" is not a number of 0 or more')
+    return value
+
+
+def positive(text: str) -> float:
+    if not not_negative(text):
+        raise argparse.ArgumentTypeError("it must be more than 0")
+    return float(text)
+
+
+def add_railways(parser: Parser) -> None:
+    parser.add_argument(
+        "--include",
+        action="append",
+        default=[],
+        choices=EXTRA_RAILWAYS,
+        help="also take this kind of track from OpenStreetMap; may be repeated",
+    )
+
+
+def add_layout(parser: Parser, optional: bool = False, metavar: str = "LAYOUT") -> None:
+    count = {"nargs": "?"} if optional else dict[str, Any]()
+    parser.add_argument("layout", metavar=metavar, type=Path, help="study, drawing or map", **count)
+    parser.add_argument("--alternative", metavar="NAME", help="of a study; the first by default")
+    add_railways(parser)
+
+
+def add_traffic(parser: Parser) -> None:
+    parser.add_argument("--traffic", metavar="T", type=Path, help="table; replaces a study's own")
+
+
+def add_overlap(parser: Parser) -> None:
+    parser.add_argument("--overlap", metavar="M", type=not_negative, help="behind each signal")
+
+
+def add_area(parser: Parser) -> None:
+    parser.add_argument(
+        "--area",
+        metavar="SWITCH",
+        action="append",
+        help="only the switch area with this switch; if repeated, only the switches named",
+    )
+
+
+def add_json(parser: Parser) -> None:
+    parser.add_argument("--json", action="store_true", help="print one JSON object")
+
+
+@contextmanager
+def naming(source: Path) -> Iterator[None]:
+    """Adds the file's name to errors that arise where it is not known."""
+    try:
+        yield
+    except InputError as error:
+        raise InputError(error.cause, error.source or str(source), error.place) from None
+
+
+def load_study(args: argparse.Namespace) -> tuple[Study, Alternative]:
+    study = open_study(args.layout, args.include)
+    with naming(args.layout):
+        return study, study.named(args.alternative) if args.alternative else study.alternatives[0]
+
+
+def with_settings(inputs: Inputs, kind: type[Section], **given: object) -> Inputs:
+    """Puts the flags that were given (those not None) over the study's own settings."""
+    values = msgspec.to_builtins(inputs.settings.get(kind))
+    values |= {name: value for name, value in given.items() if value is not None}
+    try:
+        section = msgspec.convert(values, kind)
+    except msgspec.ValidationError as error:
+        raise InputError(str(error), place=f"{kind.TITLE} settings") from None
+    if section == inputs.settings.get(kind):
+        return inputs
+    return replace(inputs, settings=inputs.settings.with_section(section))
+
+
+def load_inputs(args: argparse.Namespace) -> Inputs:
+    """The layout with its traffic. A name in a traffic file that the layout lacks is bad input."""
+    study, alternative = load_study(args)
+    inputs = study.inputs(alternative)
+    inputs = with_settings(inputs, InterlockingSettings, overlap_m=getattr(args, "overlap", None))
+    if getattr(args, "traffic", None):
+        from railcap_gui.files.traffic_table import read_traffic
+
+        table = read_traffic(args.traffic)
+        args.notes = [f"{args.traffic.name}: {note}" for note in table.notes]
+        inputs = replace(inputs, traffic=table.rows)
+        for item in inputs.movements.not_carried:
+            if item.unknown_name:
+                row = f"row {table.row_numbers[item.index]} ({item.row.name})"
+                raise InputError(item.reason, str(args.traffic), row)
+    return inputs
+
+
+def show(result: Result, args: argparse.Namespace, details: bool = False) -> None:
+    result = replace(result, notes=[*result.notes, *getattr(args, "notes", ())])
+    print(json.dumps(result.as_json(), allow_nan=False) if args.json else result_text(result, details))

@@ -1,0 +1,35 @@
+"""`railcap convert`."""
+
+import argparse
+from dataclasses import replace
+from pathlib import Path
+
+import msgspec
+
+from railcap_gui.analyses.result import Result
+from railcap_gui.cli import common
+from railcap_gui.files.formats import STUDY_SUFFIX, write_file
+from railcap_gui.tracknet.derived import Derived
+
+
+def configure(parser: common.Parser) -> None:
+    common.add_layout(parser, metavar="IN")
+    parser.add_argument("out", metavar="OUT", type=Path, help="its extension names the format")
+    common.add_json(parser)
+
+
+def run(args: argparse.Namespace) -> None:
+    study, alternative = common.load_study(args)
+    derived = Derived(alternative.layout).with_names_remembered()
+    alternative = msgspec.structs.replace(alternative, layout=derived.layout)
+    study = study.with_layout(alternative.id, derived.layout)
+    if args.alternative:
+        study = replace(study, alternatives=(alternative,), baseline=None)
+    write_file(args.out, study, alternative)
+    notes = [problem.message for problem in derived.problems]
+    if args.out.suffix.lower() != STUDY_SUFFIX and (study.traffic or len(study.alternatives) > 1):
+        notes.append(f'This format holds one layout and no traffic: "{alternative.name}".')
+    common.show(Result(f"Wrote {args.out}", notes=notes, data={"file": str(args.out)}), args)
+
+
+COMMAND = common.Command("convert", "write a layout in another format", 120, configure, run)
