@@ -7,3 +7,6 @@ _ROOT = _PACKAGE / "_bundled" if (_PACKAGE / "_bundled").is_dir() else _PACKAGE.
 
 RESOURCES = _ROOT / "resources"
 DOCS = _ROOT / "docs"
+EXAMPLES = RESOURCES / "examples"
+EXAMPLE = EXAMPLES / "skalice.geojson"
+"""The one that `railcap --example` opens."""

@@ -35,7 +35,9 @@ def path_strokes(net: Topology, path: Path, category: int = 0, label: str = "") 
     """One stroke for each run. Runs keep to their own side where a path doubles back."""
     return [
         Stroke(
-            points_between(net, run.steps, run.skip_start_m, net.length_m(run.steps) - run.skip_end_m),
+            points_between(
+                net, run.steps, run.skip_start_m, net.length_m(run.steps) - run.skip_end_m
+            ),
             category,
             label="" if number else label,
             arrow=True,

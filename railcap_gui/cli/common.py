@@ -142,4 +142,6 @@ def load_inputs(args: argparse.Namespace) -> Inputs:
 
 def show(result: Result, args: argparse.Namespace, details: bool = False) -> None:
     result = replace(result, notes=[*result.notes, *getattr(args, "notes", ())])
-    print(json.dumps(result.as_json(), allow_nan=False) if args.json else result_text(result, details))
+    print(
+        json.dumps(result.as_json(), allow_nan=False) if args.json else result_text(result, details)
+    )

@@ -1,7 +1,34 @@
 """`railcap [FILE]`: opens the window, or says why it cannot."""
 
 import argparse
+import sys
+
+from railcap_gui import qtcheck
+from railcap_gui.bundled import EXAMPLE
 
 
 def open_window(args: argparse.Namespace) -> int:
-    raise NotImplementedError
+    if not qtcheck.has_display():
+        return _without_display(args)
+    if message := qtcheck.missing_libraries_message(need_display=True):
+        print(message, file=sys.stderr)
+        return 1
+    from railcap_gui.app import run
+
+    return run(args.file, args.include, args.example)
+
+
+def _without_display(args: argparse.Namespace) -> int:
+    from railcap_gui.analyses.locking import summary
+    from railcap_gui.cli.common import naming
+    from railcap_gui.files.formats import open_study
+    from railcap_gui.report.text import result_text
+
+    path = args.file or EXAMPLE
+    study = open_study(path, args.include)
+    with naming(path):
+        result = summary.run(study.inputs(study.alternatives[0]), pictures=False)
+    what = path.name if args.file else f"the example, {path.stem}"
+    print(f"There is no display to open the window on. Here is the analysis of {what}.\n")
+    print(result_text(result))
+    return 0

@@ -4,7 +4,7 @@ import json
 import math
 from collections.abc import Iterator
 from pathlib import Path
-from typing import Any, TypeVar
+from typing import Any
 
 import msgspec
 from msgspec.structs import replace
@@ -28,7 +28,6 @@ from railcap_gui.layout.model import (
     Stop,
 )
 
-T = TypeVar("T", bound=str)
 Json = dict[str, Any]
 
 # A drawing with no place on a map still needs a projected `crs` to be read as metres.
@@ -101,7 +100,8 @@ class _Feature:
         value = self.properties.get(key)
         return "" if value is None else str(value).strip()
 
-    def choice(self, key: str, *options: T) -> T | None:
+    def choice(self, key: str, *options: str) -> Any:
+        """One of the options, or None if it is not stated."""
         value = self.text(key).lower()
         for option in options:
             if value == option:
@@ -154,7 +154,7 @@ class _Reader:
     def _line(self, feature: _Feature, coordinates: object) -> None:
         if not isinstance(coordinates, list) or len(coordinates) < 2:
             raise feature.error("a line needs at least two points")
-        kind = feature.choice("kind", "line", "crossover") or "line"
+        kind: Any = feature.choice("kind", "line", "crossover") or "line"
         unwired = feature.choice("electrified", "true", "yes", "false", "no") in ("false", "no")
         line = Line(
             *self._identity(feature, "X" if kind == "crossover" else "L"),
@@ -168,7 +168,7 @@ class _Reader:
         self.objects.append(line)
 
     def _point(self, feature: _Feature, at: Point) -> None:
-        kind = feature.text("kind").lower()
+        kind: Any = feature.text("kind").lower()
         add = self.objects.append
         if kind == "signal":
             add(Signal(*self._identity(feature, "S"), at, feature.number("heading")))
@@ -178,16 +178,27 @@ class _Reader:
                 platform_m = 0.0
             add(Stop(*self._identity(feature, "T"), at, platform_m))
         elif kind == "boundary" or kind == "buffer":
-            direction = feature.choice("direction", "both", "in", "out") or "both"
+            direction: Any = feature.choice("direction", "both", "in", "out") or "both"
             regular = feature.choice("regular", "in", "out")
-            add(End(*self._identity(feature, ""), at, kind, direction, feature.text("group"), regular))
+            add(
+                End(
+                    *self._identity(feature, ""),
+                    at,
+                    kind,
+                    direction,
+                    feature.text("group"),
+                    regular,
+                )
+            )
         elif kind in ("diamond", "bridge", "single_slip", "double_slip", "stated"):
             try:
                 listed = feature.properties.get("connections") or []
                 connections = msgspec.convert(listed, tuple[tuple[float, float], ...])
             except msgspec.ValidationError:
                 raise feature.error("connections must be pairs of headings") from None
-            add(Mark(*self._identity(feature, ""), at, kind, feature.number("heading"), connections))
+            add(
+                Mark(*self._identity(feature, ""), at, kind, feature.number("heading"), connections)
+            )
         elif kind in ("switch", "end") and feature.name:
             self.node_names.append(NodeName(feature.name, at, kind == "end"))
         else:
@@ -242,7 +253,12 @@ def _features(layout: Layout) -> Iterator[Json]:
         yield feature(stop.at, "stop", stop.name, platform_m=stop.platform_m, platform=unknown)
     for end in layout.ends:
         yield feature(
-            end.at, end.kind, end.name, direction=end.direction, group=end.group, regular=end.regular
+            end.at,
+            end.kind,
+            end.name,
+            direction=end.direction,
+            group=end.group,
+            regular=end.regular,
         )
     for mark in layout.marks:
         yield feature(

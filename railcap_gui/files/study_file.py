@@ -36,7 +36,13 @@ def study_bytes(study: Study) -> bytes:
     sections = sorted(all_sections().items())
     settings = {key: msgspec.to_builtins(study.settings.get(kind)) for key, kind in sections}
     content = _File(
-        "railcap", VERSION, study.alternatives, study.baseline, study.traffic, study.classes, settings
+        "railcap",
+        VERSION,
+        study.alternatives,
+        study.baseline,
+        study.traffic,
+        study.classes,
+        settings,
     )
     return msgspec.json.format(msgspec.json.encode(content), indent=1) + b"\n"
 

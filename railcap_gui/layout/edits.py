@@ -7,7 +7,14 @@ from msgspec.structs import replace
 
 from railcap_gui.layout.model import End, Layout, LayoutObject, Line, Mark, Note, Signal, Stop
 
-_FIELD = {Line: "lines", Signal: "signals", Stop: "stops", End: "ends", Mark: "marks", Note: "notes"}
+_FIELD = {
+    Line: "lines",
+    Signal: "signals",
+    Stop: "stops",
+    End: "ends",
+    Mark: "marks",
+    Note: "notes",
+}
 
 
 def added(layout: Layout, *items: LayoutObject) -> Layout:

@@ -50,8 +50,10 @@ def without_jitter(points: Sequence[Point]) -> tuple[Point, ...]:
     """Drops repeated and nearly repeated points, whose headings mean nothing. The ends stay."""
     kept = list(points[:1])
     for point in points[1:-1]:
-        if math.dist(point, kept[-1]) > TOUCH_M and math.dist(point, points[-1]) > TOUCH_M:
+        if math.dist(point, kept[-1]) > TOUCH_M:
             kept.append(point)
+    while len(kept) > 1 and math.dist(kept[-1], points[-1]) <= TOUCH_M:
+        kept.pop()
     return (*kept, *points[1:][-1:])
 
 

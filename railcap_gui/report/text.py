@@ -21,7 +21,9 @@ def result_text(result: Result, details: bool = False) -> str:
 
 
 def table_text(table: Table) -> str:
-    rows = [[c.text(value) for c, value in zip(table.columns, row, strict=True)] for row in table.rows]
+    rows = [
+        [c.text(value) for c, value in zip(table.columns, row, strict=True)] for row in table.rows
+    ]
     numeric = [
         not any(isinstance(row[i], str) for row in table.rows) for i in range(len(table.columns))
     ]

@@ -199,7 +199,8 @@ def _add_station_tracks(net: Topology, arrivals: list[Arrival]) -> None:
         for place in net.signals if node.index in signalled else ():
             if place.node == node.index and place.arriving is not None:
                 step = place.arriving
-        sides, clear = [], set()
+        sides = []
+        clear: set[int] = set()
         for first in (step ^ 1, step):
             run = list(net.plain_run(first))
             clear.update(s >> 1 for s in run)
@@ -208,9 +209,13 @@ def _add_station_tracks(net: Topology, arrivals: list[Arrival]) -> None:
         steps = tuple(dict.fromkeys([s ^ 1 for s in reversed(sides[0])] + sides[1]))
         first_stop = named.setdefault(min(steps) >> 1, stop)
         if first_stop is not stop:
-            cause = f"Station tracks {stop.name} and {first_stop.name} are the same stretch of track"
+            cause = (
+                f"Station tracks {stop.name} and {first_stop.name} are the same stretch of track"
+            )
             remedy = "Delete one, or put a signal between them"
-            net.problems.append(Problem("doubled", cause, remedy, stop.at, (stop.id, first_stop.id)))
+            net.problems.append(
+                Problem("doubled", cause, remedy, stop.at, (stop.id, first_stop.id))
+            )
         clear_m = net.length_m(2 * segment for segment in clear)
         net.tracks.append(
             StationTrack(stop, stop.name, node.index, steps, net.length_m(steps), clear_m)

@@ -117,7 +117,7 @@ class LockingTable:
                 for other in holders[resource]:
                     if shared(graph, locks, held[other]):
                         others |= self._ending[other]
-            # A route on from the signal is the same train going further, and takes over the overlap.
+            # A route on from the signal is the same train going on, and takes over the overlap.
             others &= ~self._starting.get(vertex, 0)
             mine = self._ending[vertex]
             for index in bits_of(mine):

@@ -51,8 +51,8 @@ class PolylineIndex:
         self._start_m: Floats = offsets[starts]
         self._end_m: Floats = offsets[starts + 1]
         self._is_last = np.append(self._owner[:-1] != self._owner[1:], True)[: len(starts)]
-        self._shapes = shapely.linestrings(np.stack([self._start, self._end], axis=1))
-        self._tree = shapely.STRtree(self._shapes)
+        shapes = shapely.linestrings(np.stack([self._start, self._end], axis=1))
+        self._tree = shapely.STRtree(np.asarray(shapes))
 
     def near(self, points: Sequence[Point], radius_m: float) -> list[list[Hit]]:
         """For each point, the straight pieces within the radius, nearest first."""

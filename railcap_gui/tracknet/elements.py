@@ -125,8 +125,11 @@ class _Merger:
         while stack:
             vertex = stack.pop()
             if vertex in goals and (vertex != first or not forward):
-                return {self.unions.find(net.end_node(v).index) for v in _trail(came_from, vertex)
-                        if v < graph.step_count and net.end_node(v).is_junction}
+                return {
+                    self.unions.find(net.end_node(v).index)
+                    for v in _trail(came_from, vertex)
+                    if v < graph.step_count and net.end_node(v).is_junction
+                }
             if vertex >= graph.step_count:
                 continue
             node = net.end_node(vertex) if forward else net.start_node(vertex)

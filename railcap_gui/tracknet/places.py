@@ -27,6 +27,7 @@ class Places:
         self.tracks: dict[str, Place] = {}
         self._named: dict[str, list[Place]] = {}
         groups: dict[str, list[Place]] = {}
+        ends: tuple[int, ...]
         for node in graph.end_nodes:
             if node.kind == "boundary" or node.kind == "buffer":
                 starts = tuple(node.legs) if node.inbound or node.kind == "buffer" else ()

@@ -43,11 +43,10 @@ def place_on_track(
             problems.append(_off_track(item, index))
             continue
         spot = _place(item, hits[0], pieces, sites, problems)
-        if isinstance(item, Signal):
-            spot = _with_direction(item, spot, problems)
-            if spot is None:
-                continue
-        placed.append(spot)
+        if not isinstance(item, Signal):
+            placed.append(spot)
+        elif directed := _with_direction(item, spot, problems):
+            placed.append(directed)
     return placed
 
 
@@ -78,7 +77,9 @@ def _place(
     behind_deg = (heading or 0.0) + 180
     legs = sorted(site.legs, key=lambda leg: angle_deg(leg.heading_deg, behind_deg))
     if isinstance(item, Stop) or angle_deg(legs[1].heading_deg, behind_deg) < _ALONG_TRACK_DEG:
-        cause = f"{_label(item)} stands where tracks meet, and is taken to be on {legs[0].line.name}"
+        cause = (
+            f"{_label(item)} stands where tracks meet, and is taken to be on {legs[0].line.name}"
+        )
         remedy = "Move it along the track that it belongs to"
         problems.append(Problem("on_switch", cause, remedy, item.at, (item.id,)))
     piece = legs[0].piece

@@ -99,9 +99,9 @@ class _SiteReader:
             return self._tangle(legs, through)
         # GIS data is often cut at every node, so that a diamond is four ends of one kind of line.
         kinds = [self.legs[leg].line.kind for leg in legs]
-        if not through and crossing and len(legs) == 4 and len(set(kinds)) == 1:
-            if all(self._turn(pair) < self._flattest_curve(legs, crossing) for pair in crossing):
-                return [self._crossing(legs, crossing, None)]
+        cut = not through and crossing and len(legs) == 4 and len(set(kinds)) == 1
+        if cut and max(map(self._turn, crossing)) < self._flattest_curve(legs, crossing):
+            return [self._crossing(legs, crossing, None)]
         return self._switches(legs, through)
 
     def _switches(self, legs: list[int], through: list[Pair]) -> list[Reading]:

@@ -189,7 +189,9 @@ class RouteSet:
 
     def _lost(self, rule: RouteRule, fault: str) -> None:
         net = self.graph.net
-        steps = [v for v, name in self.starts.items() if name == rule.start and v < self.graph.step_count]
+        steps = [
+            v for v, name in self.starts.items() if name == rule.start and v < self.graph.step_count
+        ]
         at = net.start_node(steps[0]).at if steps else (0.0, 0.0)
         cause = f"{rule.start}-{rule.end} {fault}, so its rule has no effect"
         self.problems.append(Problem("lost_rule", cause, "Remove the rule", at))

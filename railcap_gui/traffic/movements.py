@@ -151,7 +151,9 @@ def _why_not(
 ) -> str:
     """Relaxes one rule after another, and names the first that opens a way."""
     start = row.origin or f"track {row.via}" if row.origin or row.via else "any station track"
-    end = row.destination or f"track {row.via}" if row.destination or row.via else "any station track"
+    end = (
+        row.destination or f"track {row.via}" if row.destination or row.via else "any station track"
+    )
     if not any(place.starts for place in origins):
         return f"trains cannot enter at {start}: it is outbound only"
     if not any(place.ends for place in destinations):

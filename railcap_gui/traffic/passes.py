@@ -48,7 +48,9 @@ def conflict_sets(derived: Derived, locks: Sequence[Locks]) -> list[set[int]]:
     for position, held in enumerate(locks):
         kinds.setdefault(held, []).append(position)
     rows = {
-        held: {p for other, found in kinds.items() if shared(derived.graph, held, other) for p in found}
+        held: {
+            p for other, found in kinds.items() if shared(derived.graph, held, other) for p in found
+        }
         for held in kinds
     }
     return [rows[held] for held in locks]

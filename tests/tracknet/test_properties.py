@@ -48,7 +48,9 @@ class BruteForce:
                     yield other, 1
 
     def signal_for(self, at, east):
-        return next((s for s in self.layout.signals if (s.at, s.heading_deg == 0) == (at, east)), None)
+        return next(
+            (s for s in self.layout.signals if (s.at, s.heading_deg == 0) == (at, east)), None
+        )
 
     def all_runs(self):
         runs = {}

@@ -78,7 +78,9 @@ def test_any_variant_can_be_promoted_and_a_lost_one_is_reported():
     assert derived.routes[1].branches == 0
 
 
-@pytest.mark.parametrize(("train_m", "expected_m"), [(None, 1081), (100, 681), (300, 1081), (301, None)])
+@pytest.mark.parametrize(
+    ("train_m", "expected_m"), [(None, 1081), (100, 681), (300, 1081), (301, None)]
+)
 def test_reversal_lengths(train_m, expected_m):
     derived = Derived(case("reversal"))
     places = derived.places.find("A"), derived.places.find("B")

@@ -1,9 +1,9 @@
 import pytest
+from msgspec.structs import replace
 
 from railcap_gui.layout.edits import updated, without
 from railcap_gui.layout.model import Layout
 from railcap_gui.tracknet.derived import Derived
-from msgspec.structs import replace
 from tests.drawings import case, crossover, disguised, draw, end, line, mark, signal, stop
 
 MAIN = (line("main", (0, 0), (400, 0)), end("W", (0, 0)), end("E", (400, 0)))
@@ -44,7 +44,11 @@ def test_the_straighter_leg_is_the_straight_however_it_was_drawn():
 
 
 def test_symmetric_switch():
-    items = (line("toe", (0, 0), (100, 0)), line("l", (100, 0), (300, 9)), line("r", (100, 0), (300, -9)))
+    items = (
+        line("toe", (0, 0), (100, 0)),
+        line("l", (100, 0), (300, 9)),
+        line("r", (100, 0), (300, -9)),
+    )
     items += (end("W", (0, 0)), end("L", (300, 9)), end("R", (300, -9)))
     assert read(*items) == ((1, 0, 0), {"L-W", "R-W"}, [])
     assert {route.branches for route in Derived(draw(*items)).routes} == {0}

@@ -58,7 +58,9 @@ def basic_elements(derived: Derived) -> Overlay:
         colour = (element.number - 1) % _COLOURS
         nodes = [net.nodes[index] for index in element.nodes]
         hint = f"Element {element.number}: {', '.join(node.label for node in nodes)}"
-        strokes += [Stroke(net.segments[s].points, colour, hint=hint) for s in sorted(element.segments)]
+        strokes += [
+            Stroke(net.segments[s].points, colour, hint=hint) for s in sorted(element.segments)
+        ]
         for leg in (leg for node in nodes for leg in node.legs):
             if leg >> 1 not in element.segments:
                 stub_m = min(_LEG_STUB_M, net.segments[leg >> 1].length_m / 3)
@@ -121,7 +123,9 @@ def directed_tracknet(derived: Derived) -> Overlay:
     for step in range(graph.step_count):
         if arcs := graph.onward[step]:
             hint = f"{counted(len(arcs), 'arc')} in this direction"
-            strokes.append(Stroke(net.points([step]), len(arcs) > 1, arrow=True, side=-1, hint=hint))
+            strokes.append(
+                Stroke(net.points([step]), len(arcs) > 1, arrow=True, side=-1, hint=hint)
+            )
     markers = [
         Marker(_middle(net, arcs[0].stretch[-1]), 2, hint=f"Reversal, {arcs[0].length_m:,.0f} m")
         for arcs in graph.reversals.values()
@@ -157,7 +161,9 @@ def arc_pair(derived: Derived, first: Arc, second: Arc) -> Overlay:
 
 def route_alone(derived: Derived, route: Route, label: str = "") -> Overlay:
     stroke = Stroke(derived.net.points(route.steps), arrow=True)
-    return Overlay(f"Route {route.name}", [stroke], legend=[Category(label or route.name, "accent")])
+    return Overlay(
+        f"Route {route.name}", [stroke], legend=[Category(label or route.name, "accent")]
+    )
 
 
 def route_and_locked(derived: Derived, index: int, among: Sequence[int]) -> Overlay:

@@ -114,7 +114,14 @@ def areas_table(inputs: Inputs) -> Table:
         Column("Weighted", "%", 1),
     ]
     rows = [
-        (area.name, len(area.nodes), found.routes, found.locked_cells, found.rate, found.weighted_rate)
+        (
+            area.name,
+            len(area.nodes),
+            found.routes,
+            found.locked_cells,
+            found.rate,
+            found.weighted_rate,
+        )
         for area in inputs.derived.areas
         for found in [rates(inputs, area)]
     ]
