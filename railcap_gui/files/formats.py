@@ -1,23 +1,36 @@
 """Which reader or writer a file name calls for."""
 
+import re
 from collections.abc import Collection
 from pathlib import Path
 
 from railcap_gui.errors import InputError
 from railcap_gui.files.geojson import read_geojson, write_geojson
+from railcap_gui.files.options import EXTRA_RAILWAYS as EXTRA_RAILWAYS
 from railcap_gui.files.study_file import read_study, write_study
+from railcap_gui.files.text import read_text
 from railcap_gui.study import Alternative, Study
 
 STUDY_SUFFIX = ".railcap"
-READABLE = {"Railcap studies": (STUDY_SUFFIX,), "GeoJSON drawings": (".geojson", ".json")}
+READABLE = {
+    "Railcap studies": (STUDY_SUFFIX,),
+    "GeoJSON drawings": (".geojson", ".json"),
+    "OpenStreetMap data": (".osm", ".pbf", ".json", ".xml", ".gz", ".bz2"),
+}
 WRITABLE = {"GeoJSON drawings": (".geojson",)}
 """The formats for one layout, beside the study's own."""
-EXTRA_RAILWAYS = ("tram", "light_rail", "subway")
 
 
 def is_map(path: Path) -> bool:
     """Whether a file is OpenStreetMap data, which may hold trams and the like as well."""
-    return path.suffix.lower() in (".osm", ".pbf")
+    suffix = path.suffix.lower()
+    if suffix not in READABLE["GeoJSON drawings"]:
+        return suffix in READABLE["OpenStreetMap data"]
+    try:
+        first = re.search(r'"(elements|features)"\s*:\s*\[', read_text(path))
+    except InputError:
+        return False  # Opening it will say why.
+    return first is not None and first[1] == "elements"
 
 
 def open_study(path: Path, extra_railways: Collection[str] = ()) -> Study:
@@ -25,9 +38,14 @@ def open_study(path: Path, extra_railways: Collection[str] = ()) -> Study:
     suffix = path.suffix.lower()
     if suffix == STUDY_SUFFIX:
         return read_study(path)
+    if is_map(path):
+        from railcap_gui.files.osm import read_osm
+
+        name = re.sub(r"(?i)\.(osm|overpass)$", "", path.stem)
+        return Study.of(read_osm(path, extra_railways), name)
     if suffix in READABLE["GeoJSON drawings"]:
         return Study.of(read_geojson(path), path.stem)
-    known = ", ".join(suffix for suffixes in READABLE.values() for suffix in suffixes)
+    known = ", ".join(dict.fromkeys(s for suffixes in READABLE.values() for s in suffixes))
     raise InputError(f"this kind of file cannot be opened; Railcap reads {known}", str(path))
 
 

@@ -1,0 +1,285 @@
+"""The part of an OpenStreetMap file that matters to a railway, whatever the file's format."""
+
+import json
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any, NamedTuple
+from xml.parsers import expat
+
+from railcap_gui.errors import InputError
+from railcap_gui.files.text import MAX_FILE_BYTES, MB, decode, read_bytes
+
+MAX_NODES = 5_000_000
+MAX_XML_DEPTH = 16
+
+Tags = dict[str, str]
+
+
+class Way(NamedTuple):
+    id: int
+    nodes: list[int]
+    tags: Tags
+
+
+@dataclass
+class Extract:
+    positions: dict[int, tuple[float, float]] = field(default_factory=dict)
+    """Longitude and latitude. A way may name nodes that are not here."""
+    node_tags: dict[int, Tags] = field(default_factory=dict)
+    ways: dict[int, Way] = field(default_factory=dict)
+    platform_areas: list[tuple[list[int], Tags]] = field(default_factory=list)
+    """Platforms that are relations: the ways of their outline, and their tags."""
+    _unnumbered: dict[tuple[float, float], int] = field(default_factory=dict)
+
+    def add_node(self, node: int | None, lon: float, lat: float) -> int:
+        """Inline points may have no id. Then equal positions are one node."""
+        if not (-180 <= lon <= 180 and -90 <= lat <= 90):
+            raise InputError(f"longitude {lon}, latitude {lat} is not a place on Earth")
+        if len(self.positions) >= MAX_NODES:
+            raise InputError(f"there are more than the limit of {MAX_NODES:,} nodes")
+        if node is None:
+            node = self._unnumbered.setdefault((lon, lat), -(2**62) - len(self._unnumbered))
+        self.positions[node] = lon, lat
+        return node
+
+    def add_relation(self, ways: list[int], tags: Tags) -> None:
+        if is_platform(tags):
+            self.platform_areas.append((ways, tags))
+
+    def tag_unnumbered(self) -> None:
+        for node, tags in list(self.node_tags.items()) if self._unnumbered else ():
+            if twin := self._unnumbered.get(self.positions.get(node, (999.0, 0.0))):
+                self.node_tags[twin] = tags
+
+
+def is_platform(tags: Tags) -> bool:
+    return tags.get("railway") in ("platform", "platform_edge") or (
+        tags.get("public_transport") == "platform" and tags.get("train") == "yes"
+    )
+
+
+def read_extract(path: Path | str) -> Extract:
+    """The content decides the format. Errors do not name the file; the caller does."""
+    data = _unpacked(read_bytes(path))
+    if b"OSMHeader" in data[:32]:
+        return _from_pbf(data)
+    text = decode(data).text.lstrip()
+    if not text.startswith(("<", "{")):
+        raise InputError("this is not OpenStreetMap XML, PBF or Overpass JSON")
+    extract = _XmlReader().read(text) if text[0] == "<" else _from_overpass(text)
+    extract.tag_unnumbered()
+    return extract
+
+
+def _unpacked(data: bytes) -> bytes:
+    if not data.startswith((b"\x1f\x8b", b"BZh")):
+        return data
+    import bz2
+    import gzip
+    import io
+    import zlib
+
+    packed = io.BytesIO(data)
+    try:
+        with bz2.open(packed) if data.startswith(b"BZh") else gzip.open(packed) as stream:
+            data = stream.read(MAX_FILE_BYTES + 1)
+    except (OSError, EOFError, zlib.error) as error:
+        raise InputError("the compressed file is damaged or cut short") from error
+    if len(data) > MAX_FILE_BYTES:
+        raise InputError(f"the file unpacks to more than the limit of {MAX_FILE_BYTES // MB} MB")
+    return data
+
+
+def _check_remark(remark: str) -> None:
+    """Overpass answers a query that ran out of time with a valid file that lacks some data."""
+    if "error" in remark:
+        raise InputError(f"the download is incomplete; Overpass says: {remark.strip()[:200]}")
+
+
+class _XmlReader:
+    """Expat rather than osmium, which takes neither inline points nor an editor's deletions."""
+
+    def __init__(self) -> None:
+        self._extract = Extract()
+        self._parser = expat.ParserCreate()
+        self._depth = 0
+        self._id = 0
+        self._live = False
+        self._tags: Tags = {}
+        self._members: list[int] = []
+        self._outline: list[int] = []
+        self._remark: list[str] = []
+
+    def read(self, text: str) -> Extract:
+        parser = self._parser
+        parser.StartElementHandler = self._start
+        parser.EndElementHandler = self._end
+        parser.EntityDeclHandler = self._entity
+        try:
+            parser.Parse(text, True)
+        except expat.ExpatError as error:
+            cause = f"the XML is damaged or cut short ({expat.ErrorString(error.code)})"
+        except KeyError as error:
+            cause = f"an element lacks its {error.args[0]} attribute"
+        except (ValueError, OverflowError):
+            cause = "an id or coordinate is not a number"
+        except InputError as error:
+            cause = error.cause
+        else:
+            _check_remark("".join(self._remark))
+            return self._extract
+        raise InputError(cause, place=f"line {parser.CurrentLineNumber}")
+
+    def _entity(self, *_: object) -> None:
+        raise InputError("XML entities are not allowed")
+
+    def _start(self, name: str, values: dict[str, str]) -> None:
+        self._depth += 1
+        if self._depth == 3:
+            if name == "tag":
+                self._tags[values["k"]] = values["v"]
+            elif name == "nd":
+                self._members.append(self._point(values))
+            elif name == "member" and values.get("type") == "way":
+                self._members.append(int(values["ref"]))
+                self._outline = []
+        elif self._depth == 2:
+            self._tags, self._members = {}, []
+            self._live = values.get("action") != "delete" and values.get("visible") != "false"
+            if name in ("node", "way", "relation"):
+                self._id = int(values["id"])
+                if name == "node" and self._live:
+                    self._extract.add_node(self._id, float(values["lon"]), float(values["lat"]))
+            elif name == "remark":
+                self._parser.CharacterDataHandler = self._remark.append
+        elif self._depth == 1 and name != "osm":
+            raise InputError(f"this is not OpenStreetMap data: it starts with <{name[:40]}>")
+        elif self._depth == 4 and name == "nd" and self._members:
+            self._outline.append(self._point(values))
+            way = self._members[-1]
+            self._extract.ways.setdefault(way, Way(way, self._outline, {}))
+        elif self._depth > MAX_XML_DEPTH:
+            raise InputError(f"the XML is nested deeper than the limit of {MAX_XML_DEPTH}")
+
+    def _point(self, values: dict[str, str]) -> int:
+        if "lat" not in values:
+            return int(values.get("ref", 0))
+        node = int(values["ref"]) if "ref" in values else None
+        return self._extract.add_node(node, float(values["lon"]), float(values["lat"]))
+
+    def _end(self, name: str) -> None:
+        self._depth -= 1
+        if self._depth != 1 or not self._live:
+            return
+        if name == "node" and self._tags:
+            self._extract.node_tags[self._id] = self._tags
+        elif name == "way":
+            _add_way(self._extract, Way(self._id, self._members, self._tags))
+        elif name == "relation":
+            self._extract.add_relation(self._members, self._tags)
+        elif name == "remark":
+            self._parser.CharacterDataHandler = None
+
+
+def _add_way(extract: Extract, way: Way) -> None:
+    # Overpass repeats elements without their tags when a query ends with `>; out skel`.
+    if way.tags or way.id not in extract.ways:
+        extract.ways[way.id] = way
+
+
+def _from_overpass(text: str) -> Extract:
+    try:
+        document = json.loads(text)
+    except json.JSONDecodeError as error:
+        cause = f"the JSON is damaged or cut short ({error.msg})"
+        raise InputError(cause, place=f"line {error.lineno}") from error
+    except (RecursionError, ValueError) as error:
+        raise InputError("the JSON is nested too deeply, or holds an endless number") from error
+    if not isinstance(document.get("elements"), list):
+        raise InputError("this is not Overpass JSON: it has no list of elements")
+    _check_remark(str(document.get("remark", "")))
+    extract = Extract()
+    for number, element in enumerate(document["elements"], 1):
+        try:
+            _add_element(extract, element)
+        except InputError as error:
+            raise InputError(error.cause, place=f"element {number}") from error
+        except (AttributeError, KeyError, OverflowError, TypeError, ValueError) as error:
+            cause = "an id, coordinate or list of nodes is missing or malformed"
+            raise InputError(cause, place=f"element {number}") from error
+    return extract
+
+
+def _add_element(extract: Extract, element: Any) -> None:
+    tags = {key: _tag_text(value) for key, value in element.get("tags", {}).items()}
+    if element["type"] == "node":
+        node = extract.add_node(int(element["id"]), float(element["lon"]), float(element["lat"]))
+        if tags:
+            extract.node_tags[node] = tags
+    elif element["type"] == "way":
+        _add_way(extract, Way(int(element["id"]), _way_nodes(extract, element), tags))
+    elif element["type"] == "relation" and is_platform(tags):
+        members = [member for member in element["members"] if member["type"] == "way"]
+        for member in members:
+            if "geometry" in member:
+                _add_way(extract, Way(int(member["ref"]), _way_nodes(extract, member), {}))
+        extract.add_relation([int(member["ref"]) for member in members], tags)
+
+
+def _tag_text(value: object) -> str:
+    # JSON can hold half a surrogate pair, which could never be saved.
+    return str(value).encode("utf-8", "replace").decode()
+
+
+def _way_nodes(extract: Extract, way: Any) -> list[int]:
+    if "geometry" not in way:
+        return [int(node) for node in way["nodes"]]
+    ids = [int(node) for node in way["nodes"]] if "nodes" in way else [None] * len(way["geometry"])
+    # A point outside the query's box is null; no node has the id 0.
+    return [
+        extract.add_node(node, float(at["lon"]), float(at["lat"])) if at else node or 0
+        for node, at in zip(ids, way["geometry"], strict=True)
+    ]
+
+
+def _from_pbf(data: bytes) -> Extract:
+    """Each pass filters inside osmium, so that a map's roads and houses cost little."""
+    import osmium
+    from osmium.filter import IdFilter, KeyFilter
+
+    extract = Extract()
+
+    def scan(kind: Any, only: Any, take: Callable[[Any], object]) -> None:
+        processor = osmium.FileProcessor(osmium.io.FileBuffer(data, "pbf"), kind)
+        for item in processor.with_filter(only) if only else processor:
+            take(item)
+
+    def by_id(ids: set[int]) -> Any:
+        # The filter takes no negative ids, and its memory grows with the largest.
+        return IdFilter(ids) if min(ids) > 0 and max(ids) < 2**40 else None
+
+    def relation(item: Any) -> None:
+        extract.add_relation([m.ref for m in item.members if m.type == "w"], dict(item.tags))
+
+    def way(item: Any) -> None:
+        extract.ways[item.id] = Way(item.id, [node.ref for node in item.nodes], dict(item.tags))
+
+    def position(item: Any) -> None:
+        extract.add_node(item.id, item.lon, item.lat)
+
+    def node_tags(item: Any) -> None:
+        extract.node_tags[item.id] = dict(item.tags)
+
+    try:
+        scan(osmium.osm.RELATION, KeyFilter("railway", "train"), relation)
+        scan(osmium.osm.WAY, KeyFilter("railway", "train"), way)
+        if outlines := {way for ways, _ in extract.platform_areas for way in ways}:
+            scan(osmium.osm.WAY, by_id(outlines), way)
+        if nodes := {node for way in extract.ways.values() for node in way.nodes}:
+            scan(osmium.osm.NODE, by_id(nodes), position)
+        keys = ("railway", "public_transport", "railway:switch", "railway:signal:direction")
+        scan(osmium.osm.NODE, KeyFilter(*keys), node_tags)
+    except (RuntimeError, ValueError, IndexError, osmium.InvalidLocationError) as error:
+        raise InputError(f"the PBF file is damaged or cut short ({error})") from error
+    return extract

@@ -1,0 +1,134 @@
+"""Marks that make the drawing read as the map's nodes say: slips, diamonds and bridges."""
+
+import math
+from bisect import bisect_left
+from itertools import accumulate, combinations
+
+from railcap_gui.files.osm.draft import Draft, label
+from railcap_gui.files.osm.network import Network, Pair
+from railcap_gui.layout.geometry import TOUCH_M, ahead, angle_deg, heading_deg
+from railcap_gui.layout.model import Line, Mark, MarkKind, NodeName
+from railcap_gui.tracknet.contacts import SHARPEST_TURN_DEG
+from railcap_gui.tracknet.pieces import Leg, Site, cut_into_pieces
+
+Drawn = list[tuple[Line, list[int]]]
+
+
+def make_marks(net: Network, drawn: Drawn, draft: Draft) -> list[Mark]:
+    marks = {node: mark for node in net.through if (mark := _crossing_mark(net, node, draft))}
+    bridges = []
+    paths = _Paths(net, drawn)
+    # The drawing's own reader says where it would join tracks that share no node.
+    for site in cut_into_pieces([line for line, _ in drawn], [])[1]:
+        groups = paths.groups(site)
+        if len(groups) < 2:
+            continue
+        connections: list[tuple[float, float]] = []
+        for node, legs in groups:
+            connections += _connections(legs, None if node is None else marks.pop(node, None))
+        kind: MarkKind = "bridge" if connections else "stated"
+        if len(site.legs) == 4 and _plainly_cross(site, groups):
+            connections = []  # A plain bridge still holds when its tracks are moved.
+        bridges.append(Mark(draft.new_id(), "", site.at, kind, connections=tuple(connections)))
+    return [*marks.values(), *bridges]
+
+
+def switch_names(net: Network, drawn: Drawn) -> list[NodeName]:
+    lines: dict[int, set[int]] = {node: set() for node in net.through}
+    for line, path in drawn:
+        for node in lines.keys() & path:
+            lines[node].add(line.id)
+    return [
+        NodeName(name, net.at[node], lines=tuple(sorted(ids)))
+        for node, ids in lines.items()
+        if (name := label(net.tags(node), "ref"))
+    ]
+
+
+def _crossing_mark(net: Network, node: int, draft: Draft) -> Mark | None:
+    tags, at, count = net.tags(node), net.at[node], len(net.legs[node])
+    stated = tags.get("railway:switch", "")
+    which = label(tags, "ref") or f"at OSM node {node}"
+    crossing = net.crossing(node)
+    if not crossing:
+        if stated.endswith("_slip") or tags.get("railway") == "railway_crossing":
+            what = stated.replace("_", " ") if stated.endswith("_slip") else "crossing"
+            draft.note(
+                at, f"The {what} {which} has {count} legs that do not cross; read as a switch"
+            )
+        elif count > 3 and stated != "three_way":
+            draft.note(at, f"The node {which} has {count} legs that do not cross; read as switches")
+        return None
+    curves = [p for p in net.passable(node) if p not in crossing and p[::-1] not in crossing]
+    is_switch = bool(stated) or tags.get("railway") == "switch"
+    kind: MarkKind = "diamond"
+    side_deg = None
+    if not is_switch or count > 4 or len(curves) != 2:
+        if is_switch or tags.get("railway") != "railway_crossing":
+            draft.note(at, f"The crossing {which} is read as a diamond, but it may be a slip")
+    elif stated == "single_slip":
+        kind, side_deg = "single_slip", _side_deg(net, node, curves)
+        draft.note(at, f"The map does not give the side of the single slip {which}; it is a guess")
+    else:
+        kind = "double_slip"
+        if stated != "double_slip":
+            draft.note(at, f"The switch {which} has four legs, and is read as a double slip")
+    return Mark(draft.new_id(), "", at, kind, side_deg)
+
+
+def _side_deg(net: Network, node: int, curves: list[Pair]) -> float:
+    """The flatter curve is the likelier, since mappers follow the rails that they see."""
+    curve = min(curves, key=lambda pair: net.turn_deg(node, pair))
+    return _bisector_deg(*(net.heading_deg(node, leg) for leg in curve))
+
+
+def _bisector_deg(first_deg: float, second_deg: float) -> float:
+    return heading_deg((0.0, 0.0), ahead(ahead((0.0, 0.0), first_deg, 1), second_deg, 1))
+
+
+def _plainly_cross(site: Site, groups: list[tuple[int | None, list[Leg]]]) -> bool:
+    around = sorted(site.legs, key=lambda leg: leg.heading_deg)
+    return any(
+        len(legs) == 2 and all(leg is around[0] or leg is around[2] for leg in legs)
+        for _, legs in groups
+    ) and all(len(legs) == 2 for _, legs in groups)
+
+
+def _connections(legs: list[Leg], mark: Mark | None) -> list[tuple[float, float]]:
+    headings = sorted(leg.heading_deg for leg in legs)
+    pairs = [p for p in combinations(headings, 2) if 180 - angle_deg(*p) < SHARPEST_TURN_DEG]
+    if mark is None or mark.kind == "double_slip":
+        return pairs
+    half = len(headings) // 2
+    straight = list(zip(headings[:half], headings[half:], strict=False))
+    side_deg = mark.heading_deg
+    return [
+        pair
+        for pair in pairs
+        if pair in straight
+        or (side_deg is not None and angle_deg(_bisector_deg(*pair), side_deg) < 90)
+    ]
+
+
+class _Paths:
+    """Finds the map's nodes again on the drawn lines."""
+
+    def __init__(self, net: Network, drawn: Drawn) -> None:
+        self._shared: dict[int, tuple[list[float], list[int]]] = {}
+        for line, path in drawn:
+            offsets = [0.0, *accumulate(map(math.dist, line.points, line.points[1:]))]
+            kept = [0, *(i for i in range(1, len(path) - 1) if path[i] in net.through), -1]
+            self._shared[line.id] = [offsets[i] for i in kept], [path[i] for i in kept]
+
+    def groups(self, site: Site) -> list[tuple[int | None, list[Leg]]]:
+        """The legs that really meet, each group with its node unless a line merely passes."""
+        at_node: dict[int, list[Leg]] = {}
+        passing: dict[tuple[int, int], list[Leg]] = {}
+        for leg in site.legs:
+            offsets, nodes = self._shared[leg.line.id]
+            i = bisect_left(offsets, leg.offset_m - 2 * TOUCH_M)
+            if i < len(offsets) and offsets[i] <= leg.offset_m + 2 * TOUCH_M:
+                at_node.setdefault(nodes[i], []).append(leg)
+            else:
+                passing.setdefault((leg.line.id, round(leg.offset_m * 1000)), []).append(leg)
+        return [*at_node.items(), *((None, legs) for legs in passing.values())]
