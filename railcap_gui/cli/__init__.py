@@ -1,10 +1,12 @@
 """The command line. `main` is public; the modules beside it, one for each command, are internal."""
 
 import argparse
+import gc
 import io
 import os
 import sys
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from pathlib import Path
 
 from railcap_gui import __version__
@@ -34,6 +36,17 @@ def main(argv: Sequence[str] | None = None) -> int:
         return done.code if isinstance(done.code, int) else 0
 
 
+@contextmanager
+def _rare_collections() -> Iterator[None]:
+    """A large map is millions of small objects, and hardly any of them is garbage."""
+    usual = gc.get_threshold()
+    gc.set_threshold(1_000_000)
+    try:
+        yield
+    finally:
+        gc.set_threshold(*usual)
+
+
 def _run(argv: list[str]) -> int:
     from railcap_gui.cli.common import Command, Parser, add_railways
     from railcap_gui.discovery import discover
@@ -43,7 +56,8 @@ def _run(argv: list[str]) -> int:
         if argv[:1] == [command.name]:
             parser = Parser(prog=f"railcap {command.name}", description=command.summary)
             command.configure(parser)
-            command.run(parser.parse_intermixed_args(argv[1:]))
+            with _rare_collections():
+                command.run(parser.parse_intermixed_args(argv[1:]))
             return 0
 
     listing = "\n".join(f"  {command.name:<12} {command.summary}" for command in commands)

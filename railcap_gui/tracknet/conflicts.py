@@ -35,20 +35,67 @@ def set_of(indices: Sequence[int]) -> int:
     return members << low
 
 
+class _Tree:
+    """The routes from one start. They mostly begin alike, and a common part is handled once."""
+
+    def __init__(self, routes: Sequence[Route], indices: list[int]) -> None:
+        self._low = indices[0]
+        self._branches: list[tuple[int, int, tuple[int, ...]]] = []
+        """A route, how many steps it shares with the one before, and its other steps."""
+        before: tuple[int, ...] = ()
+        for steps, index in sorted((routes[index].steps, index) for index in indices):
+            common = min(len(steps), len(before))
+            while common and (
+                steps[common - 1] != before[common - 1] or steps[:common] != before[:common]
+            ):
+                common -= 1
+            self._branches.append((index, common, steps[common:]))
+            before = steps
+
+    def add_to(self, on_step: list[int]) -> None:
+        """Adds each route to the sets of its steps."""
+        later: list[tuple[int, int]] = []
+        for index, common, rest in reversed(self._branches):
+            members = 1 << index - self._low
+            end = common + len(rest)
+            while end > common or (later and later[-1][0] >= end):
+                while later and later[-1][0] >= end:
+                    members |= later.pop()[1]
+                start = max(common, later[-1][0] if later else 0)
+                shifted = members << self._low
+                for step in rest[start - common : end - common]:
+                    on_step[step] |= shifted
+                end = start
+            later.append((common, members))
+
+    def unite(self, by_step: list[int], rows: list[int]) -> None:
+        """Gives each route the union of the sets of its steps."""
+        so_far = [0]
+        for index, common, rest in self._branches:
+            del so_far[common + 1 :]
+            row, last = so_far[-1], None
+            for step in rest:
+                if by_step[step] is not last:
+                    last = by_step[step]
+                    row |= last
+                so_far.append(row)
+            rows[index] = row
+
+
 class LockingTable:
     def __init__(self, graph: Tracknet, routes: Sequence[Route], overlap_m: float = 0.0) -> None:
         self.graph = graph
         self.routes = routes
         net = graph.net
-        on_step: list[list[int]] = [[] for _ in range(graph.step_count)]
         starting: dict[int, list[int]] = {}
         ending: dict[int, list[int]] = {}
         for index, route in enumerate(routes):
             starting.setdefault(route.steps[0], []).append(index)
             ending.setdefault(route.end_vertex, []).append(index)
-            for step in route.steps:
-                on_step[step].append(index)
-        self.on_step = [set_of(indices) for indices in on_step]
+        self._trees = [_Tree(routes, found) for found in starting.values()]
+        self.on_step = [0] * graph.step_count
+        for tree in self._trees:
+            tree.add_to(self.on_step)
         self._starting = {vertex: set_of(found) for vertex, found in starting.items()}
         self._ending = {vertex: set_of(found) for vertex, found in ending.items()}
         self.on_node: dict[int, int] = {}
@@ -79,23 +126,9 @@ class LockingTable:
             or self.on_step[step] | self.on_step[step ^ 1]
             for step in range(self.graph.step_count)
         ]
-        rows = []
-        before: tuple[int, ...] = ()
-        so_far = [0]
-        for route in self.routes:
-            # Neighbours in the list mostly begin alike: keep the sums of the common part.
-            common = 0
-            for step, earlier in zip(route.steps, before, strict=False):
-                if step != earlier:
-                    break
-                common += 1
-            del so_far[common + 1 :]
-            row = so_far[-1]
-            for step in route.steps[common:]:
-                row |= locked_by[step]
-                so_far.append(row)
-            rows.append(row)
-            before = route.steps
+        rows = [0] * len(self.routes)
+        for tree in self._trees:
+            tree.unite(locked_by, rows)
         if self._overlaps:
             self._add_overlaps(rows)
         return rows

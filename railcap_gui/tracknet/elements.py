@@ -4,7 +4,7 @@ An element is a set of switches and crossings that only one train can use at a t
 is decided on the tracknet, so that holds for every variant and not only for the main routes.
 """
 
-from collections.abc import Iterator
+from collections.abc import Iterable
 from dataclasses import dataclass
 from string import ascii_lowercase
 
@@ -13,6 +13,8 @@ from railcap_gui.tracknet.names import natural_key
 from railcap_gui.tracknet.routes import RouteSet
 from railcap_gui.tracknet.topology import Node, Topology
 from railcap_gui.tracknet.unions import Unions
+
+_NO_ELEMENT = -1
 
 
 @dataclass(frozen=True, slots=True)
@@ -75,20 +77,37 @@ def _is_toe(node: Node, leg: int) -> bool:
 
 class _Merger:
     def __init__(self, routes: RouteSet) -> None:
-        self.routes = routes
-        self.graph = graph = routes.graph
-        self.unions = Unions(len(graph.net.nodes))
-        self.members = {node.index: [node] for node in graph.net.nodes if node.is_junction}
-        self.before: list[list[int]] = [[] for _ in graph.onward]
-        for arcs in graph.onward:
-            for arc in arcs:
-                self.before[arc.head].append(arc.tail)
+        graph = routes.graph
+        net = graph.net
+        self.unions = Unions(len(net.nodes))
+        self.members = {node.index: [node] for node in net.nodes if node.is_junction}
+        self.entered = [_NO_ELEMENT] * len(graph.onward)
+        """By vertex, the element at the end of its step."""
+        for element in self.members:
+            self._label(element, element)
+        after = [[arc.head for arc in arcs] for arcs in graph.onward]
+        before: list[list[int]] = [[] for _ in after]
+        for tail, heads in enumerate(after):
+            for head in heads:
+                before[head].append(tail)
+        self.goals = routes.starts, routes.ends
+        self.onward = (
+            _nearest_last(before, after, routes.starts),
+            _nearest_last(after, before, routes.ends),
+        )
+        """Like `goals`, for searching backwards and for searching forwards."""
+
+    def _label(self, element: int, label: int) -> None:
+        for node in self.members[element]:
+            for leg in node.legs:
+                self.entered[leg ^ 1] = label
 
     def merge(self, first: int, second: int) -> None:
-        first, second = self.unions.find(first), self.unions.find(second)
+        first, second = sorted((self.unions.find(first), self.unions.find(second)))
         if first != second:
-            nodes = self.members.pop(first) + self.members.pop(second)
-            self.members[self.unions.join(first, second)] = nodes
+            self.unions.join(first, second)
+            self._label(second, first)
+            self.members[first] += self.members.pop(second)
 
     def dependent(self, first: int, second: int) -> bool:
         """The paper's section 2.1.2: no way through one is parallel to a way through the other.
@@ -114,42 +133,45 @@ class _Merger:
                 ahead = self._search(leg ^ 1, avoiding, forward=True)
                 behind = None if ahead is None else self._search(leg ^ 1, avoiding, forward=False)
                 if ahead is not None and behind is not None:
-                    return ahead | behind
+                    return (ahead | behind) - {_NO_ELEMENT}
         return None
 
     def _search(self, first: int, avoiding: set[int], forward: bool) -> set[int] | None:
-        graph, net = self.graph, self.graph.net
-        goals = self.routes.ends if forward else self.routes.starts
+        goals, onward, entered = self.goals[forward], self.onward[forward], self.entered
+        turn = 0 if forward else 1
         came_from = {first: first}
         stack = [first]
         while stack:
             vertex = stack.pop()
             if vertex in goals and (vertex != first or not forward):
-                return {
-                    self.unions.find(net.end_node(v).index)
-                    for v in _trail(came_from, vertex)
-                    if v < graph.step_count and net.end_node(v).is_junction
-                }
-            if vertex >= graph.step_count:
+                passed = {entered[first]}
+                while vertex != first:
+                    passed.add(entered[vertex])
+                    vertex = came_from[vertex]
+                return passed
+            if not onward[vertex] or entered[vertex ^ turn] in avoiding:
                 continue
-            node = net.end_node(vertex) if forward else net.start_node(vertex)
-            if self.unions.find(node.index) in avoiding:
-                continue
-            onward = [a.head for a in graph.onward[vertex]] if forward else self.before[vertex]
-            for other in reversed(onward):
-                if other == first and other in goals:
-                    return set()
+            for other in onward[vertex]:
                 if other not in came_from:
                     came_from[other] = vertex
                     stack.append(other)
+                elif other == first and other in goals:
+                    return set()
         return None
 
 
-def _trail(came_from: dict[int, int], vertex: int) -> Iterator[int]:
-    while came_from[vertex] != vertex:
-        yield vertex
-        vertex = came_from[vertex]
-    yield vertex
+def _nearest_last(
+    onward: list[list[int]], back: list[list[int]], goals: Iterable[int]
+) -> list[list[int]]:
+    """The ways on that lead to a goal, so ordered that a stack makes straight for the nearest."""
+    found = list(goals)
+    rank = dict.fromkeys(found, 0)
+    for vertex in found:
+        for other in back[vertex]:
+            if other not in rank:
+                rank[other] = -len(found)
+                found.append(other)
+    return [sorted(filter(rank.__contains__, heads), key=rank.__getitem__) for heads in onward]
 
 
 def _letter(number: int) -> str:

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass, field
+from functools import lru_cache
 from itertools import pairwise
 from typing import NamedTuple
 
@@ -55,6 +56,15 @@ class Site:
 def cut_into_pieces(
     drawn: Sequence[Line], problems: list[Problem]
 ) -> tuple[list[Piece], list[Site]]:
+    """Callers must not change what they get: it is kept for as long as the lines stay the same."""
+    pieces, sites, found = _cut(tuple(drawn))
+    problems += found
+    return pieces, sites
+
+
+@lru_cache(maxsize=1)
+def _cut(drawn: tuple[Line, ...]) -> tuple[list[Piece], list[Site], list[Problem]]:
+    problems: list[Problem] = []
     lines, shapes = _usable(drawn, problems)
     sites, cuts = _find_sites(shapes)
     pieces = []
@@ -71,7 +81,7 @@ def cut_into_pieces(
         back = heading_deg(shape.points[-1], shape.point_at(shape.length_m - _HEADING_BASE_M))
         sites[piece.sites[0]].legs.append(Leg(piece, True, out))
         sites[piece.sites[1]].legs.append(Leg(piece, False, back))
-    return pieces, sites
+    return pieces, sites, problems
 
 
 def _usable(drawn: Sequence[Line], problems: list[Problem]) -> tuple[list[Line], list[Polyline]]:

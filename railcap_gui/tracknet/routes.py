@@ -34,6 +34,24 @@ def arrival_preference(graph: Tracknet, arc: Arc) -> tuple[int, float, str]:
     return arc.branches, round(arc.length_m, 2), graph.line_name(arc.tail)
 
 
+def _trace(
+    step: int,
+    best: dict[int, tuple[int, float, Arc]],
+    traced: dict[int, tuple[tuple[int, ...], int]],
+) -> tuple[int, ...]:
+    """The steps up to this one. `traced` has an earlier path through a step, and how far along."""
+    rest = []
+    while step not in traced:
+        rest.append(step)
+        step = best[step][2].tail
+    earlier, count = traced[step]
+    rest.reverse()
+    steps = earlier[:count] + tuple(rest)
+    for position, step in enumerate(rest, count + 1):
+        traced[step] = steps, position
+    return steps
+
+
 class RouteSet:
     """The main routes of a tracknet, after the user's bans and promotions."""
 
@@ -60,14 +78,13 @@ class RouteSet:
         taken: set[str] = set()
         for start in sorted(self.starts, key=order.__getitem__):
             best, arrivals = self._search(start)
+            traced: dict[int, tuple[tuple[int, ...], int]] = {start: ((start,), 1)}
             for end in sorted(arrivals, key=order.__getitem__):
                 branches, length_m, last = arrivals[end]
-                steps = [last.tail]
-                while steps[-1] != start:
-                    steps.append(best[steps[-1]][2].tail)
+                steps = _trace(last.tail, best, traced)
                 names = self.starts[start], self.ends[end]
                 name = unique("-".join(names), taken)
-                route = Route(name, *names, tuple(reversed(steps)), end, length_m, branches)
+                route = Route(name, *names, steps, end, length_m, branches)
                 rule = unused.pop(names, None)
                 if rule and rule.turns:
                     route = self._promote(route, rule)
