@@ -1,7 +1,6 @@
 """The part of an OpenStreetMap file that matters to a railway, whatever the file's format."""
 
 import json
-from collections.abc import Callable
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -36,12 +35,14 @@ class Extract:
         """Inline points may have no id. Then equal positions are one node."""
         if not (-180 <= lon <= 180 and -90 <= lat <= 90):
             raise InputError(f"longitude {lon}, latitude {lat} is not a place on Earth")
-        if len(self.positions) >= MAX_NODES:
-            raise InputError(f"there are more than the limit of {MAX_NODES:,} nodes")
         if node is None:
             node = self._unnumbered.setdefault((lon, lat), -(2**62) - len(self._unnumbered))
         self.positions[node] = lon, lat
         return node
+
+    def check_size(self) -> None:
+        if len(self.positions) > MAX_NODES:
+            raise InputError(f"there are more than the limit of {MAX_NODES:,} nodes")
 
     def add_relation(self, ways: list[int], tags: Tags) -> None:
         if is_platform(tags):
@@ -63,11 +64,14 @@ def read_extract(path: Path | str) -> Extract:
     """The content decides the format. Errors do not name the file; the caller does."""
     data = _unpacked(read_bytes(path))
     if b"OSMHeader" in data[:32]:
-        return _from_pbf(data)
+        from railcap_gui.files.osm.pbf import from_pbf
+
+        return from_pbf(data)
     text = decode(data).text.lstrip()
     if not text.startswith(("<", "{")):
         raise InputError("this is not OpenStreetMap XML, PBF or Overpass JSON")
     extract = _XmlReader().read(text) if text[0] == "<" else _from_overpass(text)
+    extract.check_size()
     extract.tag_unnumbered()
     return extract
 
@@ -241,45 +245,3 @@ def _way_nodes(extract: Extract, way: Any) -> list[int]:
         extract.add_node(node, float(at["lon"]), float(at["lat"])) if at else node or 0
         for node, at in zip(ids, way["geometry"], strict=True)
     ]
-
-
-def _from_pbf(data: bytes) -> Extract:
-    """Each pass filters inside osmium, so that a map's roads and houses cost little."""
-    import osmium
-    from osmium.filter import IdFilter, KeyFilter
-
-    extract = Extract()
-
-    def scan(kind: Any, only: Any, take: Callable[[Any], object]) -> None:
-        processor = osmium.FileProcessor(osmium.io.FileBuffer(data, "pbf"), kind)
-        for item in processor.with_filter(only) if only else processor:
-            take(item)
-
-    def by_id(ids: set[int]) -> Any:
-        # The filter takes no negative ids, and its memory grows with the largest.
-        return IdFilter(ids) if min(ids) > 0 and max(ids) < 2**40 else None
-
-    def relation(item: Any) -> None:
-        extract.add_relation([m.ref for m in item.members if m.type == "w"], dict(item.tags))
-
-    def way(item: Any) -> None:
-        extract.ways[item.id] = Way(item.id, [node.ref for node in item.nodes], dict(item.tags))
-
-    def position(item: Any) -> None:
-        extract.add_node(item.id, item.lon, item.lat)
-
-    def node_tags(item: Any) -> None:
-        extract.node_tags[item.id] = dict(item.tags)
-
-    try:
-        scan(osmium.osm.RELATION, KeyFilter("railway", "train"), relation)
-        scan(osmium.osm.WAY, KeyFilter("railway", "train"), way)
-        if outlines := {way for ways, _ in extract.platform_areas for way in ways}:
-            scan(osmium.osm.WAY, by_id(outlines), way)
-        if nodes := {node for way in extract.ways.values() for node in way.nodes}:
-            scan(osmium.osm.NODE, by_id(nodes), position)
-        keys = ("railway", "public_transport", "railway:switch", "railway:signal:direction")
-        scan(osmium.osm.NODE, KeyFilter(*keys), node_tags)
-    except (RuntimeError, ValueError, IndexError, osmium.InvalidLocationError) as error:
-        raise InputError(f"the PBF file is damaged or cut short ({error})") from error
-    return extract

@@ -2,7 +2,6 @@
 
 import math
 import re
-from collections import Counter
 from itertools import groupby, pairwise
 from typing import NamedTuple
 
@@ -90,9 +89,10 @@ class _Maker:
         }
         for key, paths in self._unmapped.items():
             if paths:
-                total_m = sum(map(self._net.length_m, paths))
+                lengths_m = list(map(self._net.length_m, paths))
+                total_m = sum(lengths_m)
                 amount = f"{total_m:.0f} m" if total_m < 1000 else f"{total_m / 1000:.1f} km"
-                longest = max(paths, key=self._net.length_m)
+                longest = paths[lengths_m.index(max(lengths_m))]
                 self._draft.note(
                     self._net.at[longest[len(longest) // 2]], messages[key].format(amount)
                 )
@@ -106,9 +106,7 @@ class _Maker:
         """One for each edge of a run from switch to switch."""
         net = self._net
         parts: list[tuple[Kind, list[int], Tags]] = []
-        for way, edges in groupby(pairwise(run), key=lambda edge: net.legs[edge[0]][edge[1]].way):
-            first, *rest = edges
-            path = [*first, *(b for _, b in rest)]
+        for way, path in net.by_way(run):
             if way.id not in self._of_way:
                 speed = speed_kmh(way.tags, "maxspeed", "maxspeed:forward", "maxspeed:backward")
                 self._of_way[way.id] = Kind(speed, way.tags.get("electrified") != "no")
@@ -154,8 +152,10 @@ class _Maker:
         if run[0] not in net.through or run[-1] not in net.through:
             return False
         length_m = net.length_m(run)
+        if length_m >= _LONGEST_TAGGED_CROSSOVER_M:
+            return False
         if all(tags.get("service") == "crossover" for tags in ways):
-            return length_m < _LONGEST_TAGGED_CROSSOVER_M
+            return True
         ends = ((run[0], run[1]), (run[-1], run[-2]))
         branches = [leg not in net.through[node] for node, leg in ends]
         slips = [len(net.legs[node]) == 4 for node, _ in ends]
@@ -173,13 +173,8 @@ class _Maker:
             if all(ends):
                 return self._names.unique(f"Crossover {ends[0]}/{ends[1]}")
             return self._names.numbered("Crossover ")
-        lengths: Counter[int] = Counter()
-        ways = {}
-        for a, b in pairwise(path):
-            way = net.legs[a][b].way
-            ways[way.id] = way.tags
-            lengths[way.id] += round(math.dist(net.at[a], net.at[b]))
-        longest_first = [ways[way] for way, _ in lengths.most_common()]
+        parts = sorted(net.by_way(path), key=lambda part: -net.length_m(part[1]))
+        longest_first = [way.tags for way, _ in parts]
         for key, prefix in (("railway:track_ref", "Track "), ("ref", ""), ("name", "")):
             if name := next(filter(None, (label(tags, key) for tags in longest_first)), ""):
                 return self._names.unique(prefix + name)

@@ -10,12 +10,13 @@ from railcap_gui.layout.model import End, Signal
 from railcap_gui.tracknet.names import natural_key
 
 _COMPASS = ("E", "N", "W", "S")
-_BEHIND_BUFFER_M = 50.0
+_BEHIND_BUFFER_M = 0.0
 _MAIN_KEYS = ("railway:signal:main", "railway:signal:combined")
 
 
 def is_main_signal(tags: Tags) -> bool:
-    return any(tags.get(key, "no") != "no" for key in _MAIN_KEYS)
+    main, combined = _MAIN_KEYS
+    return tags.get(main, "no") != "no" or tags.get(combined, "no") != "no"
 
 
 def _is_out_of_use(tags: Tags) -> bool:
@@ -25,7 +26,7 @@ def _is_out_of_use(tags: Tags) -> bool:
 def make_signals(net: Network, draft: Draft, names: Names) -> list[Signal]:
     signals: list[Signal] = []
     unused = []
-    found = [(node, tags) for node, tags in net.tagged() if is_main_signal(tags)]
+    found = [(node, tags) for node, tags in net.tagged if is_main_signal(tags)]
     # Those with a number go first, so that no invented name takes it.
     for node, tags in sorted(found, key=lambda item: not label(item[1], "ref")):
         ref, legs = label(tags, "ref"), net.legs[node]
@@ -86,7 +87,7 @@ def group_of(way: Tags) -> str:
 def _buffers(net: Network, draft: Draft) -> set[int]:
     """Free ends with a buffer stop. It is often mapped a few metres before the rails end."""
     buffers = set()
-    for node, tags in net.tagged():
+    for node, tags in net.tagged:
         if tags.get("railway") != "buffer_stop":
             continue
         runs = [net.plain_run(node, leg) for leg in net.legs[node]]

@@ -32,6 +32,7 @@ class Network:
         self.legs: dict[int, dict[int, Leg]] = {}
         self.doubled: list[int] = []
         """Nodes from which two ways run over the same track."""
+        short = []
         for way in ways:
             out, back = Leg(way, True), Leg(way, False)
             for a, b in pairwise(way.nodes):
@@ -42,18 +43,18 @@ class Network:
                     continue
                 self.legs[a][b] = out
                 self.legs.setdefault(b, {})[a] = back
-        for a, b in [(a, b) for a, b in self.edges() if math.dist(at[a], at[b]) < _SAME_NODE_M]:
+                if math.dist(at[a], at[b]) < _SAME_NODE_M:
+                    short.append((a, b))
+        for a, b in short:
             if b in self.legs.get(a, ()):
                 self._merge(*sorted((a, b), key=lambda node: -len(self.legs[node])))
         self.through = {n: self._through(n) for n, legs in self.legs.items() if len(legs) > 2}
         """For each junction, the legs that continue each other, both ways round."""
+        self.tagged = [(node, tags[node]) for node in sorted(tags.keys() & self.legs.keys())]
         self.free = [node for node, legs in self.legs.items() if len(legs) == 1]
 
     def tags(self, node: int) -> Tags:
         return self._tags.get(node, _NO_TAGS)
-
-    def tagged(self) -> list[tuple[int, Tags]]:
-        return sorted(item for item in self._tags.items() if item[0] in self.legs)
 
     def edges(self) -> Iterator[Pair]:
         return ((a, b) for a, legs in self.legs.items() for b, leg in legs.items() if leg.forward)
@@ -62,7 +63,14 @@ class Network:
         return heading_deg(self.at[node], self.at[towards])
 
     def length_m(self, path: list[int]) -> float:
-        return sum(math.dist(self.at[a], self.at[b]) for a, b in pairwise(path))
+        points = [self.at[node] for node in path]
+        return sum(map(math.dist, points, points[1:]))
+
+    def by_way(self, path: list[int]) -> list[tuple[Way, list[int]]]:
+        """A path cut where it passes from one way to the next."""
+        ways = [self.legs[a][b].way for a, b in pairwise(path)]
+        cuts = [0, *(i for i in range(1, len(ways)) if ways[i] is not ways[i - 1]), len(ways)]
+        return [(ways[start], path[start : end + 1]) for start, end in pairwise(cuts)]
 
     def turn_deg(self, node: int, pair: Pair) -> float:
         return 180 - angle_deg(self.heading_deg(node, pair[0]), self.heading_deg(node, pair[1]))

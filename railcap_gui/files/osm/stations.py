@@ -38,8 +38,8 @@ class _Track:
 def make_stops(
     net: Network, strands: list[list[int]], platforms: Platforms, draft: Draft
 ) -> list[Stop]:
-    signals = {node for node, tags in net.tagged() if is_main_signal(tags)}
-    halts = {node for node, tags in net.tagged() if _is_stop_position(tags)}
+    signals = {node for node, tags in net.tagged if is_main_signal(tags)}
+    halts = {node for node, tags in net.tagged if _is_stop_position(tags)}
     found: list[_Track] = []
     for number, path in enumerate(strands):
         found += _Strand(net, number, path, signals, platforms).tracks(halts)
