@@ -16,11 +16,12 @@ from railcap_gui.files.text import MB, decode, read_bytes
 
 TABLE_SUFFIXES = (".csv", ".tsv", ".txt", ".xlsx", ".xlsm", ".xls", ".ods")
 MAX_TABLE_BYTES = 32 * MB
-MAX_ROWS = 200_000
+MAX_ROWS = 1_000_000
 MAX_COLUMNS = 5_000
 PASTED = "pasted cells"
 
 _DELIMITERS = "\t;,"
+_UNTIDY = re.compile("[^!-~]")
 
 
 class Row(NamedTuple):
@@ -167,7 +168,9 @@ def _rows(records: Iterable[tuple[int, Sequence[str]]], source: str) -> tuple[Ro
                 source,
                 f"row {number}",
             )
-        tidied = tuple(c if isinstance(c, cells.Numeric) else c and cells.tidy(c) for c in record)
+        if _UNTIDY.search("".join(record)):
+            record = [c if isinstance(c, cells.Numeric) else c and cells.tidy(c) for c in record]
+        tidied = tuple(record)
         if any(tidied):
             rows.append(Row(number, tidied))
     return tuple(rows)

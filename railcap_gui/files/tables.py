@@ -129,8 +129,9 @@ class Table:
 
     def _left_out(self, repeats: int) -> Iterable[str]:
         used = set(self.header.positions.values())
-        filled = {i for row in self.rows for i, cell in enumerate(row.cells) if cell}
-        if ignored := sorted(filled - used):
+        widths = [len(row.cells) for row in self.rows]
+        others = [i for i in range(max(widths, default=0)) if i not in used]
+        if ignored := [i for i in others if any(row.cell(i) for row in self.rows)]:
             yield f"Columns that were not used: {listed(map(self._label, ignored))}."
         # A title is no loss, but a row as full as the table's own may be.
         above = [
@@ -142,9 +143,8 @@ class Table:
             yield f"Rows above the headings were not used: {listed(above)}."
         if repeats:
             yield "Rows that repeat the headings were skipped."
-        if short := [
-            str(row.number) for row in self.rows if len(row.cells) <= max(used, default=0)
-        ]:
+        last = max(used, default=0)
+        if short := [str(row.number) for row in self.rows if len(row.cells) <= last]:
             yield f"Rows with fewer cells than headings were filled with blanks: {listed(short)}."
 
 
