@@ -1,0 +1,171 @@
+"""Conflicts in the planned timetable, and an order of trains that can be run in spite of them."""
+
+import heapq
+from bisect import bisect_right, insort
+from dataclasses import dataclass
+
+import numpy as np
+
+from railcap_gui.analyses.section.network import Network, network
+from railcap_gui.analyses.section.plan import TOUCH_S, Floats, Ints, Plan
+
+MAX_CONFLICTS = 5_000
+_MAX_OVERLAPS = 500_000
+
+
+@dataclass(frozen=True, slots=True)
+class Conflict:
+    """Two trains planned on the same track at once, where they overlap longest."""
+
+    first: int
+    second: int
+    section: int
+    start_s: float
+    end_s: float
+    sections: tuple[int, ...]
+    """Everywhere that they overlap."""
+
+
+def conflicts(plan: Plan, repeat_s: float | None = None) -> tuple[list[Conflict], bool]:
+    """One for each pair of trains, by time, and whether that is all of them.
+
+    With `repeat_s` the timetable also meets its own repetition, as a day's does after midnight.
+    """
+    train, section, start_s, end_s = plan.train, plan.section, plan.start_s, plan.end_s
+    if repeat_s:
+        again = start_s + repeat_s < end_s.max()
+        train, section = np.r_[train, train[again]], np.r_[section, section[again]]
+        start_s, end_s = (np.r_[times, times[again] + repeat_s] for times in (start_s, end_s))
+    order = np.lexsort((end_s, start_s, section))
+    train, section, start_s, end_s = train[order], section[order], start_s[order], end_s[order]
+    rows = np.arange(len(order))
+    earlier, later = [], []
+    lag = count = 0
+    while len(rows) and count < _MAX_OVERLAPS:
+        lag += 1
+        rows = rows[rows + lag < len(order)]
+        overlaps = start_s[rows + lag] < end_s[rows] - TOUCH_S
+        rows = rows[overlaps & (section[rows + lag] == section[rows])]
+        earlier.append(rows)
+        later.append(rows + lag)
+        count += len(rows)
+    one, other = np.concatenate(earlier), np.concatenate(later)
+    until_s = np.minimum(end_s[one], end_s[other])
+    pair = np.minimum(train[one], train[other]) * len(plan.trains)
+    pair += np.maximum(train[one], train[other])
+    ranked = np.lexsort((start_s[other] - until_s, pair))
+    bounds = np.r_[np.unique(pair[ranked], return_index=True)[1], len(ranked)]
+    by_time = np.argsort(start_s[other[ranked[bounds[:-1]]]], kind="stable")
+    found = []
+    for group in by_time[:MAX_CONFLICTS]:
+        members = ranked[bounds[group] : bounds[group + 1]]
+        a, b = one[members[0]], other[members[0]]
+        everywhere = tuple(sorted(set(section[one[members]].tolist())))
+        times_s = float(start_s[b]), float(until_s[members[0]])
+        found.append(Conflict(int(train[a]), int(train[b]), int(section[a]), *times_s, everywhere))
+    return found, not len(rows) and len(by_time) <= MAX_CONFLICTS
+
+
+def workable_order(plan: Plan) -> tuple[Ints, Network, list[int]]:
+    """The planned order with its network, and the trains that had to give way, if any.
+
+    Conflicts can contradict each other: two trains that meet head-on are each first in one section,
+    and no shift separates them. Only there is the order changed: the later train waits.
+    """
+    order = plan.order()
+    net = network(plan, order)
+    knots = [knot for knot in _knots(plan, net) if _contradictory(net, knot)]
+    if not knots:
+        return order, net, []
+    knot_of = np.arange(len(plan.trains))
+    delay_s = np.zeros(len(plan.trains))
+    for knot in knots:
+        knot_of[knot] = knot.start
+        delay_s[knot] = _delays_s(plan, knot)
+    # In every section a knot's trains come in a row, so they change places only with each other.
+    delayed = plan.order(delay_s)
+    delayed = delayed[np.lexsort((knot_of[plan.train[delayed]], plan.section[delayed]))]
+    outside = ~np.isin(knot_of[plan.train[order]], [knot.start for knot in knots])
+    inside = np.isin(knot_of[plan.train[delayed]], [knot.start for knot in knots])
+    changed = order.copy()
+    changed[~outside] = delayed[inside]
+    later = np.argsort(changed) > np.argsort(order)
+    return changed, network(plan, changed), np.unique(plan.train[later]).tolist()
+
+
+def _knots(plan: Plan, net: Network) -> list[range]:
+    """Runs of trains tied together by edges that lead back. Every loop lies within one."""
+    back = ~net.closes & (net.first > net.second)
+    cover = np.zeros(len(plan.trains) + 1, dtype=np.intp)
+    np.add.at(cover, net.second[back], 1)
+    np.add.at(cover, net.first[back], -1)
+    bounds = np.flatnonzero(np.diff(np.r_[0, np.cumsum(cover) > 0])).tolist()
+    return [range(low, high + 1) for low, high in zip(bounds[::2], bounds[1::2], strict=True)]
+
+
+def _contradictory(net: Network, knot: range) -> bool:
+    """Pushes trains later until no conflict is left, or some train is found to push itself."""
+    edges = np.arange(*np.searchsorted(net.second, [knot.start, knot.stop]))
+    edges = edges[~net.closes[edges] & (net.first[edges] >= knot.start)]
+    queue = np.unique(net.first[edges[net.shift_s[edges] > TOUCH_S]]).tolist()
+    if not queue:
+        return False
+    onward: dict[int, list[tuple[int, float]]] = {train: [] for train in knot}
+    columns = (column[edges].tolist() for column in (net.first, net.second, net.shift_s))
+    for first, second, shift_s in zip(*columns, strict=True):
+        onward[first].append((second, shift_s))
+    delay_s = dict.fromkeys(knot, 0.0)
+    pushed_by: dict[int, int] = {}
+    turns = dict.fromkeys(knot, 0)
+    queued = set(queue)
+    while queue:
+        train = heapq.heappop(queue)
+        queued.remove(train)
+        turns[train] += 1
+        if turns[train] % 8 == 0 and _pushes_in_a_ring(pushed_by, train):
+            return True
+        for other, shift_s in onward[train]:
+            if delay_s[train] + shift_s > delay_s[other] + TOUCH_S:
+                delay_s[other], pushed_by[other] = delay_s[train] + shift_s, train
+                if other not in queued:
+                    queued.add(other)
+                    heapq.heappush(queue, other)
+    return False
+
+
+def _pushes_in_a_ring(pushed_by: dict[int, int], train: int) -> bool:
+    seen = set()
+    while train in pushed_by and train not in seen:
+        seen.add(train)
+        train = pushed_by[train]
+    return train in seen
+
+
+def _delays_s(plan: Plan, knot: range) -> Floats:
+    """Each train stays behind those it was planned behind, and takes the first free slot."""
+    rows = np.flatnonzero((plan.train >= knot.start) & (plan.train < knot.stop))
+    own: dict[int, list[tuple[int, float, float]]] = {train: [] for train in knot}
+    columns = (c[rows].tolist() for c in (plan.train, plan.section, plan.start_s, plan.end_s))
+    for train, section, start_s, end_s in zip(*columns, strict=True):
+        own[train].append((section, start_s, end_s))
+    taken: dict[int, list[tuple[float, float, float]]] = {}
+    """By section: (end, start, planned start), sorted."""
+    delays_s = []
+    for occupations in own.values():
+        delay_s, before_s = 0.0, -1.0
+        for section, start_s, _ in occupations:
+            slots = taken.setdefault(section, [])
+            ahead_s = next((slot[0] for slot in reversed(slots) if slot[2] <= start_s), start_s)
+            delay_s = max(delay_s, ahead_s - start_s)
+        while delay_s != before_s:
+            before_s = delay_s
+            for section, start_s, end_s in occupations:
+                slots = taken[section]
+                ahead = bisect_right(slots, (start_s + delay_s + TOUCH_S,))
+                for free_s, held_s, _ in slots[ahead:]:
+                    if held_s < end_s + delay_s - TOUCH_S:
+                        delay_s = max(delay_s, free_s - start_s)
+        for section, start_s, end_s in occupations:
+            insort(taken[section], (end_s + delay_s, start_s + delay_s, start_s))
+        delays_s.append(delay_s)
+    return np.array(delays_s)

@@ -1,0 +1,214 @@
+"""The traffic's occupations of what is observed, with blocking times from the drawing."""
+
+from collections import Counter
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+from itertools import groupby, pairwise
+
+from railcap_gui.analyses.base import Inputs, counted
+from railcap_gui.analyses.section.choices import DAY_S, SectionSettings
+from railcap_gui.analyses.section.observed import Observed
+from railcap_gui.analyses.section.plan import Plan, Train, moved, plan_of
+from railcap_gui.analyses.section.window import after_midnight, clock, period_of, some
+from railcap_gui.errors import InputError
+from railcap_gui.layout.model import Point
+from railcap_gui.traffic.blocking import Block, Timer, Timing, TimingSettings
+from railcap_gui.traffic.model import TrafficRow
+from railcap_gui.traffic.movements import Movement
+from railcap_gui.traffic.running import Profile, offsets_m
+
+_TRACE_S = 10.0
+"""How finely a train's curve is drawn while it speeds up or brakes."""
+
+
+@dataclass(frozen=True, slots=True)
+class Drawn:
+    plan: Plan
+    period_s: float
+    warnings: Sequence[str]
+    notes: Sequence[str]
+
+
+@dataclass(frozen=True, slots=True)
+class _Visit:
+    """One train's use of what is observed."""
+
+    train: Train
+    held: list[tuple[int, float, float]]
+    """(section, start, end)."""
+    rejoins: bool
+
+
+def _time_s(row: TrafficRow) -> float:
+    return min(time_s for time_s in (row.arrival_s, row.departure_s) if time_s is not None)
+
+
+def drawn_plan(inputs: Inputs, seen: Observed, traces: bool = True) -> Drawn:
+    if not inputs.traffic:
+        raise InputError("there are no trains: add traffic, or open a table of occupations")
+    settings = inputs.settings.get(SectionSettings)
+    # The period follows from all the traffic, so that it is the same on every alternative.
+    times_s = [_time_s(row) for row in inputs.traffic if row.timetabled and row.trains]
+    evening_s = after_midnight(times_s)
+    times_s = [time_s + DAY_S * (time_s < evening_s) for time_s in times_s]
+    period_s = period_of(settings, times_s)
+    start_s = min(times_s, default=0.0) if settings.start_s is None else settings.start_s
+
+    timer = Timer(inputs.derived, inputs.settings.get(TimingSettings))
+    observer = _Observer(inputs, seen, traces)
+    users, late = [], []
+    for movement in (m for m in inputs.movements.carried if m.row.trains):
+        timing = timer.timetabled(movement)
+        if visits := observer.visits(movement, timing):
+            users.append((movement.row, visits))
+            late += [movement.row.name] * (timing.late_s >= 1)
+    if not users:
+        missing = len(inputs.movements.not_carried)
+        cause = f"no train uses the {seen.name}"
+        raise InputError(
+            cause + f"; the layout cannot carry {counted(missing, 'row')}" * bool(missing)
+        )
+
+    flows = [row for row, _ in users if not row.timetabled]
+    trains: list[Train] = []
+    held: list[tuple[int, int, float, float]] = []
+    rank = 0
+    for row, visits in users:
+        entry_s = visits[0].train.entry_s
+        first_s = entry_s + DAY_S * (row.timetabled and _time_s(row) < evening_s)
+        if not row.timetabled:
+            first_s = start_s + period_s / row.trains * rank / len(flows)
+            rank += 1
+        entries_s = [first_s]
+        if row.trains > 1:
+            since_s = (first_s - start_s + period_s / row.trains * k for k in range(row.trains))
+            entries_s = sorted(start_s + time_s % period_s for time_s in since_s)
+        for number, time_s in enumerate(entries_s, 1):
+            for visit in visits:
+                by_s = time_s - entry_s
+                name = f"{row.name}{f' #{number}' * (row.trains > 1)}{visit.train.name}"
+                held += [(len(trains), i, a + by_s, b + by_s) for i, a, b in visit.held]
+                trains.append(replace(moved(visit.train, by_s), name=name))
+    plan = plan_of(_named_apart(trains), seen.sections, list(zip(*held, strict=True)))
+
+    warnings = {
+        "These rows have only a count, so their trains are spread evenly over the period, and "
+        "their order and conflicts are assumed": [row.name for row in flows],
+        "These trains cannot keep their times, and were taken at their quickest": late,
+    }
+    notes = {
+        "Repeated evenly over the period, from their own time": [
+            row.name for row, _ in users if row.timetabled and row.trains > 1
+        ],
+        "With a stated duration, for which they hold all their sections": [
+            row.name for row, _ in users if row.duration_min is not None
+        ],
+        "Leave the observed line and rejoin it; the track in between is not observed": [
+            row.name for row, visits in users if any(visit.rejoins for visit in visits)
+        ],
+    }
+    said = _remarks(notes)
+    if any(row.timetabled and _time_s(row) < evening_s for row, _ in users):
+        said.append(f"Trains before {clock(evening_s)} were taken to run after midnight.")
+    return Drawn(plan, period_s, _remarks(warnings), said)
+
+
+def _remarks(remarks: dict[str, list[str]]) -> list[str]:
+    return [f"{text}: {some(names)}." for text, names in remarks.items() if names]
+
+
+def _named_apart(trains: list[Train]) -> list[Train]:
+    """Trains are ticked and selected by name, so no two may share one."""
+    taken = Counter(train.name for train in trains)
+    numbers: Counter[str] = Counter()
+    found = []
+    for train in trains:
+        name = train.name
+        while taken[name] > (name == train.name):
+            numbers[train.name] += 1
+            name = f"{train.name} #{numbers[train.name]}"
+        found.append(replace(train, name=name))
+    return found
+
+
+class _Observer:
+    def __init__(self, inputs: Inputs, seen: Observed, traces: bool) -> None:
+        self.net = inputs.derived.net
+        self.seen = seen
+        self.draws_traces = traces
+        self.section_of = {r: i for i, held in enumerate(seen.resources) for r in held}
+        self.position = {step: i for i, step in enumerate(seen.steps)}
+        self.is_area = not seen.steps and seen.resources[0][0] < 0
+
+    def visits(self, movement: Movement, timing: Timing) -> list[_Visit]:
+        """One, but a train that leaves a switch area and comes back passes it twice."""
+        blocks = [block for block in timing.blocks if block.resource in self.section_of]
+        groups: list[tuple[list[int], list[Block]]] = []
+        for run, members in groupby(blocks, lambda block: movement.stages[block.stage].run):
+            own = list(members)
+            since_s = min(block.start_s for block in own)
+            if not groups or (self.is_area and since_s > max(b.end_s for b in groups[-1][1])):
+                groups.append(([], []))
+            groups[-1][0].append(run)
+            groups[-1][1].extend(own)
+        names = {1: [""], 2: [" (in)", " (out)"]}.get(len(groups))
+        return [
+            self._visit(
+                names[i] if names else f" ({i + 1})",
+                [timing.runs[run] for run in runs],
+                own,
+                movement.row.duration_min,
+            )
+            for i, (runs, own) in enumerate(groups)
+        ]
+
+    def _visit(
+        self, name: str, runs: list[Profile], blocks: list[Block], duration_min: float | None
+    ) -> _Visit:
+        held = [(self.section_of[b.resource], b.start_s, b.end_s) for b in blocks]
+        since_s = min(block.start_s for block in blocks)
+        if duration_min is not None:
+            held = [(section, since_s, since_s + duration_min * 60) for section, _, _ in held]
+        stretches = [(run, *stretch) for run in runs for stretch in self._stretches(run)]
+        ways = {way for *_, way in stretches}
+        used = {section for section, _, _ in held}
+        train = Train(
+            name,
+            next((time_s for run in runs for time_s in self._entries_s(run)), since_s),
+            basic=not self.is_area and len(used) == len(self.seen.sections),
+            direction=ways.pop() if len(ways) == 1 else 0,
+            traces=tuple(_trace(*s) for s in stretches) if self.draws_traces else (),
+        )
+        return _Visit(train, held, len(stretches) > len({id(s[0]) for s in stretches}))
+
+    def _entries_s(self, run: Profile) -> Iterator[float]:
+        for at_m, step in zip(offsets_m(self.net, run.steps), run.steps, strict=False):
+            if step >> 1 in self.section_of or ~self.net.start_node(step).index in self.section_of:
+                yield run.reaches_s(at_m)
+
+    def _stretches(self, run: Profile) -> Iterator[tuple[float, float, float, int]]:
+        """Where a run follows the line: (from, to) along the run, where on the line, which way."""
+        offsets = offsets_m(self.net, run.steps)
+
+        def way_of(i: int) -> int:
+            return (run.steps[i] in self.position) - (run.steps[i] ^ 1 in self.position)
+
+        for way, members in groupby(range(len(run.steps)), way_of):
+            first, *others = members
+            if way:
+                step = run.steps[first]
+                at = self.position[step] if way > 0 else self.position[step ^ 1] + 1
+                yield offsets[first], offsets[first + len(others) + 1], self.seen.offsets_m[at], way
+
+
+def _trace(run: Profile, from_m: float, to_m: float, line_m: float, way: int) -> tuple[Point, ...]:
+    first_s, last_s = run.reaches_s(from_m), run.leaves_s(to_m)
+    times_s = [first_s, last_s]
+    for a, b in pairwise(run.samples):
+        pieces = 1 if a.speed_ms == b.speed_ms else 1 + int((b.time_s - a.time_s) / _TRACE_S)
+        times_s += [a.time_s + (b.time_s - a.time_s) * k / pieces for k in range(pieces)]
+    return tuple(
+        (time_s, line_m + way * (run.at(time_s).at_m - from_m))
+        for time_s in sorted(times_s)
+        if first_s <= time_s <= last_s
+    )

@@ -1,0 +1,82 @@
+"""Which trains count: the time window and the ticks."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from itertools import pairwise
+
+from railcap_gui.analyses.base import counted
+from railcap_gui.analyses.result import format_value
+from railcap_gui.analyses.section.choices import DAY_S, SectionSettings
+from railcap_gui.analyses.section.plan import TOUCH_S, Plan
+
+_SPILL = 1.1
+"""A timetable may be this much longer than its period, since trains enter before their times."""
+
+
+@dataclass(frozen=True, slots=True)
+class Window:
+    period_s: float
+    shifts_s: dict[int, float]
+    """The trains within it, ticked or not, each with the whole days that it is moved by."""
+    warnings: Sequence[str]
+    notes: Sequence[str]
+
+
+def clock(time_s: float) -> str:
+    return format_value(time_s, "clock")
+
+
+def some(names: list[str]) -> str:
+    return ", ".join(names[:8]) + (f" and {len(names) - 8:,} more" if names[8:] else "")
+
+
+def period_of(settings: SectionSettings, times_s: Sequence[float]) -> float:
+    """The stated period, or else the whole hours that these times of trains cover."""
+    if settings.period_min is not None:
+        return settings.period_min * 60
+    if not times_s:
+        return 3600.0
+    first_s = min(times_s) if settings.start_s is None else settings.start_s
+    span_s = max(times_s) - first_s
+    # In dense traffic, a few minutes over are the trains at the edges and not another hour.
+    edge_s = max(0.0, 600 - span_s / len(times_s))
+    return 3600.0 * (math.floor(max(0.0, span_s - edge_s) / 3600) + 1)
+
+
+def after_midnight(times_s: Sequence[float]) -> float:
+    """Times below this belong to the next day: a night's timetable that is written 23:50, 00:10."""
+    ordered = sorted(times_s)
+    if len(ordered) > 1 and ordered[-1] < DAY_S + 6 * 3600:
+        gap_s, evening_s = max((b - a, b) for a, b in pairwise(ordered))
+        if gap_s > DAY_S / 2 and ordered[0] + DAY_S - ordered[-1] < 3 * 3600:
+            return evening_s
+    return -math.inf
+
+
+def window(plan: Plan, settings: SectionSettings, period_s: float) -> Window:
+    entries_s = plan.entry_s.tolist()
+    span_s = entries_s[-1] - entries_s[0]
+    notes, warnings = [], []
+    if settings.period_min is None:
+        notes.append(f"No period was set, so it is that of the timetable: {period_s / 60:g} min.")
+    if settings.start_s is None:
+        if span_s > period_s * _SPILL:
+            warnings.append(
+                f"The trains enter from {clock(entries_s[0])} to {clock(entries_s[-1])}, which is "
+                f"longer than the period of {period_s / 60:g} min, and all of them are counted. "
+                "Set the start of the time window, or a longer period."
+            )
+        return Window(period_s, dict.fromkeys(range(len(entries_s)), 0.0), warnings, notes)
+    shifts_s = {}
+    for index, entry_s in enumerate(entries_s):
+        since_s = entry_s - settings.start_s + TOUCH_S
+        # One day's timetable runs every day, so a window may reach past its midnight.
+        days = math.floor(since_s / DAY_S) if span_s < DAY_S * _SPILL else 0
+        if 0 <= since_s - days * DAY_S < period_s:
+            shifts_s[index] = -days * DAY_S
+    text = f"Trains count if they enter from {clock(settings.start_s)} until "
+    text += clock(settings.start_s + period_s)
+    if outside := len(entries_s) - len(shifts_s):
+        text += f"; that leaves out {counted(outside, 'train')}"
+    return Window(period_s, shifts_s, warnings, [*notes, f"{text}."])
