@@ -1,6 +1,7 @@
 """A table of occupations (train, section, start, end), as timetabling tools export it."""
 
 import re
+import unicodedata
 from dataclasses import dataclass
 from itertools import pairwise
 from pathlib import Path
@@ -51,6 +52,8 @@ def read_occupations(path: Path | str) -> OccupationTable:
     trains, sections = _names(table, "train"), _names(table, "section")
     if len(set(sections)) > MAX_SECTIONS:
         raise table.grid.error(f"the table has more than the limit of {MAX_SECTIONS:,} sections")
+    if alike := [*_alike(trains), *_alike(sections)]:
+        notes.append(f"Names that look alike were taken as different: {listed(alike)}.")
     start_key, end_key = _key(table, "start"), _key(table, "end")
     bare = [key for key in (start_key, end_key) if key in ("start", "end")]
     as_minutes = bool(bare) and _are_minutes(table, bare)
@@ -87,6 +90,15 @@ def _names(table: Table, key: str) -> list[str]:
             if not names[text]:
                 raise table.error(row, key, f"the {key} has no name")
     return [names[text] for text in texts]
+
+
+def _alike(names: list[str]) -> list[str]:
+    """A slip of the pen would cut one train, or one section, in two."""
+    spellings: dict[str, list[str]] = {}
+    for name in dict.fromkeys(names):
+        plain = unicodedata.normalize("NFKC", name).casefold().replace(" ", "").rstrip(".")
+        spellings.setdefault(plain, []).append(cells.quoted(name))
+    return [" and ".join(found) for found in spellings.values() if len(found) > 1]
 
 
 def _key(table: Table, word: str) -> str:

@@ -60,3 +60,8 @@ def test_a_night_written_by_the_clock(read):
 def test_refusals_name_the_place(read, rows, message):
     with pytest.raises(InputError, match=message):
         read(f"train,section,{rows}\n")
+
+
+def test_names_that_look_alike_are_pointed_out(read):
+    table = read("train,section,start_min,end_min\nRE 5,S1,0,4\nre5,S2,3,8\n")
+    assert table.notes == ("Names that look alike were taken as different: “RE 5” and “re5”.",)
