@@ -11,6 +11,8 @@ from railcap_gui.analyses.section.plan import TOUCH_S, Floats, Ints, Plan
 
 MAX_CONFLICTS = 5_000
 _MAX_OVERLAPS = 500_000
+_NOISE_S = TOUCH_S / 100
+"""Far below what the search for longest paths heeds, so that no loop is left for it to run in."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -107,7 +109,7 @@ def _contradictory(net: Network, knot: range) -> bool:
     """Pushes trains later until no conflict is left, or some train is found to push itself."""
     edges = np.arange(*np.searchsorted(net.second, [knot.start, knot.stop]))
     edges = edges[~net.closes[edges] & (net.first[edges] >= knot.start)]
-    queue = np.unique(net.first[edges[net.shift_s[edges] > TOUCH_S]]).tolist()
+    queue = np.unique(net.first[edges[net.shift_s[edges] > _NOISE_S]]).tolist()
     if not queue:
         return False
     onward: dict[int, list[tuple[int, float]]] = {train: [] for train in knot}
@@ -125,7 +127,7 @@ def _contradictory(net: Network, knot: range) -> bool:
         if turns[train] % 8 == 0 and _pushes_in_a_ring(pushed_by, train):
             return True
         for other, shift_s in onward[train]:
-            if delay_s[train] + shift_s > delay_s[other] + TOUCH_S:
+            if delay_s[train] + shift_s > delay_s[other] + _NOISE_S:
                 delay_s[other], pushed_by[other] = delay_s[train] + shift_s, train
                 if other not in queued:
                     queued.add(other)
@@ -161,9 +163,9 @@ def _delays_s(plan: Plan, knot: range) -> Floats:
             before_s = delay_s
             for section, start_s, end_s in occupations:
                 slots = taken[section]
-                ahead = bisect_right(slots, (start_s + delay_s + TOUCH_S,))
+                ahead = bisect_right(slots, (start_s + delay_s + _NOISE_S,))
                 for free_s, held_s, _ in slots[ahead:]:
-                    if held_s < end_s + delay_s - TOUCH_S:
+                    if held_s < end_s + delay_s - _NOISE_S:
                         delay_s = max(delay_s, free_s - start_s)
         for section, start_s, end_s in occupations:
             insort(taken[section], (end_s + delay_s, start_s + delay_s, start_s))
