@@ -1,5 +1,9 @@
 """Internal. The one error that users are meant to read."""
 
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+
 
 class InputError(Exception):
     """Input that cannot be used. Its text is one line: the file, the place and the cause."""
@@ -13,3 +17,12 @@ class InputError(Exception):
     def __str__(self) -> str:
         text = ": ".join(part for part in (self.source, self.place, self.cause) if part)
         return " ".join(text.splitlines())
+
+
+@contextmanager
+def naming(source: Path) -> Iterator[None]:
+    """Adds the file's name to errors that arise where it is not known."""
+    try:
+        yield
+    except InputError as error:
+        raise InputError(error.cause, error.source or str(source), error.place) from None

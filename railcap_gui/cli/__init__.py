@@ -48,7 +48,7 @@ def _rare_collections() -> Iterator[None]:
 
 
 def _run(argv: list[str]) -> int:
-    from railcap_gui.cli.common import Command, Parser, add_railways
+    from railcap_gui.cli.common import Command, Parser, add_import_options
     from railcap_gui.discovery import discover
 
     commands = sorted(discover(__name__, "COMMAND", Command), key=lambda c: c.order)
@@ -71,7 +71,7 @@ def _run(argv: list[str]) -> int:
     parser.add_argument("file", metavar="FILE", nargs="?", type=Path, help="study, drawing or map")
     parser.add_argument("--example", action="store_true", help="open an example station")
     parser.add_argument("--version", action="version", version=f"railcap {__version__}")
-    add_railways(parser)
+    add_import_options(parser)
     if argv and argv[0].isalpha() and not Path(argv[0]).exists():
         names = ", ".join(command.name for command in commands)
         raise InputError(f"there is no such file or command; the commands are {names}", argv[0])

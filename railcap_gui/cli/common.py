@@ -3,8 +3,7 @@
 import argparse
 import json
 import math
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any, NoReturn
@@ -14,7 +13,9 @@ import msgspec
 from railcap_gui.analyses.base import Inputs
 from railcap_gui.analyses.result import Result
 from railcap_gui.errors import InputError
+from railcap_gui.errors import naming as naming
 from railcap_gui.files.formats import EXTRA_RAILWAYS, open_study
+from railcap_gui.files.options import METRES_PER_UNIT
 from railcap_gui.report.text import result_text
 from railcap_gui.settings import InterlockingSettings, Section
 from railcap_gui.study import Alternative, Study
@@ -56,7 +57,7 @@ def positive(text: str) -> float:
     return float(text)
 
 
-def add_railways(parser: Parser) -> None:
+def add_import_options(parser: Parser) -> None:
     parser.add_argument(
         "--include",
         action="append",
@@ -64,13 +65,32 @@ def add_railways(parser: Parser) -> None:
         choices=EXTRA_RAILWAYS,
         help="also take this kind of track from OpenStreetMap; may be repeated",
     )
+    parser.add_argument(
+        "--end-at-buffers",
+        action="store_true",
+        help="in OpenStreetMap, also close track that runs on a few metres behind a buffer stop",
+    )
+    parser.add_argument(
+        "--layer",
+        action="append",
+        default=[],
+        metavar="NAME",
+        help="take only this layer of a DXF drawing; may be repeated",
+    )
+    parser.add_argument("--units", choices=METRES_PER_UNIT, help="of a DXF drawing")
+
+
+def open_file(path: Path, args: argparse.Namespace) -> Study:
+    return open_study(
+        path, args.include, end_at_buffers=args.end_at_buffers, layers=args.layer, units=args.units
+    )
 
 
 def add_layout(parser: Parser, optional: bool = False, metavar: str = "LAYOUT") -> None:
     count = {"nargs": "?"} if optional else dict[str, Any]()
     parser.add_argument("layout", metavar=metavar, type=Path, help="study, drawing or map", **count)
     parser.add_argument("--alternative", metavar="NAME", help="of a study; the first by default")
-    add_railways(parser)
+    add_import_options(parser)
 
 
 def add_traffic(parser: Parser) -> None:
@@ -94,17 +114,8 @@ def add_json(parser: Parser) -> None:
     parser.add_argument("--json", action="store_true", help="print one JSON object")
 
 
-@contextmanager
-def naming(source: Path) -> Iterator[None]:
-    """Adds the file's name to errors that arise where it is not known."""
-    try:
-        yield
-    except InputError as error:
-        raise InputError(error.cause, error.source or str(source), error.place) from None
-
-
 def load_study(args: argparse.Namespace) -> tuple[Study, Alternative]:
-    study = open_study(args.layout, args.include)
+    study = open_file(args.layout, args)
     with naming(args.layout):
         return study, study.named(args.alternative) if args.alternative else study.alternatives[0]
 

@@ -8,7 +8,8 @@ import msgspec
 
 from railcap_gui.analyses.result import Result
 from railcap_gui.cli import common
-from railcap_gui.files.formats import STUDY_SUFFIX, write_file
+from railcap_gui.files import projection
+from railcap_gui.files.formats import STUDY_SUFFIX, is_cad, write_file
 from railcap_gui.tracknet.derived import Derived
 
 
@@ -29,6 +30,8 @@ def run(args: argparse.Namespace) -> None:
     notes = [problem.message for problem in derived.problems]
     if args.out.suffix.lower() != STUDY_SUFFIX and (study.traffic or len(study.alternatives) > 1):
         notes.append(f'This format holds one layout and no traffic: "{alternative.name}".')
+    if is_cad(args.out) and projection.is_local(derived.layout.crs):
+        notes.append(f"The coordinates are UTM, {projection.utm_zone(derived.layout.crs)}.")
     common.show(Result(f"Wrote {args.out}", notes=notes, data={"file": str(args.out)}), args)
 
 

@@ -20,12 +20,11 @@ def open_window(args: argparse.Namespace) -> int:
 
 def _without_display(args: argparse.Namespace) -> int:
     from railcap_gui.analyses.locking import summary
-    from railcap_gui.cli.common import naming
-    from railcap_gui.files.formats import open_study
+    from railcap_gui.cli.common import naming, open_file
     from railcap_gui.report.text import result_text
 
     path = args.file or EXAMPLE
-    study = open_study(path, args.include)
+    study = open_file(path, args)
     with naming(path):
         result = summary.run(study.inputs(study.alternatives[0]), pictures=False)
     what = path.name if args.file else f"the example, {path.stem}"

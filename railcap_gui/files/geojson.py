@@ -2,269 +2,155 @@
 
 import json
 import math
-from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
 import msgspec
-from msgspec.structs import replace
 
-from railcap_gui.errors import InputError
-from railcap_gui.files import projection
-from railcap_gui.files.text import read_text, write_atomically
-from railcap_gui.layout import edits
-from railcap_gui.layout.mapping import all_points, mapped
-from railcap_gui.layout.model import (
-    End,
-    Layout,
-    LayoutObject,
-    Line,
-    Mark,
-    NodeName,
-    Note,
-    Point,
-    RouteRule,
-    Signal,
-    Stop,
+from railcap_gui.errors import InputError, naming
+from railcap_gui.files import limits, projection
+from railcap_gui.files.features import (
+    Builder,
+    Json,
+    Properties,
+    features_of,
+    own_members,
+    with_note,
 )
-
-Json = dict[str, Any]
+from railcap_gui.files.text import decode, read_bytes, write_atomically
+from railcap_gui.layout.model import Layout, Point
 
 # A drawing with no place on a map still needs a projected `crs` to be read as metres.
 # Around its origin this one is true to scale.
 _FREE_DRAWING_CRS = "urn:ogc:def:crs:EPSG::3857"
+_FROM_MAP = (
+    "This looks like OpenStreetMap data turned into GeoJSON, so bridges are read as diamonds and "
+    "signals are lost. Open the map data itself (.osm, .pbf or Overpass JSON) to keep them"
+)
 
 
 def read_geojson(path: Path) -> Layout:
-    try:
-        document = json.loads(read_text(path))
-    except json.JSONDecodeError as error:
-        place = f"line {error.lineno}, column {error.colno}"
-        raise InputError(f"this is not valid JSON ({error.msg})", str(path), place) from None
-    try:
-        return layout_from(document)
-    except InputError as error:
-        raise InputError(error.cause, str(path), error.place) from None
+    with naming(path):
+        text, guess = decode(read_bytes(path))
+        return with_note(layout_from(limits.parse_json(text)), guess)
 
 
 def layout_from(document: object) -> Layout:
-    if not isinstance(document, dict) or not isinstance(document.get("features"), list):
+    if not isinstance(document, dict):
         raise InputError('this is not a GeoJSON drawing: it has no list of "features"')
-    reader = _Reader()
-    for number, feature in enumerate(document["features"], 1):
-        reader.read(_Feature(number, feature))
+    builder = Builder()
+    for number, feature in enumerate(_features(document), 1):
+        if not isinstance(feature, dict) or "geometry" not in feature:
+            raise InputError("it has no geometry", place=f"feature {number}")
+        properties = Properties(f"feature {number}", feature.get("properties") or {})
+        if properties.text("railway") and not properties.kind and _has_map_id(properties):
+            builder.remark(_FROM_MAP)
+        _add(builder, properties, feature["geometry"])
     own = document.get("railcap") or {}
-    try:
-        rules = msgspec.convert(own.get("route_rules", []), tuple[RouteRule, ...])
-    except msgspec.ValidationError as error:
-        raise InputError(str(error), place="railcap.route_rules") from None
-    layout = edits.added(Layout(), *reader.objects)
-    layout = replace(
-        layout,
-        node_names=tuple(reader.node_names),
-        route_rules=rules,
-        credit=str(document.get("attribution", "")),
-    )
-    crs = ((document.get("crs") or {}).get("properties") or {}).get("name")
-    if crs and not projection.is_geographic(crs):
-        return replace(layout, crs="" if own.get("free_drawing") else crs)
-    points = all_points(layout)
-    if not points:
-        return layout
-    for lon, lat in points:
-        if abs(lon) > 180 or abs(lat) > 90:
-            raise InputError(
-                f"({lon:g}, {lat:g}) is no longitude and latitude; "
-                'a drawing in metres needs a projected "crs" member'
-            )
-    crs = projection.local_crs(points)
-    metres = dict(zip(points, projection.to_metres(crs, points), strict=True))
-    return replace(mapped(layout, metres.__getitem__), crs=crs)
+    if not isinstance(own, dict):
+        raise InputError("it is not an object", place="railcap")
+    layout = builder.layout(own, document.get("attribution"))
+    if not layout.lines and layout.notes:
+        raise InputError(f"the file has no lines to take as track. {layout.notes[0].message}")
+    crs = _crs_name(document.get("crs"))
+    if not (own.get("free_drawing") and crs == _FREE_DRAWING_CRS):
+        layout = with_note(*projection.on_the_ground(layout, crs, str(own.get("crs"))))
+    return limits.check_layout(layout)
 
 
-class _Feature:
-    def __init__(self, number: int, feature: object) -> None:
-        self.place = f"feature {number}"
-        if not isinstance(feature, dict) or not isinstance(feature.get("geometry"), dict):
-            raise self.error("it has no geometry")
-        self.geometry: Json = feature["geometry"]
-        self.properties: Json = feature.get("properties") or {}
-        self.name = self.text("name")
-        if self.name:
-            self.place += f' ("{self.name}")'
+def _features(document: Json) -> list[Any]:
+    features = document.get("features")
+    if isinstance(features, list):
+        limits.check_count(len(features), limits.MAX_OBJECTS, "features")
+        return features
+    if "geometry" in document:
+        return [document]
+    if "coordinates" in document or "geometries" in document:
+        return [{"geometry": document}]
+    raise InputError('this is not a GeoJSON drawing: it has no list of "features"')
 
-    def error(self, cause: str) -> InputError:
-        return InputError(cause, place=self.place)
 
-    def text(self, key: str) -> str:
-        value = self.properties.get(key)
-        return "" if value is None else str(value).strip()
+def _has_map_id(properties: Properties) -> bool:
+    return any(key in properties.values for key in ("@id", "osm_id", "full_id"))
 
-    def choice(self, key: str, *options: str) -> Any:
-        """One of the options, or None if it is not stated."""
-        value = self.text(key).lower()
-        for option in options:
-            if value == option:
-                return option
-        if value:
-            raise self.error(f'{key} is "{value}", but must be one of {", ".join(options)}')
-        return None
 
-    def number(self, key: str, above: float = -math.inf) -> float | None:
-        if not self.text(key):
-            return None
-        try:
-            value = float(self.text(key))
-        except ValueError:
-            value = math.nan
-        if not above < value < math.inf:
-            raise self.error(f'{key} cannot be "{self.text(key)}"')
+def _crs_name(member: object) -> str:
+    if member is None:
+        return projection.LON_LAT
+    stated = member.get("properties") if isinstance(member, dict) else {"name": member}
+    if isinstance(stated, dict) and isinstance(stated.get("name"), str):
+        return limits.savable(stated["name"].strip())
+    if isinstance(stated, dict) and "code" in stated:
+        return limits.savable(f"EPSG:{stated['code']}")
+    raise InputError('it names no coordinate system, such as "EPSG:25832"', place="crs")
+
+
+def _add(builder: Builder, feature: Properties, geometry: object) -> None:
+    def listed(value: object) -> list[Any]:
+        if not isinstance(value, list):
+            raise feature.error("its coordinates are missing, or do not suit its type")
         return value
 
-    def point(self, position: object) -> Point:
+    if geometry is not None and not isinstance(geometry, dict):
+        raise feature.error("its geometry is not an object")
+    shape, coordinates = (geometry or {}).get("type"), (geometry or {}).get("coordinates")
+    if not geometry or coordinates == []:
+        builder.remark("Features without geometry are left out", feature.place)
+    elif shape in ("Point", "MultiPoint"):
+        for at in _points(feature, [coordinates] if shape == "Point" else listed(coordinates)):
+            builder.add_point(feature, at)
+    elif shape in ("LineString", "MultiLineString"):
+        parts = [coordinates] if shape == "LineString" else listed(coordinates)
+        builder.add_lines(feature, [_points(feature, listed(part)) for part in parts])
+    elif shape == "GeometryCollection":
+        members = listed(geometry.get("geometries"))
+        lines = [m for m in members if isinstance(m, dict) and m.get("type") == "LineString"]
+        if lines:  # Together, so that they share a stated length.
+            parts = [line.get("coordinates") for line in lines]
+            _add(builder, feature, {"type": "MultiLineString", "coordinates": parts})
+        taken = set(map(id, lines))
+        for member in members:
+            if id(member) not in taken:
+                _add(builder, feature, member)
+    elif shape in ("Polygon", "MultiPolygon"):
+        builder.remark("Polygons are not track, and are left out", feature.place)
+    else:
+        raise feature.error(f"{shape!r:.40} is not a type of geometry")
+
+
+def _points(feature: Properties, positions: list[Any]) -> list[Point]:
+    limits.check_count(len(positions), limits.MAX_POINTS, "points")
+    points = []
+    for position in positions:
         try:
-            x, y, *_ = msgspec.convert(position, list[float])
-        except (msgspec.ValidationError, ValueError):
-            raise self.error(f"{position!r:.40} is not a pair of coordinates") from None
+            x, y = msgspec.convert(position[:2], tuple[float, float])
+        except (msgspec.ValidationError, TypeError, KeyError, OverflowError):
+            raise feature.error(f"{position!r:.40} is not a pair of coordinates") from None
         if not (math.isfinite(x) and math.isfinite(y)):
-            raise self.error("a coordinate is not a finite number")
-        return x, y
-
-
-class _Reader:
-    def __init__(self) -> None:
-        self.objects: list[LayoutObject] = []
-        self.node_names: list[NodeName] = []
-        self.counts: dict[str, int] = {}
-
-    def _identity(self, feature: _Feature, prefix: str) -> tuple[int, str]:
-        self.counts[prefix] = self.counts.get(prefix, 0) + 1
-        automatic = f"{prefix}{self.counts[prefix]}" if prefix else ""
-        return len(self.objects) + 1, feature.name or automatic
-
-    def read(self, feature: _Feature) -> None:
-        shape, coordinates = feature.geometry.get("type"), feature.geometry.get("coordinates")
-        if shape == "Point":
-            self._point(feature, feature.point(coordinates))
-        elif shape == "LineString":
-            self._line(feature, coordinates)
-        else:
-            raise feature.error(f"a {shape} cannot be part of a drawing, only lines and points")
-
-    def _line(self, feature: _Feature, coordinates: object) -> None:
-        if not isinstance(coordinates, list) or len(coordinates) < 2:
-            raise feature.error("a line needs at least two points")
-        kind: Any = feature.choice("kind", "line", "crossover") or "line"
-        unwired = feature.choice("electrified", "true", "yes", "false", "no") in ("false", "no")
-        line = Line(
-            *self._identity(feature, "X" if kind == "crossover" else "L"),
-            points=tuple(map(feature.point, coordinates)),
-            kind=kind,
-            direction=feature.choice("direction", "both", "forward", "backward") or "both",
-            speed_kmh=feature.number("speed_kmh", above=0),
-            electrified=not unwired,
-            length_m=feature.number("length_m", above=0),
-        )
-        self.objects.append(line)
-
-    def _point(self, feature: _Feature, at: Point) -> None:
-        kind: Any = feature.text("kind").lower()
-        add = self.objects.append
-        if kind == "signal":
-            add(Signal(*self._identity(feature, "S"), at, feature.number("heading")))
-        elif kind == "stop":
-            platform_m = feature.number("platform_m", above=-1e-9)
-            if platform_m is None and feature.properties.get("platform") is not True:
-                platform_m = 0.0
-            add(Stop(*self._identity(feature, "T"), at, platform_m))
-        elif kind == "boundary" or kind == "buffer":
-            direction: Any = feature.choice("direction", "both", "in", "out") or "both"
-            regular = feature.choice("regular", "in", "out")
-            add(
-                End(
-                    *self._identity(feature, ""),
-                    at,
-                    kind,
-                    direction,
-                    feature.text("group"),
-                    regular,
-                )
-            )
-        elif kind in ("diamond", "bridge", "single_slip", "double_slip", "stated"):
-            try:
-                listed = feature.properties.get("connections") or []
-                connections = msgspec.convert(listed, tuple[tuple[float, float], ...])
-            except msgspec.ValidationError:
-                raise feature.error("connections must be pairs of headings") from None
-            add(
-                Mark(*self._identity(feature, ""), at, kind, feature.number("heading"), connections)
-            )
-        elif kind in ("switch", "end") and feature.name:
-            self.node_names.append(NodeName(feature.name, at, kind == "end"))
-        else:
-            message = f'Point {feature.place} has no known kind ("{kind}"), and is left out'
-            message = feature.text("message") if kind == "note" else message
-            add(Note(*self._identity(feature, ""), at, message))
+            raise feature.error("a coordinate is not a finite number")
+        points.append((x, y))
+    return points
 
 
 def write_geojson(path: Path, layout: Layout) -> None:
     head: Json = {"type": "FeatureCollection"}
-    own: Json = {}
+    own = own_members(layout)
     if projection.is_local(layout.crs):
-        points = all_points(layout)
-        degrees = dict(zip(points, projection.to_lon_lat(layout.crs, points), strict=True))
-        layout = mapped(layout, degrees.__getitem__)
+        own["crs"] = layout.crs  # Reading it back then gives the very same metres.
+        with naming(path):
+            layout = projection.reprojected(layout, layout.crs, projection.LON_LAT)
     else:
         head["crs"] = {"type": "name", "properties": {"name": layout.crs or _FREE_DRAWING_CRS}}
         own |= {} if layout.crs else {"free_drawing": True}
-    own |= {"route_rules": msgspec.to_builtins(layout.route_rules)} if layout.route_rules else {}
     head |= {"attribution": layout.credit} if layout.credit else {}
     head |= {"railcap": own} if own else {}
     # One feature to a line, so that the file can be read and compared.
-    features = ",\n".join(json.dumps(f, ensure_ascii=False) for f in _features(layout))
+    rows = []
+    for points, properties in features_of(layout):
+        shape, where = ("LineString", points) if len(points) > 1 else ("Point", points[0])
+        geometry = {"type": shape, "coordinates": where}
+        feature = {"type": "Feature", "properties": properties, "geometry": geometry}
+        rows.append(json.dumps(feature, ensure_ascii=False))
+    features = ",\n".join(rows)
     text = f'{json.dumps(head, ensure_ascii=False)[:-1]}, "features": [\n{features}\n]}}\n'
     write_atomically(path, text.encode())
-
-
-def _features(layout: Layout) -> Iterator[Json]:
-    def feature(where: Any, kind: str, name: str, **more: object) -> Json:
-        shape = "LineString" if kind in ("line", "crossover") else "Point"
-        stated = {"kind": kind, "name": name, **more}
-        return {
-            "type": "Feature",
-            "properties": {key: v for key, v in stated.items() if v not in (None, "", ())},
-            "geometry": {"type": shape, "coordinates": where},
-        }
-
-    for line in layout.lines:
-        yield feature(
-            line.points,
-            line.kind,
-            line.name,
-            direction=line.direction,
-            speed_kmh=line.speed_kmh,
-            electrified=line.electrified,
-            length_m=line.length_m,
-        )
-    for signal in layout.signals:
-        yield feature(signal.at, "signal", signal.name, heading=signal.heading_deg)
-    for stop in layout.stops:
-        unknown = stop.platform_m is None or None
-        yield feature(stop.at, "stop", stop.name, platform_m=stop.platform_m, platform=unknown)
-    for end in layout.ends:
-        yield feature(
-            end.at,
-            end.kind,
-            end.name,
-            direction=end.direction,
-            group=end.group,
-            regular=end.regular,
-        )
-    for mark in layout.marks:
-        yield feature(
-            mark.at, mark.kind, mark.name, heading=mark.heading_deg, connections=mark.connections
-        )
-    for note in layout.notes:
-        yield feature(note.at, "note", note.name, message=note.message)
-    for name in layout.node_names:
-        yield feature(name.at, "end" if name.free_end else "switch", name.name)

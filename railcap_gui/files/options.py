@@ -1,3 +1,16 @@
 """What a user can choose when opening a map or a CAD drawing."""
 
 EXTRA_RAILWAYS = ("tram", "light_rail", "subway")
+
+METRES_PER_UNIT = {
+    "m": 1.0,
+    "mm": 0.001,
+    "cm": 0.01,
+    "dm": 0.1,
+    "km": 1000.0,
+    "in": 0.0254,
+    "ft": 0.3048,
+    "us-ft": 1200 / 3937,
+    "yd": 0.9144,
+    "mi": 1609.344,
+}

@@ -164,8 +164,11 @@ def _guess_note(encoding: str, text: str) -> str:
     )
 
 
-def write_atomically(path: Path | str, data: bytes) -> None:
-    """Afterwards the file holds either all of `data` or exactly what it held before."""
+def write_atomically(path: Path | str, data: bytes, backup: Path | None = None) -> None:
+    """Afterwards the file holds either all of `data` or exactly what it held before.
+
+    What it held goes to `backup`, unless that is the same as `data`.
+    """
     target = Path(os.path.realpath(path))  # Write through a link, not over it.
     draft = target.parent / f".railcap-{secrets.token_hex(6)}.tmp"
     try:
@@ -183,6 +186,10 @@ def write_atomically(path: Path | str, data: bytes) -> None:
                 os.fsync(stream.fileno())
             with suppress(OSError):  # No old file, or a share that has no modes.
                 draft.chmod(stat.S_IMODE(target.stat().st_mode))
+            if backup and target.exists() and (previous := target.read_bytes()) != data:
+                write_atomically(backup, previous)
+                with suppress(OSError):
+                    backup.chmod(stat.S_IMODE(target.stat().st_mode))
             draft.replace(target)
         finally:
             with suppress(OSError):
@@ -200,6 +207,7 @@ def os_cause(error: OSError) -> str:
         errno.ENOENT: "there is no such file",
         errno.EISDIR: "this is a folder, not a file",
         errno.ENOSPC: "the disk is full",
+        errno.EDQUOT: "the disk is full, or your share of it is",
         errno.EROFS: "the disk is read-only",
     }
     return causes.get(error.errno) or (error.strerror or str(error)).lower()

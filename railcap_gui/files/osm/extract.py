@@ -1,16 +1,15 @@
 """The part of an OpenStreetMap file that matters to a railway, whatever the file's format."""
 
-import json
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any, NamedTuple
 from xml.parsers import expat
 
 from railcap_gui.errors import InputError
+from railcap_gui.files import limits
 from railcap_gui.files.text import MAX_FILE_BYTES, MB, decode, read_bytes
 
 MAX_NODES = 5_000_000
-MAX_XML_DEPTH = 16
 
 Tags = dict[str, str]
 
@@ -29,6 +28,8 @@ class Extract:
     ways: dict[int, Way] = field(default_factory=dict)
     platform_areas: list[tuple[list[int], Tags]] = field(default_factory=list)
     """Platforms that are relations: the ways of their outline, and their tags."""
+    guess: str = ""
+    """About the encoding."""
     _unnumbered: dict[tuple[float, float], int] = field(default_factory=dict)
 
     def add_node(self, node: int | None, lon: float, lat: float) -> int:
@@ -41,8 +42,7 @@ class Extract:
         return node
 
     def check_size(self) -> None:
-        if len(self.positions) > MAX_NODES:
-            raise InputError(f"there are more than the limit of {MAX_NODES:,} nodes")
+        limits.check_count(len(self.positions), MAX_NODES, "nodes")
 
     def add_relation(self, ways: list[int], tags: Tags) -> None:
         if is_platform(tags):
@@ -67,10 +67,12 @@ def read_extract(path: Path | str) -> Extract:
         from railcap_gui.files.osm.pbf import from_pbf
 
         return from_pbf(data)
-    text = decode(data).text.lstrip()
+    text, guess = decode(data)
+    text = text.lstrip()
     if not text.startswith(("<", "{")):
         raise InputError("this is not OpenStreetMap XML, PBF or Overpass JSON")
     extract = _XmlReader().read(text) if text[0] == "<" else _from_overpass(text)
+    extract.guess = guess
     extract.check_size()
     extract.tag_unnumbered()
     return extract
@@ -163,8 +165,8 @@ class _XmlReader:
             self._outline.append(self._point(values))
             way = self._members[-1]
             self._extract.ways.setdefault(way, Way(way, self._outline, {}))
-        elif self._depth > MAX_XML_DEPTH:
-            raise InputError(f"the XML is nested deeper than the limit of {MAX_XML_DEPTH}")
+        elif self._depth > limits.MAX_NESTING:
+            raise InputError(f"the XML is nested deeper than the limit of {limits.MAX_NESTING}")
 
     def _point(self, values: dict[str, str]) -> int:
         if "lat" not in values:
@@ -193,13 +195,7 @@ def _add_way(extract: Extract, way: Way) -> None:
 
 
 def _from_overpass(text: str) -> Extract:
-    try:
-        document = json.loads(text)
-    except json.JSONDecodeError as error:
-        cause = f"the JSON is damaged or cut short ({error.msg})"
-        raise InputError(cause, place=f"line {error.lineno}") from error
-    except (RecursionError, ValueError) as error:
-        raise InputError("the JSON is nested too deeply, or holds an endless number") from error
+    document = limits.parse_json(text)
     if not isinstance(document.get("elements"), list):
         raise InputError("this is not Overpass JSON: it has no list of elements")
     _check_remark(str(document.get("remark", "")))
@@ -216,7 +212,7 @@ def _from_overpass(text: str) -> Extract:
 
 
 def _add_element(extract: Extract, element: Any) -> None:
-    tags = {key: _tag_text(value) for key, value in element.get("tags", {}).items()}
+    tags = {key: limits.savable(value) for key, value in element.get("tags", {}).items()}
     if element["type"] == "node":
         node = extract.add_node(int(element["id"]), float(element["lon"]), float(element["lat"]))
         if tags:
@@ -229,11 +225,6 @@ def _add_element(extract: Extract, element: Any) -> None:
             if "geometry" in member:
                 _add_way(extract, Way(int(member["ref"]), _way_nodes(extract, member), {}))
         extract.add_relation([int(member["ref"]) for member in members], tags)
-
-
-def _tag_text(value: object) -> str:
-    # JSON can hold half a surrogate pair, which could never be saved.
-    return str(value).encode("utf-8", "replace").decode()
 
 
 def _way_nodes(extract: Extract, way: Any) -> list[int]:

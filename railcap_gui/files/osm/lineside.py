@@ -10,7 +10,7 @@ from railcap_gui.layout.model import End, Signal
 from railcap_gui.tracknet.names import natural_key
 
 _COMPASS = ("E", "N", "W", "S")
-_BEHIND_BUFFER_M = 0.0
+_BEHIND_BUFFER_M = 50.0
 _MAIN_KEYS = ("railway:signal:main", "railway:signal:combined")
 
 
@@ -54,8 +54,8 @@ def make_signals(net: Network, draft: Draft, names: Names) -> list[Signal]:
     return signals
 
 
-def make_ends(net: Network, draft: Draft, names: Names) -> list[End]:
-    buffers = _buffers(net, draft)
+def make_ends(net: Network, draft: Draft, names: Names, end_at_buffers: bool) -> list[End]:
+    buffers = _buffers(net, draft, end_at_buffers)
     middle = centre([net.at[node] for node in net.through or net.legs])
     ends = []
     for node in sorted(net.free, key=net.at.__getitem__):
@@ -84,7 +84,7 @@ def group_of(way: Tags) -> str:
     return label(way, "ref").split(";")[0].strip()
 
 
-def _buffers(net: Network, draft: Draft) -> set[int]:
+def _buffers(net: Network, draft: Draft, end_at_buffers: bool) -> set[int]:
     """Free ends with a buffer stop. It is often mapped a few metres before the rails end."""
     buffers = set()
     for node, tags in net.tagged:
@@ -94,10 +94,16 @@ def _buffers(net: Network, draft: Draft) -> set[int]:
         tails = sorted((net.length_m(run), run[-1]) for run in runs if len(net.legs[run[-1]]) == 1)
         if len(runs) == 1:
             buffers.add(node)
-        elif len(runs) == 2 and tails and tails[0][0] < _BEHIND_BUFFER_M:
-            buffers.add(tails[0][1])
-        else:
+        elif len(runs) > 2 or not tails or tails[0][0] > _BEHIND_BUFFER_M:
             draft.note(
                 net.at[node], "A buffer stop is mapped on track that goes on; it is left out"
+            )
+        elif end_at_buffers:
+            buffers.add(tails[0][1])
+        elif net.tags(tails[0][1]).get("railway") != "buffer_stop":
+            draft.note(
+                net.at[tails[0][1]],
+                f"A buffer stop is mapped {tails[0][0]:.0f} m before this end, not at it, so the "
+                "end is read as a boundary where trains can enter. It is probably a buffer",
             )
     return buffers

@@ -5,6 +5,8 @@ from collections.abc import Iterator
 from itertools import combinations, pairwise
 from typing import NamedTuple
 
+from railcap_gui.errors import InputError
+from railcap_gui.files.limits import MAX_ENDS_AT_ONE_POINT
 from railcap_gui.files.osm.extract import Tags, Way
 from railcap_gui.layout.geometry import angle_deg, heading_deg
 from railcap_gui.layout.model import Point
@@ -30,8 +32,8 @@ class Network:
         self.at = at
         self._tags = tags
         self.legs: dict[int, dict[int, Leg]] = {}
-        self.doubled: list[int] = []
-        """Nodes from which two ways run over the same track."""
+        self.doubled: dict[int, int] = {}
+        """Ways that run over track that is there already, each with a node where it does."""
         short = []
         for way in ways:
             out, back = Leg(way, True), Leg(way, False)
@@ -39,7 +41,7 @@ class Network:
                 if a == b or a not in at or b not in at:
                     continue
                 if b in self.legs.setdefault(a, {}):
-                    self.doubled.append(a)
+                    self.doubled.setdefault(way.id, a)
                     continue
                 self.legs[a][b] = out
                 self.legs.setdefault(b, {})[a] = back
@@ -48,6 +50,10 @@ class Network:
         for a, b in short:
             if b in self.legs.get(a, ()):
                 self._merge(*sorted((a, b), key=lambda node: -len(self.legs[node])))
+        for node, legs in self.legs.items():
+            if len(legs) > MAX_ENDS_AT_ONE_POINT:
+                cause = f"{len(legs)} tracks meet, and the limit is {MAX_ENDS_AT_ONE_POINT}"
+                raise InputError(cause, place=f"node {node}")
         self.through = {n: self._through(n) for n, legs in self.legs.items() if len(legs) > 2}
         """For each junction, the legs that continue each other, both ways round."""
         self.tagged = [(node, tags[node]) for node in sorted(tags.keys() & self.legs.keys())]
@@ -137,6 +143,8 @@ class Network:
             back = self.legs[other].pop(gone)
             if other != kept and other not in self.legs[kept]:
                 self.legs[kept][other], self.legs[other][kept] = leg, back
+            if not self.legs[other] and other != kept:
+                del self.legs[other]
         if not self.legs[kept]:
             del self.legs[kept]
         if gone in self._tags:

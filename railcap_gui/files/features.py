@@ -1,0 +1,237 @@
+"""A layout as lines and points with properties, which is how GeoJSON and DXF both carry it."""
+
+import math
+from collections.abc import Iterator, Sequence
+from itertools import groupby
+from typing import Any, NamedTuple
+
+import msgspec
+from msgspec.structs import replace
+
+from railcap_gui.errors import InputError
+from railcap_gui.files import cells, limits
+from railcap_gui.layout import edits
+from railcap_gui.layout.geometry import Polyline
+from railcap_gui.layout.mapping import all_points
+from railcap_gui.layout.model import (
+    End,
+    Layout,
+    LayoutObject,
+    Line,
+    Mark,
+    NodeName,
+    Note,
+    Point,
+    RouteRule,
+    Signal,
+    Stop,
+)
+
+Json = dict[str, Any]
+
+LINE_KINDS = ("line", "crossover")
+_MARK_KINDS = ("diamond", "bridge", "single_slip", "double_slip", "stated")
+_POINT_KINDS = ("signal", "stop", "boundary", "buffer", "note", "switch", "end", *_MARK_KINDS)
+_WIRES = ("contact_line", "rail", "4th_rail", "ground-level_power_supply")
+_REMARKS_SHOWN = 20
+
+
+class Properties:
+    """Keys in any letter case, and values as a GIS or a spreadsheet writes them."""
+
+    def __init__(self, place: str, values: object) -> None:
+        self.place = place
+        if not isinstance(values, dict):
+            raise self.error("its properties are not an object")
+        self.values: Json = {key.strip().lower(): value for key, value in values.items()}
+        self.values |= {key: value for key, value in values.items() if key in self.values}
+        self.name = self.text("name")
+        if self.name:
+            self.place += f' ("{self.name[:60]}")'
+        self.kind: Any = self.text("kind").lower().replace(" ", "_")
+
+    def error(self, cause: str) -> InputError:
+        return InputError(cause, place=self.place)
+
+    def text(self, key: str) -> str:
+        value = self.values.get(key)
+        if isinstance(value, float) and value.is_integer():
+            value = int(value)
+        return "" if value is None else cells.tidy(limits.savable(value))
+
+    def choice(self, key: str, *options: str) -> Any:
+        """One of the options, or None if it is not stated."""
+        value = self.text(key).lower()
+        if value and value not in options:
+            raise self.error(f'{key} is "{value[:40]}", but must be one of {", ".join(options)}')
+        return value or None
+
+    def number(self, key: str) -> float | None:
+        value = self.values.get(key)
+        if isinstance(value, float) and math.isfinite(value):
+            return value
+        try:
+            return cells.number(self.text(key))
+        except InputError as error:
+            raise self.error(f"{key}: {error.cause}") from None
+
+    def yes_no(self, key: str) -> bool | None:
+        try:
+            return cells.yes_no(self.text(key))
+        except InputError as error:
+            raise self.error(f"{key}: {error.cause}") from None
+
+
+class Builder:
+    def __init__(self) -> None:
+        self._objects: list[LayoutObject] = []
+        self._node_names: list[NodeName] = []
+        self._counts: dict[str, int] = {}
+        self._remarks: dict[str, list[str]] = {}
+        self._remarks_at: dict[str, Point | None] = {}
+
+    def remark(self, message: str, place: str = "", at: Point | None = None) -> None:
+        """Becomes one note, however many features it concerns."""
+        if len(self._remarks) >= _REMARKS_SHOWN and message not in self._remarks:
+            message = "Further features are not understood"
+        self._remarks.setdefault(message, []).extend([place] if place else [])
+        self._remarks_at.setdefault(message, at)
+
+    def add_lines(self, feature: Properties, parts: Sequence[Sequence[Point]]) -> None:
+        chains: list[list[Point]] = []
+        for part in parts:
+            if len(part) < 2:
+                raise feature.error("a line needs at least two points")
+            if not chains or chains[-1][-1] != part[0]:
+                chains.append([])
+            chains[-1] += part
+        if feature.kind in _POINT_KINDS:
+            raise feature.error(f"a {feature.kind} must be a point, not a line")
+        if feature.kind and feature.kind not in LINE_KINDS:
+            message = f'Lines of the unknown kind "{feature.kind[:40]}" are read as plain lines'
+            self.remark(message, feature.place, parts[0][0])
+        kind: Any = "crossover" if feature.kind == "crossover" else "line"
+        stated_m = feature.number("length_m")
+        drawn_m = [Polyline(chain).length_m for chain in chains]
+        wired = feature.text("electrified").lower() in _WIRES or feature.yes_no("electrified")
+        for number, chain in enumerate(chains):
+            identity, name = self._identity(feature, "X" if kind == "crossover" else "L")
+            points = tuple(point for point, _ in groupby(chain))
+            share = drawn_m[number] / sum(drawn_m) if drawn_m[number] else 1.0
+            line = Line(
+                identity,
+                f"{name} ({number + 1})" if number and feature.name else name,
+                points if len(points) > 1 else points * 2,
+                kind,
+                direction=feature.choice("direction", "both", "forward", "backward") or "both",
+                speed_kmh=feature.number("speed_kmh"),
+                electrified=wired is not False,
+                length_m=stated_m and stated_m * share,
+            )
+            self._objects.append(line)
+
+    def add_point(self, feature: Properties, at: Point) -> None:
+        kind, add = feature.kind, self._objects.append
+        if kind == "signal":
+            add(Signal(*self._identity(feature, "S"), at, feature.number("heading")))
+        elif kind == "stop":
+            platform_m = feature.number("platform_m")
+            if platform_m is None and feature.values.get("platform") is not True:
+                platform_m = 0.0
+            add(Stop(*self._identity(feature, "T"), at, platform_m))
+        elif kind in ("boundary", "buffer"):
+            direction: Any = feature.choice("direction", "both", "in", "out") or "both"
+            group, regular = feature.text("group"), feature.choice("regular", "in", "out")
+            add(End(*self._identity(feature, ""), at, kind, direction, group, regular))
+        elif kind in _MARK_KINDS:
+            try:
+                listed = feature.values.get("connections") or []
+                pairs = msgspec.convert(listed, tuple[tuple[float, float], ...])
+            except (msgspec.ValidationError, OverflowError):
+                raise feature.error("connections must be pairs of headings") from None
+            add(Mark(*self._identity(feature, ""), at, kind, feature.number("heading"), pairs))
+        elif kind in ("switch", "end"):
+            if feature.name:
+                self._node_names.append(NodeName(feature.name, at, kind == "end"))
+        elif kind == "note":
+            add(Note(*self._identity(feature, ""), at, feature.text("message")))
+        else:
+            what = f'of the unknown kind "{kind[:40]}"' if kind else "without a kind"
+            self.remark(f"Points {what} are left out", feature.place, at)
+
+    def _identity(self, feature: Properties, prefix: str) -> tuple[int, str]:
+        limits.check_count(len(self._objects) + 1, limits.MAX_OBJECTS, "objects")
+        self._counts[prefix] = self._counts.get(prefix, 0) + 1
+        automatic = f"{prefix}{self._counts[prefix]}" if prefix else ""
+        return len(self._objects) + 1, feature.name or automatic
+
+    def layout(self, own: Json, credit: object) -> Layout:
+        """`own` is what `own_members` wrote."""
+        try:
+            rules = msgspec.convert(own.get("route_rules", []), tuple[RouteRule, ...])
+            msgspec.json.encode(rules)
+        except (msgspec.ValidationError, UnicodeError, OverflowError) as error:
+            raise InputError(str(error), place="route rules") from None
+        layout = replace(
+            edits.added(Layout(), *self._objects),
+            node_names=tuple(self._node_names),
+            route_rules=rules,
+            credit=limits.savable(credit or ""),
+        )
+        for message, places in self._remarks.items():
+            more = f" and {len(places) - 1:,} more" if len(places) > 1 else ""
+            text = f"{message}: {places[0]}{more}" if places else message
+            layout = with_note(layout, text, self._remarks_at[message])
+        return layout
+
+
+def with_note(layout: Layout, message: str, at: Point | None = None) -> Layout:
+    """Without a place, the note concerns the whole file. An empty message adds none."""
+    if not message:
+        return layout
+    at = at or next(iter(all_points(layout)), (0.0, 0.0))
+    return edits.added(layout, Note(layout.next_id(), "", at, message.rstrip(".")))
+
+
+def own_members(layout: Layout) -> Json:
+    """What has no place on the drawing."""
+    return {"route_rules": msgspec.to_builtins(layout.route_rules)} if layout.route_rules else {}
+
+
+class Feature(NamedTuple):
+    points: tuple[Point, ...]
+    """One for a point."""
+    properties: Json
+
+
+def features_of(layout: Layout) -> Iterator[Feature]:
+    def feature(points: tuple[Point, ...], kind: str, name: str, **more: object) -> Feature:
+        stated = {"kind": kind, "name": name, **more}
+        return Feature(points, {key: v for key, v in stated.items() if v not in (None, "", ())})
+
+    for line in layout.lines:
+        yield feature(
+            line.points,
+            line.kind,
+            line.name,
+            direction=line.direction,
+            speed_kmh=line.speed_kmh,
+            electrified=line.electrified,
+            length_m=line.length_m,
+        )
+    for signal in layout.signals:
+        yield feature((signal.at,), "signal", signal.name, heading=signal.heading_deg)
+    for stop in layout.stops:
+        unknown = stop.platform_m is None or None
+        yield feature((stop.at,), "stop", stop.name, platform_m=stop.platform_m, platform=unknown)
+    for end in layout.ends:
+        more = {"direction": end.direction, "group": end.group, "regular": end.regular}
+        yield feature((end.at,), end.kind, end.name, **more)
+    for mark in layout.marks:
+        yield feature(
+            (mark.at,), mark.kind, mark.name, heading=mark.heading_deg, connections=mark.connections
+        )
+    for note in layout.notes:
+        yield feature((note.at,), "note", note.name, message=note.message)
+    for name in layout.node_names:
+        yield feature((name.at,), "end" if name.free_end else "switch", name.name)

@@ -1,0 +1,1 @@
+from tests.cli.conftest import railcap, refusal  # noqa: F401
