@@ -1,8 +1,32 @@
 """Internal. Starts the window."""
 
-from collections.abc import Collection
+import signal
+from collections.abc import Mapping
 from pathlib import Path
+from typing import Any
+
+from PySide6.QtCore import QSettings
+from PySide6.QtGui import QIcon
+from PySide6.QtWidgets import QApplication
+
+from railcap_gui import __version__
+from railcap_gui.bundled import EXAMPLE, RESOURCES
+from railcap_gui.ui.features.documents import Documents
+from railcap_gui.ui.window import MainWindow
 
 
-def run(path: Path | None, extra_railways: Collection[str], example: bool) -> int:
-    raise SystemExit("The window is not part of this build; see railcap --help for the commands.")
+def run(path: Path | None, example: bool, options: Mapping[str, Any]) -> int:
+    """The options are those of `open_study`."""
+    signal.signal(signal.SIGINT, signal.SIG_DFL)  # Qt's loop would never notice Ctrl+C.
+    app = QApplication(["railcap"])
+    app.setOrganizationName("Railcap")
+    app.setApplicationName("Railcap")
+    app.setApplicationVersion(__version__)
+    app.setDesktopFileName("railcap")
+    app.setWindowIcon(QIcon(str(RESOURCES / "icons" / "railcap.svg")))
+    app.setStyle("Fusion")  # The one style that takes a theme's colours on every system.
+    window = MainWindow(QSettings())
+    window.show()
+    if path or example:
+        window.feature(Documents).open(path or EXAMPLE, **options)
+    return app.exec()

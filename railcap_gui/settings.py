@@ -5,7 +5,7 @@ settings forms and in reports; bounds in the `Meta` are enforced on forms and fi
 """
 
 from dataclasses import dataclass
-from typing import Annotated, ClassVar, Self, TypeVar
+from typing import Annotated, ClassVar, Literal, Self, TypeVar
 
 import msgspec.inspect
 from msgspec import Meta
@@ -36,6 +36,35 @@ class InterlockingSettings(Section, frozen=True):
             le=2000,
         ),
     ] = 0.0
+
+
+class DrawingSettings(Section, frozen=True):
+    KEY = "drawing"
+    TITLE = "Drawing"
+
+    row_spacing_m: Annotated[
+        float,
+        Meta(
+            title="Track spacing (m)",
+            description="Between the rows that track snaps to",
+            ge=1,
+            le=100,
+        ),
+    ] = 4.5
+    turnout: Annotated[
+        Literal["1:9", "1:12", "1:18.5"],
+        Meta(
+            title="Turnout", description="For loops and sidings, and for crossovers drawn too steep"
+        ),
+    ] = "1:12"
+    platform_m: Annotated[
+        float,
+        Meta(title="Platform (m)", description="Of a new station track; 0 for none", ge=0, le=2000),
+    ] = 300.0
+
+    @property
+    def ratio(self) -> float:
+        return float(self.turnout.removeprefix("1:"))
 
 
 S = TypeVar("S", bound=Section)

@@ -81,6 +81,14 @@ class History:
         self._position += 1
         self._steps[self._position :] = [step]
 
+    def seal(self) -> None:
+        """Keeps the next step from merging with the last."""
+        self._steps[-1] = replace(self._steps[-1], merge_key="")
+
+    def amend(self, study: Study) -> None:
+        """Replaces the present study without making a step."""
+        self._steps[self._position] = replace(self._steps[self._position], study=study)
+
     @property
     def undo_name(self) -> str | None:
         return self._steps[self._position].name if self._position else None

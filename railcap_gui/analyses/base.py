@@ -91,6 +91,11 @@ class Analysis:
     method: str
     """A paragraph for reports, with its source."""
 
+    def narrowed(self, inputs: Inputs) -> Inputs:
+        """Without other analyses' settings, so that changing those does not outdate its result."""
+        kept = tuple(s for s in inputs.settings.changed if isinstance(s, self.sections))
+        return Inputs(inputs.layout, inputs.traffic, inputs.classes, Settings(kept))
+
 
 @cache
 def analyses() -> dict[str, Analysis]:

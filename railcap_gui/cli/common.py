@@ -80,10 +80,17 @@ def add_import_options(parser: Parser) -> None:
     parser.add_argument("--units", choices=METRES_PER_UNIT, help="of a DXF drawing")
 
 
+def import_options(args: argparse.Namespace) -> dict[str, Any]:
+    return {
+        "extra_railways": args.include,
+        "end_at_buffers": args.end_at_buffers,
+        "layers": args.layer,
+        "units": args.units,
+    }
+
+
 def open_file(path: Path, args: argparse.Namespace) -> Study:
-    return open_study(
-        path, args.include, end_at_buffers=args.end_at_buffers, layers=args.layer, units=args.units
-    )
+    return open_study(path, **import_options(args))
 
 
 def add_layout(parser: Parser, optional: bool = False, metavar: str = "LAYOUT") -> None:

@@ -5,6 +5,7 @@ import sys
 
 from railcap_gui import qtcheck
 from railcap_gui.bundled import EXAMPLE
+from railcap_gui.cli.common import import_options, naming, open_file
 
 
 def open_window(args: argparse.Namespace) -> int:
@@ -15,12 +16,11 @@ def open_window(args: argparse.Namespace) -> int:
         return 1
     from railcap_gui.app import run
 
-    return run(args.file, args.include, args.example)
+    return run(args.file, args.example, import_options(args))
 
 
 def _without_display(args: argparse.Namespace) -> int:
     from railcap_gui.analyses.locking import summary
-    from railcap_gui.cli.common import naming, open_file
     from railcap_gui.report.text import result_text
 
     path = args.file or EXAMPLE

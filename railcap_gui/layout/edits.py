@@ -5,7 +5,17 @@ from typing import Any
 
 from msgspec.structs import replace
 
-from railcap_gui.layout.model import End, Layout, LayoutObject, Line, Mark, Note, Signal, Stop
+from railcap_gui.layout.model import (
+    End,
+    Layout,
+    LayoutObject,
+    Line,
+    Mark,
+    Note,
+    RouteRule,
+    Signal,
+    Stop,
+)
 
 _FIELD = {
     Line: "lines",
@@ -43,6 +53,12 @@ def without(layout: Layout, ids: Collection[int]) -> Layout:
         for field in _FIELD.values()
     }
     return replace(layout, **changes)
+
+
+def with_rule(layout: Layout, rule: RouteRule) -> Layout:
+    """Replaces the rule for a route. One that neither bans nor promotes just removes it."""
+    kept = [r for r in layout.route_rules if (r.start, r.end) != (rule.start, rule.end)]
+    return replace(layout, route_rules=(*kept, *([rule] if rule.banned or rule.turns else [])))
 
 
 def next_name(prefix: str, items: Iterable[LayoutObject]) -> str:

@@ -102,6 +102,7 @@ class Tracknet:
         for leaving in (*self.onward, *self.reversals.values()):
             yield from leaving
 
+    @cached_property
     def conflict_list(self) -> list[ArcConflict]:
         """Every pair of arcs that two trains cannot hold at once."""
         net = self.net

@@ -165,7 +165,7 @@ def essence(layout):
         sorted(len(area.nodes) for area in derived.areas),
         sorted(len(element.nodes) for element in derived.elements.elements),
         len(derived.graph.primitives),
-        len(derived.graph.conflict_list()),
+        len(derived.graph.conflict_list),
         len(derived.problems),
     )
 
@@ -213,7 +213,7 @@ def test_a_simple_layout_has_the_papers_number_of_primitives(seed):
 @given(seeds)
 def test_the_conflict_list_gives_the_same_conflicts_as_the_locking_table(seed):
     derived = Derived(random_layout(seed))
-    listed = {frozenset((c.first, c.second)) for c in derived.graph.conflict_list()}
+    listed = {frozenset((c.first, c.second)) for c in derived.graph.conflict_list}
     arcs = [
         [
             next(arc for arc in derived.graph.onward[tail] if arc.head == head)

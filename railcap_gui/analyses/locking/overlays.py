@@ -1,6 +1,6 @@
 """What the locking analysis paints on the drawing."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 
 from railcap_gui.analyses.base import counted
 from railcap_gui.analyses.result import Category, Marker, Overlay, Scale, Stroke
@@ -101,20 +101,24 @@ def _middle(net: Topology, step: int) -> Point:
     return points_between(net, [step], 0, net.segments[step >> 1].length_m / 2)[-1]
 
 
-def arc_name(derived: Derived, arc: Arc) -> str:
-    """Such as "upper: switch 1 to switch 3, branch"."""
+def arc_namer(derived: Derived) -> Callable[[Arc], str]:
+    """Gives names such as "upper: switch 1 to switch 3, onto loop"."""
     net = derived.net
-    line = derived.graph.line_name(arc.tail)
     named = {place.node: f"signal {place.name}" for place in net.signals}
     named |= {track.node: f"track {track.name}" for track in net.tracks}
-    start, end = (
-        node.label if node.name else named.get(node.index, "joint")
-        for node in (net.start_node(arc.tail), net.end_node(arc.tail))
-    )
-    text = f"{line}: reverse behind {start}" if arc.stretch else f"{line}: {start} to {end}"
-    if arc.stretch or len(derived.graph.onward[arc.tail]) > 1:
-        text += f", onto {derived.graph.line_name(arc.head)}"
-    return text
+
+    def name(arc: Arc) -> str:
+        line = derived.graph.line_name(arc.tail)
+        start, end = (
+            node.label if node.name else named.get(node.index, "joint")
+            for node in (net.start_node(arc.tail), net.end_node(arc.tail))
+        )
+        text = f"{line}: reverse behind {start}" if arc.stretch else f"{line}: {start} to {end}"
+        if arc.stretch or len(derived.graph.onward[arc.tail]) > 1:
+            text += f", onto {derived.graph.line_name(arc.head)}"
+        return text
+
+    return name
 
 
 def directed_tracknet(derived: Derived) -> Overlay:
@@ -131,7 +135,7 @@ def directed_tracknet(derived: Derived) -> Overlay:
         for arcs in graph.reversals.values()
         if arcs
     ]
-    conflicts = graph.conflict_list()
+    conflicts = graph.conflict_list
     markers += [
         Marker(node.at, 3, hint=f"The arcs across {node.label} exclude each other")
         for node in net.nodes
@@ -155,7 +159,8 @@ def arc_pair(derived: Derived, first: Arc, second: Arc) -> Overlay:
         Stroke(derived.net.points(arc.stretch or [arc.tail]), number, arrow=True, side=number)
         for number, arc in enumerate((first, second))
     ]
-    legend = [Category(arc_name(derived, first), "accent"), Category(arc_name(derived, second))]
+    name = arc_namer(derived)
+    legend = [Category(name(first), "accent"), Category(name(second))]
     return Overlay("Conflicting arcs", strokes, legend=legend)
 
 
@@ -219,3 +224,9 @@ def route_pair(derived: Derived, first: int, second: int) -> Overlay:
 def area_highlight(derived: Derived, area: Area) -> Overlay:
     marks = resource_marks(derived.net, [*area.segments, *(~node for node in area.nodes)])
     return Overlay(area.name, *marks, legend=[Category(area.name, "accent")])
+
+
+def element_highlight(derived: Derived, position: int) -> Overlay:
+    element = derived.elements.elements[position]
+    marks = resource_marks(derived.net, [*element.segments, *(~node for node in element.nodes)])
+    return Overlay(f"Element {element.number}", *marks, legend=[Category("", "accent")])

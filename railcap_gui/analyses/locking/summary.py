@@ -1,6 +1,7 @@
 """The locking analysis as a result."""
 
 from collections.abc import Sequence
+from functools import cache
 
 from railcap_gui.analyses.base import Inputs, Progress, no_progress
 from railcap_gui.analyses.locking import overlays
@@ -12,7 +13,7 @@ from railcap_gui.tracknet.derived import Derived
 
 # Beyond this a locking table cannot be read on a page, and each switch area gets its own.
 _ONE_PICTURE_ROUTES = 60
-_LARGEST_PICTURE_ROUTES = 2000
+LARGEST_PICTURE_ROUTES = 2000
 
 
 def chosen_area(inputs: Inputs) -> Area | None:
@@ -68,8 +69,7 @@ def run(inputs: Inputs, progress: Progress = no_progress, pictures: bool = True)
     )
 
 
-def locking_matrix(derived: Derived, area: Area | None) -> Matrix:
-    among = derived.routes_in(area)
+def locking_matrix(derived: Derived, among: Sequence[int], area: Area | None = None) -> Matrix:
     return Matrix(
         f"Locking table: {area.name if area else 'whole layout'}",
         [derived.routes[index].name for index in among],
@@ -82,9 +82,9 @@ def _matrices(derived: Derived, area: Area | None) -> list[Matrix]:
     whole = area is not None or len(derived.routes) <= _ONE_PICTURE_ROUTES
     scopes: Sequence[Area | None] = [area] if whole else derived.areas
     return [
-        locking_matrix(derived, scope)
+        locking_matrix(derived, among, scope)
         for scope in scopes
-        if 0 < len(derived.routes_in(scope)) <= _LARGEST_PICTURE_ROUTES
+        if 0 < len(among := derived.routes_in(scope)) <= LARGEST_PICTURE_ROUTES
     ]
 
 
@@ -141,3 +141,9 @@ def elements_table(derived: Derived) -> Table:
         for element in derived.elements.elements
     ]
     return Table("Basic elements", [Column(label) for label in labels], rows, detail=len(rows) > 40)
+
+
+def arc_conflicts_table(derived: Derived) -> Table:
+    name = cache(overlays.arc_namer(derived))
+    rows = [(name(c.first), name(c.second), c.kind) for c in derived.graph.conflict_list]
+    return Table("Conflict list", [Column("Arc"), Column("Excludes"), Column("Why")], rows)

@@ -1,0 +1,171 @@
+"""How the metres of a layout map to pixels. The view turns and stretches; the model never does."""
+
+import math
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Self
+
+import numpy as np
+from numpy.typing import NDArray
+
+from railcap_gui.layout.model import Layout, Point
+
+Floats = NDArray[np.float64]
+
+MAX_STRETCH = 40.0
+_PX_PER_M = (1e-4, 200.0)
+
+
+@dataclass(frozen=True)
+class View:
+    centre: Point = (700.0, 0.0)
+    px_per_m: float = 0.7
+    """Along the window."""
+    axis_deg: float = 0.0
+    """The heading that runs from left to right."""
+    stretch: float = 8.0
+    """How much larger distances across the window are shown."""
+    size: Point = (1000.0, 400.0)
+
+    @cached_property
+    def matrix(self) -> tuple[float, float, float, float, float, float]:
+        """In Qt's order: x' = m11 x + m21 y + dx, and y' = m12 x + m22 y + dy."""
+        cos, sin = math.cos(math.radians(self.axis_deg)), math.sin(math.radians(self.axis_deg))
+        along, across = self.px_per_m, self.px_per_m * self.stretch
+        m11, m21, m12, m22 = along * cos, along * sin, across * sin, -across * cos
+        x, y = self.centre
+        dx, dy = self.size[0] / 2 - m11 * x - m21 * y, self.size[1] / 2 - m12 * x - m22 * y
+        return m11, m12, m21, m22, dx, dy
+
+    def to_px(self, at: Point) -> Point:
+        m11, m12, m21, m22, dx, dy = self.matrix
+        return m11 * at[0] + m21 * at[1] + dx, m12 * at[0] + m22 * at[1] + dy
+
+    def all_to_px(self, points: Floats) -> Floats:
+        """For any array whose last axis is (x, y)."""
+        m11, m12, m21, m22, dx, dy = self.matrix
+        x, y = points[..., 0], points[..., 1]
+        return np.stack([m11 * x + m21 * y + dx, m12 * x + m22 * y + dy], axis=-1)
+
+    def to_m(self, px: Point) -> Point:
+        along_m = (px[0] - self.size[0] / 2) / self.px_per_m
+        across_m = (self.size[1] / 2 - px[1]) / (self.px_per_m * self.stretch)
+        return self.offset(self.centre, along_m, across_m)
+
+    def offset(self, at: Point, along_m: float, across_m: float) -> Point:
+        """A point moved to the right and upwards in the window."""
+        cos, sin = math.cos(math.radians(self.axis_deg)), math.sin(math.radians(self.axis_deg))
+        return at[0] + along_m * cos - across_m * sin, at[1] + along_m * sin + across_m * cos
+
+    def split(self, start: Point, end: Point) -> Point:
+        """The metres to the right and upwards from one point to another."""
+        cos, sin = math.cos(math.radians(self.axis_deg)), math.sin(math.radians(self.axis_deg))
+        dx, dy = end[0] - start[0], end[1] - start[1]
+        return dx * cos + dy * sin, dy * cos - dx * sin
+
+    def direction(self, heading_deg: float) -> Point:
+        """The unit vector on screen for a heading."""
+        angle = math.radians(heading_deg - self.axis_deg)
+        x, y = math.cos(angle), -math.sin(angle) * self.stretch
+        length = math.hypot(x, y)
+        return x / length, y / length
+
+    def apart_px(self, first: Point, second: Point) -> float:
+        return math.dist(self.to_px(first), self.to_px(second))
+
+    def panned(self, dx_px: float, dy_px: float) -> Self:
+        middle = (self.size[0] / 2 - dx_px, self.size[1] / 2 - dy_px)
+        return replace(self, centre=self.to_m(middle))
+
+    def zoomed(self, about_px: Point, factor: float = 1.0, stretch_factor: float = 1.0) -> Self:
+        """What lies under the pixel stays there."""
+        view = replace(
+            self,
+            px_per_m=min(max(self.px_per_m * factor, _PX_PER_M[0]), _PX_PER_M[1]),
+            stretch=min(max(self.stretch * stretch_factor, 1.0), MAX_STRETCH),
+        )
+        x, y = view.to_px(self.to_m(about_px))
+        return view.panned(about_px[0] - x, about_px[1] - y)
+
+    def fitted(self, points: Floats, margin_px: Point = (60, 44), stretch: bool = False) -> Self:
+        """Shows all the points. With `stretch` it also picks the stretch that fills the height."""
+        if not len(points):
+            return self
+        frame = View((0.0, 0.0), 1.0, self.axis_deg, 1.0, (0.0, 0.0))
+        flat = frame.all_to_px(points)
+        low, high = flat.min(axis=0), flat.max(axis=0)
+        width_m, height_m = max(high[0] - low[0], 20.0), max(high[1] - low[1], 1.0)
+        room = [max(s - 2 * m, s / 3, 1.0) for s, m in zip(self.size, margin_px, strict=True)]
+        along, across = room[0] / width_m, room[1] / height_m
+        factor = self.stretch
+        if stretch:
+            # Beyond 10 flat turnouts look like right angles; beyond 8 px/m tracks are far apart.
+            factor = max(1.0, min(across / along, 10.0, 8.0 / along))
+        middle = frame.to_m((float(low[0] + high[0]) / 2, float(low[1] + high[1]) / 2))
+        px_per_m = min(max(float(min(along, across / factor)), _PX_PER_M[0]), _PX_PER_M[1])
+        return replace(self, centre=middle, px_per_m=px_per_m, stretch=float(factor))
+
+
+def edges_of(polylines: list[tuple[Point, ...]]) -> tuple[Floats, NDArray[np.intp]]:
+    """Every straight piece as [start, end], and the position of the polyline that it is from."""
+    points = np.array([p for line in polylines for p in line], dtype=float).reshape(-1, 2)
+    owners = np.repeat(np.arange(len(polylines)), [len(line) for line in polylines])
+    starts = np.flatnonzero(owners[:-1] == owners[1:])
+    return np.stack([points[starts], points[starts + 1]], axis=1), owners[starts]
+
+
+def points_of(*layouts: Layout) -> Floats:
+    points = [point for layout in layouts for line in layout.lines for point in line.points]
+    return np.array(points, dtype=float).reshape(-1, 2)
+
+
+def main_axis_deg(layout: Layout) -> float:
+    """The heading along which the station lies: that of most track, near its station tracks."""
+    edges, _ = edges_of([line.points for line in layout.lines])
+    if not len(edges):
+        return 0.0
+    along = edges[:, 1] - edges[:, 0]
+    weights = np.hypot(along[:, 0], along[:, 1])
+    # Doubled angles, since a track has no front and back.
+    turns = np.exp(2j * np.arctan2(along[:, 1], along[:, 0]))
+    level = float(weights[np.abs(along[:, 1]) < 1e-6].sum() / max(weights.sum(), 1e-9))
+    if level > 0.3:
+        return 0.0  # Drawn by hand along the window.
+    core = station_core(layout)
+    if len(core):
+        away = np.linalg.norm(edges.mean(axis=1) - core.mean(axis=0), axis=1)
+        weights = weights * np.exp(-((away / 300) ** 2))
+    mean = complex((turns * weights).sum() / max(weights.sum(), 1e-9))
+    # Track that runs every way, as in a region, is best left with north up.
+    return round(math.degrees(math.atan2(mean.imag, mean.real)) / 2, 1) if abs(mean) > 0.45 else 0.0
+
+
+def station_core(layout: Layout) -> Floats:
+    """The stops of the layout's one large station. Empty if there is none, or there are many."""
+    chosen = [stop for stop in layout.stops if stop.platform_m != 0] or layout.stops
+    stops = np.array([stop.at for stop in chosen], dtype=float).reshape(-1, 2)
+    if not 0 < len(stops) <= 60:
+        return stops[:0]
+    near = np.linalg.norm(stops[:, None] - stops[None], axis=2) < 400
+    core: Floats = stops[near[near.sum(axis=1).argmax()]]
+    return core if 2 * len(core) >= len(stops) else stops[:0]
+
+
+def best_view(layout: Layout, size: Point, *others: Layout) -> View:
+    """The whole layout along the window, stretched to fill it. Others are kept in view too."""
+    view = View(axis_deg=main_axis_deg(layout), size=size)
+    return view.fitted(points_of(layout, *others), stretch=True)
+
+
+def opening_view(layout: Layout, size: Point, *others: Layout) -> View:
+    """As `best_view`, but closer to the station if its tracks could not be told apart."""
+    view = best_view(layout, size, *others)
+    core = station_core(layout)
+    if len(core) < 2 or view.px_per_m * view.stretch >= 2.0:
+        return view
+    middle = (float(core[:, 0].mean()), float(core[:, 1].mean()))
+    across = [view.split(middle, (x, y))[1] for x, y in core.tolist()]
+    px_per_m = max(view.px_per_m, size[0] / 1400)
+    wanted = min(3.0, 0.6 * size[1] / max(max(across) - min(across), 1.0))
+    centre = view.offset(middle, 0, (max(across) + min(across)) / 2)
+    return replace(view, centre=centre, px_per_m=px_per_m, stretch=max(1.0, wanted / px_per_m))

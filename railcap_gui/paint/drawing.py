@@ -1,0 +1,169 @@
+"""Paints a whole drawing with its overlay, for the canvas and for reports alike."""
+
+import math
+
+import numpy as np
+from PySide6.QtCore import QRectF
+from PySide6.QtGui import QPainter
+
+from railcap_gui.layout.view import Floats, View, edges_of
+from railcap_gui.paint import legend, lines, symbols
+from railcap_gui.paint.labels import AROUND, Space, shortened
+from railcap_gui.paint.overlay import PaintedOverlay
+from railcap_gui.paint.plan import Plan
+from railcap_gui.paint.theme import Theme, mixed
+
+
+def paint_drawing(
+    painter: QPainter,
+    plan: Plan,
+    view: View,
+    theme: Theme,
+    overlay: PaintedOverlay | None = None,
+    with_legend: bool = True,
+) -> None:
+    """Fills (0, 0) to `view.size`, on whatever background is there."""
+    painter.save()
+    painter.setRenderHint(QPainter.RenderHint.Antialiasing)
+    painter.setClipRect(QRectF(0, 0, *view.size))
+    frame = _Frame(painter, plan, view, theme)
+    frame.platforms()
+    if overlay:
+        overlay.paint_strokes(painter, view)
+    frame.track()
+    frame.symbols()
+    if overlay:
+        overlay.paint_marks(painter, view)
+    boxes = [legend.scale_bar(painter, view, theme, plan.layout.crs.startswith("+proj"))]
+    if plan.layout.credit:
+        boxes.append(legend.credit(painter, view, theme, plan.layout.credit))
+    if overlay and with_legend:
+        key = legend.Legend(overlay, view.size[0])
+        key.paint(painter)
+        boxes.append(key.box)
+    for box in boxes:
+        frame.space.take(box.x(), box.y(), box.width(), box.height())
+    # In order of importance: what comes later gets the room that is left.
+    frame.plates()
+    if overlay:
+        overlay.paint_labels(painter, view, frame.space)
+    frame.names()
+    painter.restore()
+
+
+class _Frame:
+    def __init__(self, painter: QPainter, plan: Plan, view: View, theme: Theme) -> None:
+        self.painter = painter
+        self.plan = plan
+        self.view = view
+        self.theme = theme
+        self.space = Space(view.size)
+        self.row_px = 4.5 * view.px_per_m * view.stretch
+        """How far apart neighbouring tracks are shown."""
+        self.width_px = 2.0 if self.row_px > 14 else 1.5 if self.row_px > 4 else 1.0
+        self.signal_size = symbols.signal_size(view)
+        # Few things can be told apart at any scale; many only where there is room between tracks.
+        self.most = 400 if self.row_px > 2.5 else 60
+        self.signals = [
+            (at, view.direction(signal.heading_deg), signal)
+            for at, signal in plan.signals.in_view(view, self.most)
+            if signal.heading_deg is not None
+        ]
+        self.junctions = plan.junctions.in_view(view, self.most)
+        self.ends = [
+            (at, view.direction(plan.leg(node.legs[0]).heading_deg + 180), node)
+            for at, node in plan.ends.in_view(view, self.most // 2)
+        ]
+        self.stated = plan.stated.in_view(view)
+
+    def platforms(self) -> None:
+        if self.row_px < 2.5 or not self.plan.platforms:
+            return
+        platforms = self.plan.platforms
+        width_px = min(max(self.row_px * 0.25, 2.5), 8.0)
+        edges, owners = edges_of([platform.points for platform in platforms])
+        sides = np.array([platform.side for platform in platforms], float)[owners]
+        known = np.array([platform.known for platform in platforms])[owners]
+        away_px = width_px / 2 + min(self.row_px * 0.3, 5)
+        edges = lines.shifted(self.view.all_to_px(edges), sides * away_px)
+        pale = mixed(self.theme.platform, self.theme.paper, 0.5)
+        lines.draw_edges(self.painter, self._cut(edges[known]), self.theme.platform, width_px)
+        lines.draw_edges(self.painter, self._cut(edges[~known]), pale, width_px)
+
+    def _cut(self, edges: Floats) -> Floats:
+        return lines.clipped(edges, self.view.size)
+
+    def track(self) -> None:
+        edges, owners = self.plan.track.edges(self.view)
+        wired = self.plan.wired[owners]
+        unwired = mixed(self.theme.faint, self.theme.paper, 0.25)
+        parts = self._cut(edges[~wired]), self._cut(edges[wired])
+        lines.draw_edges(self.painter, parts[0], unwired, self.width_px)
+        lines.draw_edges(self.painter, parts[1], self.theme.ink, self.width_px)
+        self.space.add_track(np.concatenate(parts))
+
+    def symbols(self) -> None:
+        painter, plan, view, theme = self.painter, self.plan, self.view, self.theme
+        for at, meeting in plan.bridges.in_view(view, self.most // 3):
+            # The drawing does not say which is on top; the track drawn last is.
+            way = view.direction(meeting.legs[max(meeting.legs)])
+            symbols.bridge(painter, at, way, theme, self.width_px)
+        for at, node in self.junctions:
+            if self.row_px > 5 or len(self.junctions) < 60:
+                symbols.junction(painter, view, at, plan.junction(node), theme)
+        for at, (heading_deg, length_m) in plan.arrows.in_view(view, self.most):
+            if length_m * view.px_per_m > 36:
+                symbols.direction_arrow(painter, at, view.direction(heading_deg), theme.ink)
+                self.space.take(at[0] - 4, at[1] - 4, 8, 8)
+        for at, (heading_deg, _) in self.stated:
+            symbols.break_mark(painter, at, view.direction(heading_deg), theme)
+        for at, outwards, node in self.ends:
+            if node.kind == "buffer":
+                symbols.buffer(painter, at, outwards, theme.ink)
+            else:
+                symbols.boundary(painter, at, outwards, node, theme)
+                x, y = lines.beside(at, outwards, 8)
+                self.space.take(x - 7, y - 3, 14, 6)
+        for at, way, _ in self.signals:
+            symbols.signal(painter, at, way, theme.ink, self.signal_size)
+            x, y = symbols.signal_head(at, way, self.signal_size)
+            self.space.take(x - 3, y - 3, 6, 6)
+        for at, problem in plan.problems.in_view(view, 150):
+            symbols.problem(painter, at, problem.kind == "guess", theme)
+
+    def plates(self) -> None:
+        for (x, y), stop in self.plan.stops.in_view(self.view, self.most // 2):
+            text = shortened(stop.name, 16)
+            box = symbols.plate_box((x, y), text)
+            track = next((t for t in self.plan.net.tracks if t.stop.id == stop.id), None)
+            way = (1.0, 0.0)
+            if track:
+                leg = self.plan.leg(self.plan.net.nodes[track.node].legs[0])
+                way = self.view.direction(leg.heading_deg)
+            # Where tracks are close, plates step along their track to clear each other.
+            for steps in (0, 1, -1) if track and self.row_px > 4 else (0,):
+                at = lines.beside((x, y), way, steps * (box.width() + 4))
+                box = symbols.plate_box(at, text)
+                if self.space.claim(box.x(), box.y(), box.width(), box.height(), on_track=True):
+                    symbols.plate(self.painter, box, text, self.theme.ink, self.theme)
+                    break
+
+    def names(self) -> None:
+        painter, space, theme = self.painter, self.space, self.theme
+        for at, outwards, node in self.ends:
+            named = bool(node.end and node.end.name)
+            if node.kind == "boundary" or (named and self.row_px > 12):
+                tip = lines.beside(at, outwards, 14 if node.kind == "boundary" else 0)
+                colour = theme.ink if named else theme.faint
+                bold = named and node.kind == "boundary"
+                space.label(painter, tip, node.name, colour, (outwards, *AROUND), 7, 11, bold)
+        for at, (_, length_m) in self.stated:
+            space.label(painter, at, f"{length_m:,.0f} m", theme.faint, AROUND[:2], 9, 10)
+        if len(self.signals) < 150:
+            for at, way, signal in self.signals:
+                head = symbols.signal_head(at, way, self.signal_size)
+                right = (-way[1], way[0])
+                space.label(painter, head, signal.name, theme.ink, (way, right), 6.5, 10)
+        crowded = len(self.junctions) > math.prod(self.view.size) / 4000
+        for at, node in [] if crowded else self.junctions:
+            space.label(painter, at, node.name, theme.faint, AROUND[:2] + AROUND[4:], 6, 9)

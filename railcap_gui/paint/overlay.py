@@ -1,0 +1,123 @@
+"""Paints a result on the drawing."""
+
+import math
+
+import numpy as np
+from PySide6.QtCore import QPointF, QRectF, Qt
+from PySide6.QtGui import QColor, QPainter
+
+from railcap_gui.analyses.result import Marker, Overlay, Stroke
+from railcap_gui.layout.geometry import Polyline
+from railcap_gui.layout.hits import distances_px
+from railcap_gui.layout.model import Point
+from railcap_gui.layout.view import View
+from railcap_gui.paint import lines
+from railcap_gui.paint.labels import Space, draw_text, shortened, text_width_px
+from railcap_gui.paint.plan import Scattered, Shapes
+from railcap_gui.paint.theme import Theme, ink_on, mixed, pen
+
+_SCALE_STEPS = 24
+
+
+class PaintedOverlay:
+    """An overlay sorted by colour, so that a frame needs one call for each."""
+
+    def __init__(self, overlay: Overlay, theme: Theme, outdated: bool = False) -> None:
+        self.overlay = overlay
+        self.theme = theme
+        self.outdated = outdated
+        # The scale comes first, so that categories are painted over it.
+        self.colours = [theme.on_scale(i / (_SCALE_STEPS - 1)) for i in range(_SCALE_STEPS)]
+        self.colours += theme.colours(overlay.legend)
+        if outdated:
+            self.colours = [mixed(theme.platform, c, 0.12) for c in self.colours]
+        self._strokes = [stroke for stroke in overlay.strokes if len(stroke.points) > 1]
+        self._shapes = Shapes([tuple(stroke.points) for stroke in self._strokes])
+        self._colour = np.array([self._index(stroke) for stroke in self._strokes], np.intp)
+        self._side = np.array([stroke.side for stroke in self._strokes], float)
+        self._markers = Scattered([(marker.at, marker) for marker in overlay.markers])
+        self._tips = Scattered([(s.points[-1], s) for s in self._strokes if s.arrow])
+        self._named = Scattered([(_middle(s), s) for s in self._strokes if s.label])
+
+    def category_colour(self, category: int) -> QColor:
+        return self.colours[_SCALE_STEPS + category % (len(self.colours) - _SCALE_STEPS)]
+
+    def _index(self, mark: Stroke | Marker) -> int:
+        scale = self.overlay.scale
+        if mark.value is None or scale is None:
+            return _SCALE_STEPS + mark.category % (len(self.colours) - _SCALE_STEPS)
+        share = (mark.value - scale.low) / (scale.high - scale.low or 1)
+        return round(min(max(share, 0), 1) * (_SCALE_STEPS - 1))
+
+    def paint_strokes(self, painter: QPainter, view: View) -> None:
+        """Wider than the track and under it, so that the plan stays readable."""
+        width_px = _width_px(view)
+        edges, owners = self._shapes.edges(view)
+        shown = lines.on_screen(edges, view.size)
+        edges, owners = edges[shown], owners[shown]
+        sides = self._side[owners]
+        edges = lines.shifted(edges, sides * width_px * 0.75)
+        # Later strokes of one category lie on top of earlier ones, as their author meant.
+        colours = self._colour[owners]
+        order = dict.fromkeys(self._colour.tolist())
+        for colour in sorted(order) if self.overlay.scale else order:
+            for lane, share in ((sides == 0, 1.0), (sides != 0, 0.6)):
+                chosen = edges[(colours == colour) & lane]
+                if len(chosen):
+                    cut = lines.clipped(chosen, view.size)
+                    lines.draw_edges(painter, cut, self.colours[colour], width_px * share)
+
+    def paint_marks(self, painter: QPainter, view: View) -> None:
+        width_px = _width_px(view)
+        painter.setPen(Qt.PenStyle.NoPen)
+        for tip, stroke in self._tips.in_view(view, 1200):
+            if len(self._strokes) > 20 and math.dist(view.to_px(stroke.points[0]), tip) < 24:
+                continue
+            way = lines.way_between(view.to_px(stroke.points[-2]), tip)
+            tip = lines.beside(tip, way, -3 if stroke.side else 5, -stroke.side * width_px * 0.75)
+            painter.setBrush(self.colours[self._index(stroke)])
+            painter.drawPolygon(lines.arrowhead(tip, way, width_px * (1.4 if stroke.side else 2.3)))
+        painter.setPen(pen(self.theme.paper, 1))
+        for at, marker in self._markers.in_view(view, 800):
+            painter.setBrush(self.colours[self._index(marker)])
+            painter.drawEllipse(QPointF(*at), width_px * 0.72, width_px * 0.72)
+
+    def paint_labels(self, painter: QPainter, view: View, space: Space) -> None:
+        marks: list[tuple[Point, Stroke | Marker]] = [*self._named.in_view(view, 200)]
+        marks += [(at, m) for at, m in self._markers.in_view(view, 800) if m.label]
+        for at, mark in marks:
+            text = shortened(mark.label)
+            size = (text_width_px(text, 10, True) + 8, 14.0)
+            box = space.beside(at, size, gap_px=7) or space.beside(at, size, gap_px=18)
+            corner = (at[0] - size[0] / 2, at[1] - size[1] / 2)
+            # A result matters more than the few metres of its own track that its label hides.
+            if box is None and space.claim(*corner, *size, on_track=True):
+                box = QRectF(*corner, *size)
+            if box:
+                colour = self.colours[self._index(mark)]
+                painter.setPen(Qt.PenStyle.NoPen)
+                painter.setBrush(colour)
+                painter.drawRoundedRect(box, 3, 3)
+                left = (box.left() + 4, box.center().y())
+                draw_text(painter, left, text, ink_on(colour), 10, True)
+
+    def hint_at(self, view: View, px: Point) -> str:
+        for at, marker in self._markers.in_view(view, 800):
+            if marker.hint and math.dist(at, px) < 8:
+                return marker.hint
+        edges, owners = self._shapes.edges(view)
+        if not len(edges):
+            return ""
+        edges = lines.shifted(edges, self._side[owners] * _width_px(view) * 0.75)
+        distance, _ = distances_px(edges, px)
+        return self._strokes[owners[distance.argmin()]].hint if distance.min() < 6 else ""
+
+
+def _middle(stroke: Stroke) -> Point:
+    shape = Polyline(stroke.points)
+    return shape.point_at(shape.length_m * 0.35)
+
+
+def _width_px(view: View) -> float:
+    """Narrower where neighbouring tracks come close."""
+    return min(max(view.px_per_m * view.stretch * 4.5 * 0.6, 3.0), 7.5)

@@ -1,0 +1,173 @@
+"""A layout made ready for painting: what goes where, worked out once for any number of frames."""
+
+from collections.abc import Sequence
+from functools import cached_property
+from typing import Generic, NamedTuple, TypeVar
+
+import numpy as np
+import shapely
+
+from railcap_gui.analyses.strokes import points_between
+from railcap_gui.layout.geometry import Polyline, ahead, heading_deg
+from railcap_gui.layout.model import Layout, Point
+from railcap_gui.layout.view import Floats, View, edges_of
+from railcap_gui.tracknet.contacts import PolylineIndex
+from railcap_gui.tracknet.problems import Problem
+from railcap_gui.tracknet.topology import Node, StationTrack, Topology
+
+T = TypeVar("T")
+_UNKNOWN_PLATFORM_M = 150.0
+
+
+class Scattered(Generic[T]):
+    """Things with a place, of which a frame asks only for those in view."""
+
+    def __init__(self, items: Sequence[tuple[Point, T]]) -> None:
+        self.items = [item for _, item in items]
+        self.places = np.array([at for at, _ in items], dtype=float).reshape(-1, 2)
+
+    def in_view(self, view: View, most: int = 400) -> list[tuple[Point, T]]:
+        """With their pixels. None at all if there are too many to tell apart."""
+        px = view.all_to_px(self.places)
+        found = np.flatnonzero(((px > -30) & (px < np.array(view.size) + 30)).all(axis=1))
+        if len(found) > most:
+            return []
+        pairs = zip(px[found].tolist(), found.tolist(), strict=True)
+        return [((x, y), self.items[i]) for (x, y), i in pairs]
+
+
+class Shapes:
+    """Polylines as edges, with fewer of them where the detail would be under a pixel."""
+
+    def __init__(self, polylines: list[tuple[Point, ...]]) -> None:
+        self._polylines = polylines
+        self._levels = {0: edges_of(polylines)}
+
+    def edges(self, view: View) -> tuple[Floats, np.ndarray]:
+        """In pixels, each with the position of its polyline."""
+        level = int(np.log2(max(1.0, 4 / (view.px_per_m * view.stretch))))
+        level = level if len(self._levels[0][0]) > 600 else 0
+        if level not in self._levels:
+            counts = [len(line) for line in self._polylines]
+            shapes = shapely.linestrings(
+                [point for line in self._polylines for point in line],
+                indices=np.repeat(np.arange(len(counts)), counts),
+            )
+            simple = shapely.simplify(shapes, 0.1 * 2**level, preserve_topology=False)
+            points, owners = shapely.get_coordinates(simple, return_index=True)
+            starts = np.flatnonzero(owners[:-1] == owners[1:])
+            self._levels[level] = np.stack([points[starts], points[starts + 1]], 1), owners[starts]
+        edges, owners = self._levels[level]
+        return view.all_to_px(edges), owners
+
+
+class Leg(NamedTuple):
+    heading_deg: float
+    reach: Point
+    """How far it runs straight."""
+
+
+class Junction(NamedTuple):
+    node: Node
+    wedges: list[tuple[Leg, Leg]]
+    """The two legs on the frog side of each switch."""
+    curves: list[tuple[Leg, Leg]]
+    """The two legs that each curve of a slip joins."""
+
+
+class Platform(NamedTuple):
+    points: tuple[Point, ...]
+    side: int
+    known: bool
+
+
+class Plan:
+    """Without a topology, as while a large layout is being derived, it holds bare lines."""
+
+    def __init__(
+        self, layout: Layout, net: Topology | None = None, problems: Sequence[Problem] = ()
+    ) -> None:
+        self.layout = layout
+        self.net = net = net or Topology()
+        self.track = Shapes([line.points for line in layout.lines])
+        self.wired = np.array([line.electrified for line in layout.lines], np.bool_)
+        self.problems = Scattered([(p.at, p) for p in problems if p.kind != "lost_rule"])
+        self.signals = Scattered([(signal.at, signal) for signal in layout.signals])
+        self.stops = Scattered([(stop.at, stop) for stop in layout.stops])
+        self.junctions = Scattered([(n.at, n) for n in net.nodes if n.is_junction])
+        self.ends = Scattered([(n.at, n) for n in net.nodes if n.is_free_end])
+        self.bridges = Scattered([(m.at, m) for m in net.meetings if m.is_bridge])
+        self._junctions: dict[int, Junction] = {}
+
+    def leg(self, step: int) -> Leg:
+        points = self.net.segments[step >> 1].points
+        start, end = (points[-1], points[-2]) if step & 1 else points[:2]
+        return Leg(heading_deg(start, end), end)
+
+    def junction(self, node: Node) -> Junction:
+        if node.index not in self._junctions:
+            wedges = {}
+            for toe in node.legs:
+                ways = [w for w in node.passages if toe in (w.first, w.second)]
+                others = sorted(w.first + w.second - toe for w in ways)
+                for other in others[1:]:
+                    wedges[others[0], other] = (self.leg(others[0]), self.leg(other))
+            slip = node.kind in ("single_slip", "double_slip")
+            curves = [
+                (self.leg(w.first), self.leg(w.second))
+                for w in node.passages
+                if slip and not w.through
+            ]
+            self._junctions[node.index] = Junction(node, list(wedges.values()), curves)
+        return self._junctions[node.index]
+
+    @cached_property
+    def arrows(self) -> Scattered[tuple[float, float]]:
+        """On one-way track: (heading, drawn length of the stretch)."""
+        found = []
+        for segment in self.net.segments:
+            if segment.line.direction != "both":
+                shape = Polyline(segment.points)
+                middle_m, turned = shape.length_m / 2, segment.line.direction == "backward"
+                heading = shape.heading_at(middle_m) + 180 * turned
+                found.append((shape.point_at(middle_m), (heading, shape.length_m)))
+        return Scattered(found)
+
+    @cached_property
+    def stated(self) -> Scattered[tuple[float, float]]:
+        """On lines that are not drawn to scale: (heading, stated length)."""
+        found = []
+        for line in self.layout.lines:
+            shape = Polyline(line.points) if line.length_m else None
+            if shape and line.length_m and abs(line.length_m / (shape.length_m or 1) - 1) > 0.02:
+                offset_m = shape.length_m * 0.42
+                found.append(
+                    (shape.point_at(offset_m), (shape.heading_at(offset_m), line.length_m))
+                )
+        return Scattered(found)
+
+    @cached_property
+    def platforms(self) -> list[Platform]:
+        tracks = [track for track in self.net.tracks if track.stop.platform_m != 0]
+        index = PolylineIndex([Polyline(line.points) for line in self.layout.lines if tracks])
+        return [self._platform(track, index) for track in tracks]
+
+    def _platform(self, track: StationTrack, index: PolylineIndex) -> Platform:
+        net, stop = self.net, track.stop
+        before = [net.start_node(step).index for step in track.steps] + [track.node]
+        stop_m = net.length_m(track.steps[: before.index(track.node)])
+        length_m = min(stop.platform_m or _UNKNOWN_PLATFORM_M, track.length_m)
+        start_m = min(max(stop_m - length_m / 2, 0.0), track.length_m - length_m)
+        points = points_between(net, track.steps, start_m, start_m + length_m)
+        if len(points) < 2:
+            return Platform((stop.at, stop.at), 1, False)
+        # The side is not part of the model, so the platform goes where there is more room.
+        shape = Polyline(points)
+        middle, heading = shape.point_at(shape.length_m / 2), shape.heading_at(shape.length_m / 2)
+
+        def room(side: int) -> int:
+            probes = [ahead(middle, heading + 90 * side, m) for m in range(2, 14)]
+            hits = [bool(found) for found in index.near(probes, 0.6)]
+            return [*hits, True].index(True)
+
+        return Platform(points, max((1, -1), key=room), stop.platform_m is not None)

@@ -1,0 +1,230 @@
+"""The drawing that is edited. It hands the mouse and keys to the current tool."""
+
+from collections.abc import Callable
+from functools import partial
+
+from PySide6.QtCore import QEvent, QLineF, Qt, Signal
+from PySide6.QtGui import QKeyEvent, QMouseEvent, QPainter, QWheelEvent
+
+from railcap_gui.layout.model import Line, Point
+from railcap_gui.layout.view import best_view, opening_view, points_of
+from railcap_gui.paint import ghost
+from railcap_gui.paint.plan import Plan
+from railcap_gui.paint.theme import pen
+from railcap_gui.settings import DrawingSettings
+from railcap_gui.ui.canvas.describing import described
+from railcap_gui.ui.canvas.viewer import Viewer, pair
+from railcap_gui.ui.recent import Recent
+from railcap_gui.ui.session import Selection, Session
+from railcap_gui.ui.tools.base import Pointer, Tool
+from railcap_gui.ui.tools.picking import PickTool
+from railcap_gui.ui.tools.select import SelectTool
+from railcap_gui.ui.tools.targets import target_at
+
+_LEFT, _RIGHT = Qt.MouseButton.LeftButton, Qt.MouseButton.RightButton
+
+
+class Canvas(Viewer):
+    tool_changed = Signal()
+    menu_wanted = Signal(object)
+    """With the Pointer of a right click."""
+
+    def __init__(self, session: Session) -> None:
+        super().__init__()
+        self.session = session
+        self.tool: Tool = SelectTool(self)
+        self.under: list[Callable[[QPainter], None]] = []
+        """Painters of what lies under the drawing."""
+        self._lender: Tool | None = None
+        self._plans: Recent[int, Plan] = Recent(8)
+        self._space_held = self._button_held = False
+        self.setMouseTracking(True)
+        self.setFocusPolicy(Qt.FocusPolicy.StrongFocus)
+        self.setContextMenuPolicy(Qt.ContextMenuPolicy.PreventContextMenu)
+        session.opened.connect(self._show_new_study)
+        session.edited.connect(self._interrupt)
+        session.changed.connect(self._outdate)
+        session.selected.connect(self.update)
+        session.display.changed.connect(self._outdate)
+        session.display.theme_changed.connect(self._outdate)
+        session.display.focused.connect(self.focus)
+        session.display.requested.connect(lambda request: self.borrow(PickTool(self, request)))
+        self._stale = True
+
+    def _outdate(self) -> None:
+        # One edit sends several signals; the plan and its overlay are made once, for the frame.
+        self._stale = True
+        self.update()
+
+    def catch_up(self) -> None:
+        if not self._stale:
+            return
+        self._stale = False
+        session, display = self.session, self.session.display
+        if session.ready:
+            derived = session.derived
+            plan = self._plans.get(id(derived.net)) or self._plans.put(
+                id(derived.net), Plan(derived.layout, derived.net, derived.problems)
+            )
+        else:
+            plan = self.plan if self.plan.layout is session.layout else Plan(session.layout)
+        self.show_plan(plan, display.theme, display.shown, display.shown_is_outdated)
+
+    def _show_new_study(self) -> None:
+        others = [alternative.layout for alternative in self.session.study.alternatives]
+        self.fit_with(lambda size: opening_view(others[0], size, *others[1:]))
+        self.hand_back()
+
+    def _interrupt(self) -> None:
+        """A gesture began on a layout that is gone, as after an undo."""
+        self.tool.abort()
+        self._outdate()
+
+    def fit(self) -> None:
+        self.fit_with(partial(best_view, self.session.layout))
+
+    def fit_as_turned(self) -> None:
+        self.set_view(self.view.fitted(points_of(self.session.layout)))
+
+    def use(self, tool: Tool) -> None:
+        before, self.tool, self._lender = self.tool, tool, None
+        before.abort()
+        before.leave()
+        self.setCursor(tool.CURSOR)
+        self.setFocus()
+        self.update()
+        self.tool_changed.emit()
+
+    def borrow(self, tool: Tool) -> None:
+        """Uses a tool for one gesture. `hand_back` returns to the tool before."""
+        lender = self._lender or self.tool
+        self.use(tool)
+        self._lender = lender
+
+    def hand_back(self) -> None:
+        if self._lender:
+            self.use(self._lender)
+
+    def escape(self) -> None:
+        """Steps back: out of the gesture, then the tool, then the selection."""
+        self._button_held = False
+        if self.tool.busy:
+            self.tool.abort()
+        elif self._lender:
+            self.hand_back()
+        elif not isinstance(self.tool, SelectTool):
+            self.use(SelectTool(self))
+        else:
+            self.session.select(Selection())
+            self.session.select_key("")
+            self.session.display.highlight(None)
+        self.update()
+
+    def pointer(self, event: QMouseEvent | QWheelEvent) -> Pointer:
+        px, held = pair(event.position()), event.modifiers()
+        free, shift = Qt.KeyboardModifier.ControlModifier, Qt.KeyboardModifier.ShiftModifier
+        return Pointer(px, self.view.to_m(px), bool(held & free), bool(held & shift))
+
+    def pans(self, event: QMouseEvent) -> bool:
+        return event.button() != _LEFT or self._space_held
+
+    def mousePressEvent(self, event: QMouseEvent) -> None:
+        super().mousePressEvent(event)
+        if not self.panning:
+            self.hold_view()
+            self._button_held = True
+            self.tool.press(self.pointer(event))
+            self.update()
+
+    def mouseMoveEvent(self, event: QMouseEvent) -> None:
+        super().mouseMoveEvent(event)
+        if not self.panning:
+            self.tool.move(self.pointer(event))
+            self.update()
+
+    def mouseReleaseEvent(self, event: QMouseEvent) -> None:
+        super().mouseReleaseEvent(event)
+        if event.button() == _LEFT and self._button_held:
+            self._button_held = False
+            self.tool.release(self.pointer(event))
+        elif event.button() == _RIGHT and not self.panned:
+            if self.tool.busy:
+                self.tool.finish()
+            else:
+                self.menu_wanted.emit(self.pointer(event))
+        self.update()
+
+    def mouseDoubleClickEvent(self, event: QMouseEvent) -> None:
+        if self.pans(event):
+            self.mousePressEvent(event)
+        else:
+            self.tool.double_click(self.pointer(event))
+            self.update()
+
+    def wheelEvent(self, event: QWheelEvent) -> None:
+        super().wheelEvent(event)
+        self.tool.move(self.pointer(event))
+
+    def leaveEvent(self, event: QEvent) -> None:
+        if not self.tool.busy:
+            self.tool.abort()
+            self.update()
+
+    def keyPressEvent(self, event: QKeyEvent) -> None:
+        if event.key() == Qt.Key.Key_Space:
+            self._space_held = True
+        elif event.key() == Qt.Key.Key_Escape:
+            self.escape()
+        elif not self.tool.key(event):
+            super().keyPressEvent(event)
+        self.update()
+
+    def keyReleaseEvent(self, event: QKeyEvent) -> None:
+        if event.key() == Qt.Key.Key_Space and not event.isAutoRepeat():
+            self._space_held = False
+
+    def event(self, event: QEvent) -> bool:
+        if event.type() == QEvent.Type.Paint:
+            self.catch_up()
+        elif event.type() == QEvent.Type.FocusOut:
+            self._space_held = False
+        elif event.type() == QEvent.Type.ShortcutOverride and isinstance(event, QKeyEvent):
+            # During a gesture Backspace corrects it, and must not delete the selection.
+            event.setAccepted(self.tool.busy and event.key() == Qt.Key.Key_Backspace)
+            return True
+        return super().event(event)
+
+    def hint_at(self, px: Point) -> str:
+        if self.tool.busy:
+            return ""
+        target = target_at(self.session, self.view, self.view.to_m(px))
+        return "\n".join(filter(None, (described(self.session, target), super().hint_at(px))))
+
+    def paint_under(self, painter: QPainter) -> None:
+        for paint in self.under:
+            paint(painter)
+        view = self.view
+        row_m = self.session.study.settings.get(DrawingSettings).row_spacing_m
+        row_px = row_m * view.px_per_m * view.stretch
+        # On a map no track keeps to the rows, and they would only mislead.
+        if row_px >= 12 and view.axis_deg == 0 and not self.session.layout.credit:
+            first = view.to_px((0.0, 0.0))[1] % row_px
+            ys = (round(first + row * row_px) for row in range(int(view.size[1] / row_px) + 1))
+            painter.setPen(pen(self.theme.grid))
+            painter.drawLines([QLineF(0, y, view.size[0], y) for y in ys])
+
+    def paint_over(self, painter: QPainter) -> None:
+        session, view, theme = self.session, self.view, self.theme
+        if not session.layout.lines and self.tool.pointer is None:
+            painter.setPen(theme.faint)
+            text = "Choose the Line tool (L) and drag here to draw a track,\nor open a file."
+            painter.drawText(self.rect(), Qt.AlignmentFlag.AlignCenter, text)
+        if not (self.tool.proposal and isinstance(self.tool, SelectTool)):
+            items = session.selected_objects()
+            ghost.paint_objects(painter, view, items, theme)
+            if isinstance(self.tool, SelectTool):
+                points = [p for item in items if isinstance(item, Line) for p in item.points]
+                ghost.paint_handles(painter, view, points + session.selected_points(), theme)
+            if session.selection.node:
+                ghost.paint_ring(painter, view.to_px(session.selection.node), theme)
+        self.tool.paint(painter)

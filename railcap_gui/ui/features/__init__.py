@@ -1,0 +1,1 @@
+"""Internal. What fills the window. A module announces its part by calling it `FEATURE`."""

@@ -1,0 +1,83 @@
+"""The tool with which a panel asks for a place, a point or an area."""
+
+from dataclasses import replace
+from typing import TYPE_CHECKING
+
+from PySide6.QtGui import QPainter
+
+from railcap_gui.layout.model import Point
+from railcap_gui.paint import ghost
+from railcap_gui.tracknet.names import natural_key
+from railcap_gui.ui.display import Pick, Request
+from railcap_gui.ui.tools.base import Pointer, Tool
+from railcap_gui.ui.tools.targets import within
+
+if TYPE_CHECKING:
+    from railcap_gui.ui.canvas.canvas import Canvas
+
+_PLACE_PX = {"place": 45.0, "point": 12.0}
+
+
+class PickTool(Tool):
+    def __init__(self, canvas: "Canvas", request: Request) -> None:
+        super().__init__(canvas)
+        self.request: Request | None = request
+        self._wants, self._prompt = request.wants, request.prompt
+        self._corner: Point | None = None
+
+    @property
+    def hint(self) -> str:
+        return f"{self._prompt.rstrip('.')}. Escape cancels."
+
+    def pick(self, pointer: Pointer) -> Pick | None:
+        view, hits = self.canvas.view, self.session.hits
+        on = hits.line(view, pointer.at, _PLACE_PX["place"])
+        if on is None or not self.session.ready:
+            return None
+        net = self.session.derived.net
+        places = [Pick(t.stop.at, on.line, t.name, "station track") for t in net.tracks]
+        places += [Pick(s.signal.at, on.line, s.name, "signal") for s in net.signals]
+        for node in net.nodes:
+            if node.kind == "boundary" or node.kind == "buffer":
+                group = node.end.group if node.end else ""
+                places.append(Pick(node.at, on.line, node.name, node.kind, group))
+        nearest = min(places, key=lambda p: view.apart_px(p.at, pointer.at), default=None)
+        if nearest and view.apart_px(nearest.at, pointer.at) <= _PLACE_PX[self._wants]:
+            return replace(nearest, line=(hits.line(view, nearest.at) or on).line)
+        return Pick(on.at, on.line) if self._wants == "point" else None
+
+    def press(self, pointer: Pointer) -> None:
+        self._corner = pointer.px
+
+    def release(self, pointer: Pointer) -> None:
+        corner, self._corner = self._corner, None
+        answer: Pick | tuple[str, ...] | None = None
+        if self._wants != "area":
+            answer = self.pick(pointer)
+        elif corner and self.session.ready:
+            nodes = [node for node in self.session.derived.net.nodes if node.is_junction]
+            inside = within(self.canvas.view, corner, pointer.px, [node.at for node in nodes])
+            names = (node.name for node, chosen in zip(nodes, inside, strict=True) if chosen)
+            answer = tuple(sorted(names, key=natural_key))
+        if answer and self.request:
+            request, self.request = self.request, None
+            self.canvas.hand_back()
+            request.answer(answer)
+
+    def leave(self) -> None:
+        if self.request and self.request.cancelled:
+            self.request.cancelled()
+        self.request = None
+
+    def paint(self, painter: QPainter) -> None:
+        view, theme = self.canvas.view, self.session.display.theme
+        if self.pointer is None:
+            ghost.paint_tag(painter, view, (view.size[0] / 3, 12), self.hint, theme)
+            return
+        text = self._prompt
+        if self._wants == "area":
+            ghost.paint_band(painter, self._corner or self.pointer.px, self.pointer.px, theme)
+        elif pick := self.pick(self.pointer):
+            ghost.paint_ring(painter, view.to_px(pick.at), theme)
+            text += f": {pick.kind} {pick.place}" if pick.place else f": line {pick.line.name}"
+        ghost.paint_tag(painter, view, self.pointer.px, text, theme)

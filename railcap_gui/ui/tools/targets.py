@@ -1,0 +1,105 @@
+"""What a click or a rubber band takes hold of."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from railcap_gui.layout.hits import REACH_PX, OnLine, Vertex
+from railcap_gui.layout.model import End, Mark, Note, Point, PointObject, Signal
+from railcap_gui.layout.view import View
+from railcap_gui.paint import symbols
+from railcap_gui.tracknet.topology import Meeting, Node
+from railcap_gui.ui.session import Selection, Session
+
+
+@dataclass(frozen=True, slots=True)
+class Target:
+    item: PointObject | None = None
+    vertex: Vertex | None = None
+    node: Point | None = None
+    on: OnLine | None = None
+
+    @property
+    def selection(self) -> Selection:
+        if self.item:
+            return Selection(frozenset({self.item.id}))
+        if self.node:
+            return Selection(node=self.node)
+        number = self.vertex[0] if self.vertex else self.on.line.id if self.on else None
+        return Selection(frozenset(() if number is None else (number,)))
+
+
+def target_at(session: Session, view: View, at: Point) -> Target:
+    """Small things win over the lines that they stand on."""
+    hits, px = session.hits, view.to_px(at)
+    on = hits.line(view, at)
+
+    def apart_px(item: PointObject) -> float:
+        place = view.to_px(item.at)
+        if isinstance(item, Signal) and item.heading_deg is not None:
+            head = symbols.signal_head(
+                place, view.direction(item.heading_deg), symbols.signal_size(view)
+            )
+            return min(math.dist(head, px), math.dist(place, px) + 4)
+        # A mark or an end on its track is edited through its node.
+        return math.inf if on and isinstance(item, End | Mark | Note) else math.dist(place, px)
+
+    item = min(hits.point_objects(view, at, 24), key=apart_px, default=None)
+    handle = hits.vertex(view, at, among=session.selection.ids)
+    if item and apart_px(item) <= REACH_PX - 1:
+        return Target(item, on=on)
+    node = _node_near(session, view, at)
+    vertex = handle or hits.vertex(view, at)
+    if node and vertex and not handle:
+        line = next(line for line in session.layout.lines if line.id == vertex[0])
+        vertex = vertex if math.dist(line.points[vertex[1]], node) < 0.3 else None
+    return Target(None, vertex, node, on)
+
+
+def _places(session: Session) -> list[Point]:
+    if not session.ready:
+        return []
+    net = session.derived.net
+    return [node.at for node in net.nodes if node.is_free_end] + [m.at for m in net.meetings]
+
+
+def _node_near(session: Session, view: View, at: Point) -> Point | None:
+    places = _places(session)
+    if not places:
+        return None
+    distance = np.linalg.norm(view.all_to_px(np.array(places)) - view.to_px(at), axis=1)
+    return places[int(distance.argmin())] if distance.min() <= REACH_PX - 2 else None
+
+
+def node_at(session: Session, at: Point | None) -> Meeting | Node | None:
+    """The meeting of tracks, or else the free end, at a place."""
+    if at is None or not session.ready:
+        return None
+    net = session.derived.net
+    found: list[Meeting | Node] = [*net.meetings, *(n for n in net.nodes if n.is_free_end)]
+    return next((place for place in found if math.dist(place.at, at) < 0.2), None)
+
+
+def within(view: View, first: Point, second: Point, points: list[Point]) -> list[bool]:
+    """Whether each point lies in the box between two pixels."""
+    px, corners = view.all_to_px(np.array(points, float).reshape(-1, 2)), np.array([first, second])
+    inside: list[bool] = ((px >= corners.min(0)) & (px <= corners.max(0))).all(axis=1).tolist()
+    return inside
+
+
+def banded(session: Session, view: View, first: Point, second: Point) -> Selection:
+    """A line that is partly inside gives its vertices, so that dragging them stretches it."""
+    layout = session.layout
+    items = list(layout.point_objects())
+    inside = within(view, first, second, [item.at for item in items])
+    ids = {item.id for item, chosen in zip(items, inside, strict=True) if chosen}
+    vertices: set[Vertex] = set()
+    flags = iter(within(view, first, second, [p for line in layout.lines for p in line.points]))
+    for line in layout.lines:
+        chosen_ones = [(line.id, i) for i in range(len(line.points)) if next(flags)]
+        if len(chosen_ones) == len(line.points):
+            ids.add(line.id)
+        else:
+            vertices.update(chosen_ones)
+    return Selection(frozenset(ids), frozenset(vertices))

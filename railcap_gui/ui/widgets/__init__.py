@@ -1,0 +1,1 @@
+"""Internal. Widgets that several panels share."""
