@@ -1,0 +1,67 @@
+"""Shares a time limit among the solvers so that equal input gives equal output.
+
+Each step is given an amount of work, which is counted and so is the same on every run. The clock
+only steps in on a machine that is too slow or too busy to do that work within the limit.
+"""
+
+import time
+from dataclasses import dataclass
+from math import ceil
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from ortools.sat.python.cp_model import CpModel, CpSolver
+
+_WORK_PER_S = 0.25
+"""In CP-SAT's deterministic seconds."""
+_STEPS_PER_WORK = 1e7
+"""Inner steps of a search written in Python that take about as long as one such second."""
+_LEAST_CLOCK_S = 1.0
+
+
+@dataclass(frozen=True, slots=True)
+class Outcome:
+    solver: "CpSolver | None"
+    """None if no solution was found."""
+    bound: int
+    finished: bool
+
+
+class Budget:
+    def __init__(self, limit_s: float) -> None:
+        self.work = limit_s * _WORK_PER_S
+        self._deadline = time.monotonic() + max(0.85 * limit_s, _LEAST_CLOCK_S)
+        self.cut_by_clock = False
+
+    def steps(self, share: float) -> int:
+        return int(max(self.work, 0) * share * _STEPS_PER_WORK)
+
+    def spend(self, steps: int) -> bool:
+        """Returns whether there is time to go on."""
+        self.work -= steps / _STEPS_PER_WORK
+        self.cut_by_clock |= time.monotonic() > self._deadline
+        return not self.cut_by_clock
+
+    def allows(self, terms: int) -> bool:
+        """Whether a model of this size is worth building."""
+        return self.spend(0) and terms * 100 < self.steps(1.0)
+
+    def solve(self, model: "CpModel", share: float, **parameters: Any) -> Outcome:
+        from ortools.sat.python import cp_model
+
+        solver = cp_model.CpSolver()
+        work = max(self.work, 0) * share
+        solver.parameters.num_workers = 1
+        solver.parameters.max_deterministic_time = work
+        solver.parameters.max_time_in_seconds = max(self._deadline - time.monotonic(), 0.0)
+        solver.parameters.catch_sigint_signal = False
+        for name, value in parameters.items():
+            setattr(solver.parameters, name, value)
+        status = solver.solve(model)
+        assert status != cp_model.MODEL_INVALID, model.validate()
+        self.work -= solver.deterministic_time
+        self.spend(0)
+        found = status in (cp_model.OPTIMAL, cp_model.FEASIBLE)
+        finished = status in (cp_model.OPTIMAL, cp_model.INFEASIBLE)
+        bound = 0 if status == cp_model.INFEASIBLE else ceil(solver.best_objective_bound - 1e-6)
+        return Outcome(solver if found else None, bound, finished)

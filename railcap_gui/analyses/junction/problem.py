@@ -1,0 +1,304 @@
+"""The junction as the solvers see it: flows, who conflicts with whom, and by how long."""
+
+from collections.abc import Hashable, Iterable, Sequence
+from dataclasses import dataclass, field, replace
+from difflib import get_close_matches
+from functools import cached_property
+from math import ceil
+
+import numpy as np
+from numpy.typing import NDArray
+
+from railcap_gui.analyses.base import Inputs, counted
+from railcap_gui.analyses.junction.settings import ConflictTable, JunctionSettings
+from railcap_gui.analyses.result import format_value
+from railcap_gui.errors import InputError
+from railcap_gui.tracknet.areas import Area
+from railcap_gui.tracknet.conflicts import set_of
+from railcap_gui.traffic.blocking import Block, Timer, Timing, TimingSettings, headway_s
+from railcap_gui.traffic.model import TrafficRow
+from railcap_gui.traffic.passes import Pass, conflict_sets, passes
+
+TICKS_PER_S = 50
+"""Solvers need whole numbers. Both 0.1 s and 0.001 min are a whole number of these ticks."""
+TICKS_PER_MIN = 60 * TICKS_PER_S
+MAX_TRAINS = 2000
+
+Ticks = NDArray[np.int64]
+
+
+def ticks(time_s: float) -> int:
+    """Rounded up, so that rounding never brings two trains closer."""
+    return ceil(time_s * TICKS_PER_S - 1e-4)
+
+
+def minutes(count: float) -> float:
+    return round(float(count) / TICKS_PER_MIN, 6)
+
+
+@dataclass(frozen=True, slots=True)
+class Flow:
+    """Like trains. Each of them is a vertex of the incompatibility graph."""
+
+    name: str
+    index: int
+    """Position of its row in the traffic."""
+    row: TrafficRow
+    duration: int
+    route: Hashable
+    """Equal for flows that take the same way."""
+    way: Pass | None = None
+
+    @property
+    def trains(self) -> int:
+        return self.row.trains
+
+    @property
+    def stated(self) -> bool:
+        return self.row.duration_min is not None
+
+
+@dataclass
+class Problem:
+    flows: list[Flow]
+    conflict: NDArray[np.bool_]
+    headway: Ticks
+    """From the start of a train to the start of a conflicting one, without buffer time."""
+    settings: JunctionSettings
+    period_min: float = 60.0
+    area: Area | None = None
+    given: set[tuple[int, int]] = field(default_factory=set)
+    """The pairs whose interval the user has stated."""
+    not_carried: list[tuple[str, str]] = field(default_factory=list)
+    warnings: list[str] = field(default_factory=list)
+    notes: list[str] = field(default_factory=list)
+
+    @cached_property
+    def spacing(self) -> Ticks:
+        """The headways with buffer time."""
+        return self.headway + ticks(self.settings.buffer_s)
+
+    @cached_property
+    def neighbours(self) -> list[int]:
+        """For each flow, one bit for each flow that it conflicts with, itself included."""
+        return [set_of(np.flatnonzero(row).tolist()) for row in self.conflict]
+
+    @cached_property
+    def counts(self) -> list[int]:
+        return [flow.trains for flow in self.flows]
+
+    @property
+    def trains(self) -> int:
+        """A train that crosses the area twice counts once."""
+        return sum({flow.index: flow.trains for flow in self.flows}.values())
+
+    @cached_property
+    def _by_name(self) -> dict[str, list[int]]:
+        found: dict[str, list[int]] = {}
+        for position, flow in enumerate(self.flows):
+            for name in {flow.name, flow.row.name}:
+                found.setdefault(name, []).append(position)
+        return found
+
+    def named(self, name: str) -> list[int]:
+        return self._by_name.get(name, [])
+
+
+def nearest(name: str, known: Iterable[str]) -> str:
+    """The end of a sentence about a name that is not known."""
+    folded = {other.casefold(): other for other in known}
+    close = get_close_matches(name.casefold(), folded, n=1, cutoff=0)
+    return f'; the nearest name is "{folded[close[0]]}"' if close else ""
+
+
+def problem_of(inputs: Inputs) -> Problem:
+    settings = inputs.settings.get(JunctionSettings)
+    if not any(row.trains for row in inputs.traffic):
+        raise InputError("there is no traffic yet: add flows to the traffic table, or import some")
+    for row in inputs.traffic:
+        if row.trains < 0 or (row.duration_min is not None and not 0 < row.duration_min <= 1e5):
+            raise InputError(f"{row.name} needs a count of 0 or more, and a duration above 0")
+    period_min, chosen, note = _period(inputs.traffic, settings)
+    if settings.conflict_table:
+        problem = _from_table(inputs.traffic, chosen, settings, settings.conflict_table)
+    else:
+        problem = _from_drawing(inputs, chosen, settings)
+    problem.period_min = period_min
+    problem.notes += note
+    _give_intervals(problem)
+    return problem
+
+
+def _period(
+    rows: Sequence[TrafficRow], settings: JunctionSettings
+) -> tuple[float, set[int], list[str]]:
+    """Its length, the rows that run in it, and what the reader should know of that."""
+    times = {
+        index: row.arrival_s or 0.0 if row.departure_s is None else row.departure_s
+        for index, row in enumerate(rows)
+        if row.timetabled
+    }
+    chosen = {index for index, row in enumerate(rows) if row.trains}
+    period_min, start_s = settings.period_min or 60.0, settings.period_start_s
+    if not times:
+        return period_min, chosen, []
+    if start_s is None:
+        first_s, last_s = min(times.values()), max(times.values())
+        period_min = settings.period_min or max(60.0, float(ceil((last_s - first_s) / 60)))
+    else:
+        first_s, last_s = start_s, start_s + 60 * period_min
+        chosen -= {index for index, time_s in times.items() if not first_s <= time_s < last_s}
+    span = f"from {format_value(first_s, 'clock')} to {format_value(last_s, 'clock')}"
+    if not chosen:
+        raise InputError(f"no train runs {span}: choose another period")
+    note = (
+        f"The timetabled trains {span} ({len(chosen & times.keys())} of {len(times)} rows) are "
+        f"taken as the traffic of {period_min:g} min. They keep their dwell, but not their order."
+    )
+    return period_min, chosen, [note]
+
+
+def _check_size(trains: int) -> None:
+    if trains > MAX_TRAINS:
+        raise InputError(
+            f"a cycle of {trains:,} movements is past the limit of {MAX_TRAINS:,}: choose a "
+            "shorter period or one switch area, or give the counts for an hour"
+        )
+
+
+def _whole_durations(flows: Sequence[Flow]) -> Ticks:
+    return np.repeat([[flow.duration] for flow in flows], len(flows), axis=1)
+
+
+def missing_from(table: ConflictTable, row: TrafficRow) -> str:
+    """Why a row cannot be used with a conflict table. Empty if it can."""
+    if row.name not in table.names:
+        return f'the conflict table has no "{row.name}"{nearest(row.name, table.names)}'
+    if row.duration_min is None:
+        return "it needs a duration_min, since there is no drawing to compute one from"
+    return ""
+
+
+def _from_table(
+    rows: Sequence[TrafficRow], chosen: set[int], settings: JunctionSettings, table: ConflictTable
+) -> Problem:
+    flows = []
+    for index in sorted(chosen):
+        row = rows[index]
+        if cause := missing_from(table, row):
+            raise InputError(cause, place=f"traffic row {index + 1} ({row.name})")
+        flows.append(Flow(row.name, index, row, ticks(60 * (row.duration_min or 0)), row.name))
+    _check_size(sum(flow.trains for flow in flows))
+    pairs = {*table.pairs, *(pair[::-1] for pair in table.pairs)}
+    conflict = [[a.name == b.name or (a.name, b.name) in pairs for b in flows] for a in flows]
+    problem = Problem(flows, np.array(conflict), _whole_durations(flows), settings)
+    if idle := len(set(table.names) - {flow.name for flow in flows}):
+        problem.notes.append(f"No trains run on {counted(idle, 'route')} of the conflict table.")
+    if any(row.origin or row.destination for row in rows):
+        problem.warnings.append("Conflicts come from the conflict table, not from a drawing.")
+    return problem
+
+
+def _from_drawing(inputs: Inputs, chosen: set[int], settings: JunctionSettings) -> Problem:
+    derived = inputs.derived
+    area = derived.area(settings.area)
+    lost = [(m.row.name, m.reason) for m in inputs.movements.not_carried if m.index in chosen]
+    carried = [movement for movement in inputs.movements.carried if movement.index in chosen]
+    ways = passes(derived, carried, area)
+    if not ways:
+        cause = "no train crosses the chosen area: choose another, or add flows that do"
+        if not carried:
+            cause = f"this layout can carry none of the traffic. {lost[0][0]}: {lost[0][1]}"
+        raise InputError(cause)
+    _check_size(sum(way.movement.row.trains for way in ways))
+
+    timing_settings = inputs.settings.get(TimingSettings)
+    timer = Timer(derived, timing_settings)
+    flows, timings = [], []
+    for way in ways:
+        row = way.movement.row
+        timing = None
+        if row.duration_min is None:
+            timing = occupation(timer.timetabled(way.movement), way, area, timing_settings)
+        duration = ticks(timing.end_s if timing else 60 * (row.duration_min or 0))
+        route = tuple(stage.steps for stage in way.stages)
+        flows.append(Flow(way.name, way.movement.index, row, duration, route, way))
+        timings.append(timing)
+
+    conflict = np.zeros((len(flows), len(flows)), np.bool_)
+    headway = _whole_durations(flows)
+    shapes: dict[Hashable, int] = {}
+    shape = [shapes.setdefault(t and _shape(t), len(shapes)) for t in timings]
+    known: dict[tuple[int, int], float | None] = {}
+    for i, others in enumerate(conflict_sets(derived, [way.locks for way in ways])):
+        conflict[i, list(others)] = True
+        for j in others:
+            first, second, pair = timings[i], timings[j], (shape[i], shape[j])
+            if first and second:
+                if pair not in known:
+                    known[pair] = headway_s(first, second)
+                if (gap_s := known[pair]) is not None:
+                    headway[i, j] = ticks(gap_s)
+
+    problem = Problem(flows, conflict, headway, settings, area=area, not_carried=lost)
+    problem.warnings += inputs.warnings()
+    if area and any(timings):
+        problem.notes.append("Time stood at a station track, clear of the area, is not counted.")
+    if elsewhere := len(carried) - len({flow.index for flow in flows}):
+        problem.notes.append(f"Left out, as not crossing the area: {counted(elsewhere, 'row')}.")
+    return problem
+
+
+def _shape(timing: Timing) -> Hashable:
+    held = timing.blocks + timing.overlaps
+    return tuple((b.resource, b.step, round(b.start_s, 6), round(b.end_s, 6)) for b in held)
+
+
+def occupation(timing: Timing, way: Pass, area: Area | None, settings: TimingSettings) -> Timing:
+    """The part of a timing that belongs to one pass, with its first lock at 0 s."""
+    if area is not None:
+        stages = {i for i, stage in enumerate(way.movement.stages) if stage in way.stages}
+        own = [b for b in timing.blocks if b.stage in stages and ~b.resource in area.nodes]
+        from_s, to_s = min(b.start_s for b in own), timing.end_s
+        cleared_s = max(b.end_s for b in own)
+        arrival_s, departure_s = timing.arrival_s or 0.0, timing.departure_s or 0.0
+        if arrival_s < departure_s and cleared_s <= departure_s + settings.release_s - 1e-6:
+            to_s = max(cleared_s, arrival_s + settings.release_s)
+
+        def cut(blocks: Iterable[Block]) -> tuple[Block, ...]:
+            return tuple(
+                b._replace(start_s=max(b.start_s, from_s), end_s=min(b.end_s, to_s))
+                for b in blocks
+                if b.stage in stages and b.start_s <= to_s
+            )
+
+        timing = replace(timing, blocks=cut(timing.blocks), overlaps=cut(timing.overlaps))
+    return timing.shifted(-timing.start_s)
+
+
+def _give_intervals(problem: Problem) -> None:
+    unknown: dict[str, None] = {}
+    compatible = 0
+    for given in problem.settings.intervals:
+        unknown |= {name: None for name in (given.first, given.second) if not problem.named(name)}
+        for i in problem.named(given.first):
+            for j in problem.named(given.second):
+                if problem.conflict[i, j]:
+                    gap = ticks(60 * given.interval_min)
+                    problem.headway[i, j] = problem.flows[i].duration + gap
+                    problem.given.add((i, j))
+                else:
+                    compatible += given.interval_min != 0
+    if unknown:
+        names = ", ".join(list(unknown)[:8]) + (" and others" if len(unknown) > 8 else "")
+        problem.warnings.append(f"Intervals are stated for flows that do not run here: {names}.")
+    if compatible:
+        pairs = counted(compatible, "pair")
+        problem.notes.append(f"Stated intervals have no effect on {pairs} that do not conflict.")
+    for i, j in sorted(problem.given):
+        if problem.headway[i, j] + problem.headway[j, i] <= 0:
+            first, second = problem.flows[i].name, problem.flows[j].name
+            raise InputError(
+                f"the intervals between {first} and {second} are so far below 0 that the two "
+                "could run at once: raise or remove them"
+            )

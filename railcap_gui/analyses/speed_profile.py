@@ -1,0 +1,124 @@
+"""One row of the traffic on its way: its speed profile and its blocking times."""
+
+from itertools import pairwise
+
+from railcap_gui.analyses.base import Inputs
+from railcap_gui.analyses.result import (
+    Axis,
+    Box,
+    Category,
+    Chart,
+    Column,
+    Curve,
+    Figure,
+    Result,
+    Table,
+)
+from railcap_gui.analyses.strokes import path_highlight
+from railcap_gui.errors import InputError
+from railcap_gui.layout.model import Point
+from railcap_gui.traffic.blocking import Timer, TimingSettings, headway_s
+from railcap_gui.traffic.movements import NotCarried, movement_of
+from railcap_gui.traffic.running import Profile, Sample, offsets_m, speed_limits
+from railcap_gui.traffic.trains import train_of
+
+_POINTS_PER_CHANGE = 12
+
+
+def speed_profile(inputs: Inputs, index: int) -> Result:
+    row, net = inputs.traffic[index], inputs.derived.net
+    movement = movement_of(inputs.derived, index, row, train_of(row, inputs.classes))
+    if isinstance(movement, NotCarried):
+        raise InputError(f"{row.name} cannot run: {movement.reason}")
+    timing = Timer(inputs.derived, inputs.settings.get(TimingSettings)).timetabled(movement)
+    late_s, timing = timing.late_s, timing.shifted(-timing.entry_s)
+    speeds: list[Point] = []
+    limits: list[Point] = []
+    times: list[Point] = []
+    boxes = []
+    done_m = 0.0
+    for number, run in enumerate(timing.runs):
+        samples = _smooth(run, timing.exit_s)
+        shift_m = done_m - samples[0].at_m
+        done_m = samples[-1].at_m + shift_m
+        speeds += [(at_m + shift_m, 3.6 * speed_ms) for at_m, _, speed_ms in samples]
+        times += [(at_m + shift_m, time_s) for at_m, time_s, _ in samples]
+        span_m = samples[0].at_m, samples[-1].at_m
+        for *ends_m, limit_ms in speed_limits(net, run.steps, movement.train, *span_m):
+            limits += [(at_m + shift_m, 3.6 * limit_ms) for at_m in ends_m]
+        places = dict(zip(run.steps, pairwise(offsets_m(net, run.steps)), strict=True))
+        for block in timing.blocks:
+            stage = movement.stages[block.stage]
+            if stage.run == number and block.resource >= 0 and block.step in places:
+                a, b = (at_m + shift_m for at_m in places[block.step])
+                hint = f"{stage.name}: {block.start_s:.0f} to {block.end_s:.0f} s"
+                boxes.append(Box((a, b), (block.start_s, block.end_s), 1, hint=hint, faint=True))
+
+    stages = []
+    for number, stage in enumerate(movement.stages):
+        held = [block for block in timing.blocks if block.stage == number]
+        start_s, end_s = min(b.start_s for b in held), max(b.end_s for b in held)
+        stages.append((stage.name, net.length_m(stage.steps), start_s, end_s, end_s - start_s))
+    columns = [Column("Route"), Column("Length", "m")]
+    columns += [Column(label, "s") for label in ("Locked at", "Released at", "Blocked for")]
+    distance = Axis("Distance", "m")
+    warnings = [f"It cannot keep its times, and is {late_s:.0f} s late."] if late_s >= 1 else []
+    if row.duration_min is not None:
+        warnings.append(f"Junction capacity uses its stated {row.duration_min:g} min instead.")
+    return Result(
+        f"Run of {row.name}",
+        [
+            Figure("distance_m", "Distance", done_m, "m"),
+            Figure("running_s", "Running time", timing.exit_s, "s", hint="With stops on the way"),
+            Figure(
+                "occupation_s",
+                "Occupation",
+                timing.end_s - timing.start_s,
+                "s",
+                hint="From the first lock to the last release",
+            ),
+            Figure(
+                "headway_s",
+                "Headway",
+                headway_s(timing, timing),
+                "s",
+                hint="To the next train of this row",
+            ),
+        ],
+        [Table("Blocking times", columns, stages)],
+        [
+            Chart(
+                "Speed profile",
+                distance,
+                Axis("Speed", "km/h"),
+                [Category("Speed", "accent"), Category("Limit, held for the tail", "neutral")],
+                curves=[Curve(limits, 1, dashed=True), Curve(speeds, emphasised=True)],
+            ),
+            Chart(
+                "Blocking times",
+                distance,
+                Axis("Time", "s", inverted=True),
+                [Category("Head of the train", "accent"), Category("Track blocked", "warning")],
+                boxes,
+                [Curve(times, emphasised=True)],
+            ),
+        ],
+        [path_highlight(net, movement.path, row.name)],
+        warnings=warnings,
+        data={
+            "profile": [
+                {"distance_m": at_m, "time_s": time_s, "speed_kmh": speed_kmh}
+                for (at_m, speed_kmh), (_, time_s) in zip(speeds, times, strict=True)
+            ]
+        },
+    )
+
+
+def _smooth(run: Profile, exit_s: float) -> list[Sample]:
+    """From entry to exit, with enough points to draw changes of speed as curves."""
+    first_s, last_s = max(run.samples[0].time_s, 0.0), min(run.samples[-1].time_s, exit_s)
+    times = {first_s, last_s}
+    for a, b in pairwise(run.samples):
+        count = 1 if a.speed_ms == b.speed_ms else _POINTS_PER_CHANGE
+        times.update(a.time_s + (b.time_s - a.time_s) * i / count for i in range(count))
+    return [run.at(time_s) for time_s in sorted(times) if first_s <= time_s <= last_s]
