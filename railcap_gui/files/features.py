@@ -57,7 +57,7 @@ class Properties:
         value = self.values.get(key)
         if isinstance(value, float) and value.is_integer():
             value = int(value)
-        return "" if value is None else cells.tidy(limits.savable(value))
+        return "" if value is None else cells.tidy(str(value))
 
     def choice(self, key: str, *options: str) -> Any:
         """One of the options, or None if it is not stated."""
@@ -169,14 +169,13 @@ class Builder:
         """`own` is what `own_members` wrote."""
         try:
             rules = msgspec.convert(own.get("route_rules", []), tuple[RouteRule, ...])
-            msgspec.json.encode(rules)
-        except (msgspec.ValidationError, UnicodeError, OverflowError) as error:
+        except (msgspec.ValidationError, OverflowError) as error:
             raise InputError(str(error), place="route rules") from None
         layout = replace(
             edits.added(Layout(), *self._objects),
             node_names=tuple(self._node_names),
             route_rules=rules,
-            credit=limits.savable(credit or ""),
+            credit=str(credit or ""),
         )
         for message, places in self._remarks.items():
             more = f" and {len(places) - 1:,} more" if len(places) > 1 else ""

@@ -79,9 +79,9 @@ def _crs_name(member: object) -> str:
         return projection.LON_LAT
     stated = member.get("properties") if isinstance(member, dict) else {"name": member}
     if isinstance(stated, dict) and isinstance(stated.get("name"), str):
-        return limits.savable(stated["name"].strip())
+        return str(stated["name"]).strip()
     if isinstance(stated, dict) and "code" in stated:
-        return limits.savable(f"EPSG:{stated['code']}")
+        return f"EPSG:{stated['code']}"
     raise InputError('it names no coordinate system, such as "EPSG:25832"', place="crs")
 
 

@@ -2,6 +2,7 @@
 
 import json
 import math
+import re
 from collections import Counter
 from typing import Any
 
@@ -22,6 +23,7 @@ MAX_ENDS_AT_ONE_POINT = 32
 MAX_NEIGHBOURS = 1_000_000
 """Pairs of straight pieces whose bounding boxes meet, beyond those that follow each other."""
 _SAMPLES = 100
+_SURROGATE = re.compile(r"\\u[dD][89a-fA-F]")
 
 
 def check_count(count: int, limit: int, what: str) -> None:
@@ -59,13 +61,12 @@ def parse_json(text: str) -> Any:
         ]
     if level:
         raise too_deep
+    if _SURROGATE.search(text):
+        try:
+            json.dumps(document, ensure_ascii=False).encode()
+        except UnicodeEncodeError:
+            raise InputError("the JSON holds half of a Unicode character") from None
     return document
-
-
-def savable(value: object) -> str:
-    """As text. JSON and DXF can hold half a surrogate pair, which could never be written."""
-    text = str(value)
-    return text if text.isascii() else text.encode("utf-8", "replace").decode()
 
 
 def check_layout(layout: Layout) -> Layout:

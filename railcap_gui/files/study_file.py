@@ -115,9 +115,8 @@ def _study_from(document: Any) -> Study:
     document = _migrated(document)
     try:
         json.dumps(document.get("settings"), allow_nan=False)
-        msgspec.json.encode(document)
-    except (ValueError, OverflowError):
-        raise InputError("a number is not finite, or a text is not valid Unicode") from None
+    except ValueError:
+        raise InputError("a number is not finite", place="settings") from None
     content = _converted(document, _File)
     settings = Settings()
     for key, values in content.settings.items():

@@ -103,6 +103,7 @@ REFUSED = {
     "line 1, column.*cut short": json.dumps(drawing(track()))[:-20],
     "nested": "[" * 100_000,
     "nested deeper": drawing(track(x=json.loads("[" * 40 + "]" * 40))),
+    "half of a Unicode": drawing(track(name="\ud800")),
     "not a finite": drawing(feature("LineString", [[0, math.nan], [1, 1]])),
     "beyond the limit": drawing(feature("LineString", [[0, 1e30], [1, 1]])),
     "speed_kmh is -5": drawing(track(speed_kmh=-5)),

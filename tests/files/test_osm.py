@@ -74,7 +74,7 @@ def test_a_station_is_read_in_full(derive):
         (80, True),
         (40.2, False),
     }
-    assert "W1" in {node.name for node in derived.net.nodes}
+    assert {node.name for node in derived.net.nodes if node.is_junction} == {"W1", "U1", "U2"}
     route = next(r for r in derived.routes if (r.start, r.end) == ("171 W in", "Š 1, a=b 5%"))
     assert route.length_m == pytest.approx(1100, abs=0.05)
 

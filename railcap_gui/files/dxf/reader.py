@@ -92,7 +92,7 @@ def read_dxf(path: Path, layers: Collection[str] = (), units: str | None = None)
         layout = builder.layout(head, head.get("attribution"))
         if not layout.lines:
             raise InputError("the layers hold no lines, polylines, arcs or splines")
-        crs, local = (limits.savable(head.get(key, "")) for key in ("crs", "local_crs"))
+        crs, local = (str(head.get(key, "")) for key in ("crs", "local_crs"))
         layout = replace(limits.check_layout(layout), crs=crs)
         if projection.is_local(local):
             return projection.reprojected(layout, crs, local)
@@ -118,7 +118,7 @@ class _Source:
             self._document = Drawing.load(binary_tags_loader(data))
             has_units = b"$INSUNITS" in data
         else:
-            text = _text(data)
+            text = "\n".join(line.rstrip() for line in _text(data).split("\n"))
             self._document = Drawing.read(io.StringIO(text, newline=None))
             has_units = "$INSUNITS" in text  # For a file with no header, ezdxf assumes metres.
         self.head = attached_head(self._document)
@@ -171,7 +171,7 @@ def _text(data: bytes) -> str:
 
 
 def _layer_name(name: str) -> str:
-    return limits.savable(decode_dxf_unicode(name))
+    return str(decode_dxf_unicode(name)).encode(errors="replace").decode()
 
 
 def _chosen(contents: Contents, wanted: Collection[str], builder: Builder) -> set[str]:

@@ -34,7 +34,11 @@ def read_osm(
 
 
 def _layout(extract: Extract, railways: set[str], end_at_buffers: bool) -> Layout:
-    ways = [way for _, way in sorted(extract.ways.items()) if way.tags.get("railway") in railways]
+    ways = [
+        way
+        for _, way in sorted(extract.ways.items())
+        if way.tags.get("railway", "").strip().lower() in railways
+    ]
     crs, at = _positions(extract, ways)
     net = Network(ways, at, extract.node_tags)
     if not net.legs:

@@ -212,7 +212,7 @@ def _from_overpass(text: str) -> Extract:
 
 
 def _add_element(extract: Extract, element: Any) -> None:
-    tags = {key: limits.savable(value) for key, value in element.get("tags", {}).items()}
+    tags = {key: str(value) for key, value in element.get("tags", {}).items()}
     if element["type"] == "node":
         node = extract.add_node(int(element["id"]), float(element["lon"]), float(element["lat"]))
         if tags:

@@ -4,7 +4,7 @@ import math
 from bisect import bisect_left
 from itertools import accumulate, combinations
 
-from railcap_gui.files.osm.draft import Draft, label
+from railcap_gui.files.osm.draft import Draft, Names, label
 from railcap_gui.files.osm.network import Network, Pair
 from railcap_gui.layout.geometry import TOUCH_M, ahead, angle_deg, heading_deg
 from railcap_gui.layout.model import Line, Mark, MarkKind, NodeName
@@ -38,17 +38,22 @@ def switch_names(net: Network, drawn: Drawn) -> list[NodeName]:
     for line, path in drawn:
         for node in lines.keys() & path:
             lines[node].add(line.id)
+    refs = {node: label(net.tags(node), "ref") for node in lines}
+    if not any(refs.values()):
+        return []
+    # Numbers given automatically would pass for the railway's own.
+    names = Names()
+    names.taken.update(refs.values())
     return [
-        NodeName(name, net.at[node], lines=tuple(sorted(ids)))
+        NodeName(refs[node] or names.numbered("U"), net.at[node], lines=tuple(sorted(ids)))
         for node, ids in lines.items()
-        if (name := label(net.tags(node), "ref"))
     ]
 
 
 def _crossing_mark(net: Network, node: int, draft: Draft) -> Mark | None:
     tags, at, count = net.tags(node), net.at[node], len(net.legs[node])
     stated = tags.get("railway:switch", "")
-    which = label(tags, "ref") or f"at OSM node {node}"
+    which = label(tags, "ref") or "here"
     crossing = net.crossing(node)
     if not crossing:
         if stated.endswith("_slip") or tags.get("railway") == "railway_crossing":

@@ -26,10 +26,12 @@ def _is_out_of_use(tags: Tags) -> bool:
 def make_signals(net: Network, draft: Draft, names: Names) -> list[Signal]:
     signals: list[Signal] = []
     unused = []
+    other_names = set(names.taken)
     found = [(node, tags) for node, tags in net.tagged if is_main_signal(tags)]
     # Those with a number go first, so that no invented name takes it.
     for node, tags in sorted(found, key=lambda item: not label(item[1], "ref")):
         ref, legs = label(tags, "ref"), net.legs[node]
+        ref = f"Signal {ref}" if ref in other_names else ref
         towards, leg = min(legs.items(), key=lambda item: not item[1].forward)
         forward_deg = net.heading_deg(node, towards) + (0 if leg.forward else 180)
         direction = tags.get("railway:signal:direction", "")
