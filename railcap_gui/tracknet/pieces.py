@@ -15,6 +15,7 @@ from railcap_gui.tracknet.unions import Unions
 
 # A leg's heading is taken this far out, so that a slightly missed joint does not skew it.
 _HEADING_BASE_M = 1.0
+_FLATTEST_SWITCH = 1 / 300
 
 
 @dataclass(slots=True)
@@ -169,7 +170,7 @@ def _without_overlaps(pieces: list[Piece], problems: list[Problem]) -> list[Piec
         kept: list[Piece] = []
         # The choice must not depend on the order of drawing.
         for piece in sorted(twins, key=lambda p: (p.line.kind != "line", p.line.name, p.line.id)):
-            twin = next((other for other in kept if _coincide(piece.shape, other.shape)), None)
+            twin = next((other for other in kept if _overlap(piece, other)), None)
             if twin is None:
                 kept.append(piece)
                 continue
@@ -188,6 +189,24 @@ def _without_overlaps(pieces: list[Piece], problems: list[Problem]) -> list[Piec
                     )
                 )
     return [piece for piece in pieces if id(piece) not in dropped]
+
+
+def _overlap(first: Piece, second: Piece) -> bool:
+    return _coincide(first.shape, second.shape) and not _part_company(first, second)
+
+
+def _part_company(first: Piece, second: Piece) -> bool:
+    """Whether these are the first metres of two legs of a switch, cut off by track across both."""
+    ends = [
+        [(p.shape.points[0], p.start_m), (p.shape.points[-1], p.end_m)] for p in (first, second)
+    ]
+    pairs = zip(ends[0], ends[1] if first.sites == second.sites else ends[1][::-1], strict=True)
+    narrow, wide = sorted(pairs, key=lambda pair: math.dist(pair[0][0], pair[1][0]))
+    widening_m = math.dist(wide[0][0], wide[1][0]) - math.dist(narrow[0][0], narrow[1][0])
+    return widening_m > _FLATTEST_SWITCH * first.shape.length_m and all(
+        TOUCH_M < offset_m < Polyline(piece.line.points).length_m - TOUCH_M
+        for piece, (_, offset_m) in zip((first, second), wide, strict=True)
+    )
 
 
 def _coincide(first: Polyline, second: Polyline) -> bool:
