@@ -5,6 +5,9 @@ import argparse
 from railcap_gui.analyses.locking.summary import routes_table
 from railcap_gui.analyses.result import Column, Figure, Result, Table
 from railcap_gui.cli import common
+from railcap_gui.errors import InputError
+
+MAX_CONFLICTS = 5_000_000
 
 
 def configure(parser: common.Parser) -> None:
@@ -16,6 +19,12 @@ def configure(parser: common.Parser) -> None:
 def run(args: argparse.Namespace) -> None:
     derived = common.load_inputs(args).derived
     counts, routes = derived.net.counts()._asdict(), derived.routes
+    if (pairs := (derived.table.locked_cells - len(routes)) // 2) > MAX_CONFLICTS:
+        raise InputError(
+            f"its {len(routes):,} routes have {pairs:,} conflicts, and at most {MAX_CONFLICTS:,} "
+            "can be listed; take a smaller part, or use railcap locking",
+            str(args.layout),
+        )
     conflicts = [(routes[a].name, routes[b].name, kind) for a, b, kind in derived.table.pairs()]
     if args.json:
         data = {

@@ -58,3 +58,8 @@ def test_without_a_display_the_example_is_analysed(capsys, monkeypatch):
     assert main(["--example"]) == 0
     out = capsys.readouterr().out
     assert "no display" in out and "Locking rate" in out
+
+
+def test_more_conflicts_than_can_be_listed_are_refused(cases, refusal, monkeypatch):
+    monkeypatch.setattr("railcap_gui.cli.routes.MAX_CONFLICTS", 5)
+    assert "4 routes have 6 conflicts" in refusal("routes", cases / "diamond.geojson")
