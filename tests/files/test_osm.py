@@ -165,6 +165,21 @@ def test_random_maps_keep_their_topology(derive, seed):
     assert sum(node.is_free_end for node in derived.net.nodes) == list(legs.values()).count(1)
 
 
+@pytest.mark.parametrize("x", [0, 0.5, 1.5, 30])
+@pytest.mark.parametrize("start", [[], [(-100, -5)]])
+def test_a_bridge_right_over_a_switch_or_diamond(derive, x, start):
+    drawn = Map()
+    drawn.way((-100, 0), (0, 0), (100, 0))
+    drawn.way(*start, (0, 0), (100, 5))
+    drawn.way((x, -50), (x, 50))
+    derived = derive(drawn)
+    doubtful = any("right over a diamond" in problem.cause for problem in derived.problems)
+    assert doubtful == (bool(start) and x == 0)
+    assert len(derived.routes) == 6
+    assert derived.table.locked_cells == (6**2 if doubtful else 4**2 + 2**2)
+    assert {problem.kind for problem in derived.problems} <= {"guess"}
+
+
 def test_a_buffer_stop_short_of_the_end(derive):
     drawn = Map()
     drawn.way((0, 0), (300, 0), (308, 0))

@@ -24,9 +24,18 @@ def make_marks(net: Network, drawn: Drawn, draft: Draft) -> list[Mark]:
         if len(groups) < 2:
             continue
         connections: list[tuple[float, float]] = []
+        on_diamond = False
         for node, legs in groups:
-            connections += _connections(legs, None if node is None else marks.pop(node, None))
-        kind: MarkKind = "bridge" if connections else "stated"
+            mark = None if node is None else marks.pop(node, None)
+            connections += _connections(legs, mark)
+            on_diamond |= mark is not None and mark.kind == "diamond"
+        # One mark cannot say both, and a conflict too many is safer than one too few.
+        kind: MarkKind = "bridge" if connections and not on_diamond else "stated"
+        if on_diamond:
+            cause = (
+                "A bridge passes right over a diamond, and its track is taken to cross there too"
+            )
+            draft.note(site.at, cause)
         if len(site.legs) == 4 and _plainly_cross(site, groups):
             connections = []  # A plain bridge still holds when its tracks are moved.
         bridges.append(Mark(draft.new_id(), "", site.at, kind, connections=tuple(connections)))

@@ -26,7 +26,7 @@ def _is_out_of_use(tags: Tags) -> bool:
 def make_signals(net: Network, draft: Draft, names: Names) -> list[Signal]:
     signals: list[Signal] = []
     unused = []
-    other_names = set(names.taken)
+    other_names = names.taken - {""}
     found = [(node, tags) for node, tags in net.tagged if is_main_signal(tags)]
     # Those with a number go first, so that no invented name takes it.
     for node, tags in sorted(found, key=lambda item: not label(item[1], "ref")):
