@@ -77,7 +77,7 @@ def _stairs(
                 "" if train.traces else label,
                 train.name,
                 f"{train.name} in {part.name}: {clock(start_s)} to {clock(end_s)}",
-                faint=faint,
+                faint=faint or bool(train.traces),
             )
         )
         for number, trace in enumerate(train.traces if label else ()):

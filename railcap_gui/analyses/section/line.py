@@ -3,6 +3,7 @@
 import heapq
 import math
 from collections.abc import Iterable, Iterator, Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 from itertools import count, pairwise
 
@@ -117,6 +118,20 @@ def line_steps(derived: Derived, points: Sequence[Waypoint]) -> tuple[tuple[int,
     if len({step >> 1 for step in steps}) < len(steps):
         raise InputError("the observed line runs over the same track twice; choose a part of it")
     return steps, spots[0].is_node, spots[-1].is_node
+
+
+def with_track(
+    derived: Derived, line: Sequence[Waypoint], point: Waypoint
+) -> tuple[Waypoint, ...] | None:
+    """The line led over one more point, which replaces any that it cannot be run together with."""
+    inner = [other for other in line[1:-1] if other != point]
+    for dropped in range(len(inner) + 1):
+        for at in range(len(inner) - dropped + 1):
+            points = (line[0], *inner[:at], point, *inner[at + dropped :], line[-1])
+            with suppress(InputError):
+                line_steps(derived, points)
+                return points
+    return None
 
 
 def _onward(net: Topology, step: int) -> Iterator[tuple[int, int]]:

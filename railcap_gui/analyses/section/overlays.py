@@ -6,6 +6,7 @@ import numpy as np
 
 from railcap_gui.analyses.result import Category, Marker, Overlay, Scale, Stroke, format_value
 from railcap_gui.analyses.section.compression import Outcome
+from railcap_gui.analyses.section.line import BrokenLineError
 from railcap_gui.analyses.section.observed import Observed
 from railcap_gui.analyses.strokes import resource_marks
 from railcap_gui.layout.geometry import Polyline
@@ -42,6 +43,13 @@ def _joined(
 def extent(net: Topology, seen: Observed) -> Overlay:
     marks = resource_marks(net, (r for resources in seen.resources for r in resources))
     return Overlay("Observed", *marks, legend=[Category(f"Observed: {seen.name}", "accent")])
+
+
+def gap(error: BrokenLineError) -> Overlay:
+    start, end = error.gap
+    marks = [Marker(start, label="Broken here", hint=error.cause), Marker(end, hint=error.cause)]
+    strokes = [Stroke(error.gap)] if start != end else []
+    return Overlay("Broken line", strokes, marks, [Category("No train can pass", "bad")])
 
 
 def overlays(net: Topology, seen: Observed, outcome: Outcome) -> list[Overlay]:

@@ -23,8 +23,8 @@ class Window:
     notes: Sequence[str]
 
 
-def clock(time_s: float) -> str:
-    return format_value(time_s, "clock")
+def clock(time_s: float, digits: int = 0) -> str:
+    return format_value(time_s, "clock", digits)
 
 
 def some(names: list[str]) -> str:
