@@ -25,7 +25,7 @@ def charts(outcome: Outcome, ticks: list[tuple[float, str]]) -> list[Chart]:
     found = [_planned(outcome, distance), _compressed(outcome.whole, distance)]
     found.append(_network(outcome.whole, "Network"))
     if outcome.basic and outcome.basic is not outcome.whole:
-        found.append(_network(outcome.basic, "Network of basic trains"))
+        found.append(_network(outcome.basic, "Basic network"))
     return found
 
 
@@ -142,26 +142,28 @@ def _network(whole: Compression, title: str) -> Chart:
     late = _leading_to(whole, origin)
     times_s = times_s + late * whole.cycle.length_s
     times_s[origin] = -np.inf
-    ranked = np.argsort(times_s, kind="stable")[:MAX_NODES].tolist()
+    ranked = np.argsort(times_s, kind="stable").tolist()
+    chain = iter(dict.fromkeys(link.first for link in whole.chain))
+    ranked = [next(chain) if i in whole.critical else i for i in ranked][:MAX_NODES]
     at = {
         index: (float(x), 0.0 if index in whole.critical else (1.0, -1.0, 1.6, -1.6)[x % 4])
         for x, index in enumerate(ranked)
     }
     dots = [
-        Dot(point, _category(whole, i), plan.trains[i].name, plan.trains[i].name)
-        for i, point in at.items()
+        Dot(point, BASIC if train.basic else OTHER, train.name, train.name)
+        for train, point in zip((plan.trains[i] for i in at), at.values(), strict=True)
     ]
     name = plan.trains[origin].name
     if size <= MAX_NODES:
         at[size] = (float(size), 0.0)
-        dots.append(Dot(at[size], CRITICAL, f"{name}′", name, f"{name} of the next cycle"))
+        dots.append(Dot(at[size], dots[0].category, f"{name}′", name, f"{name} of the next cycle"))
     critical = set(whole.cycle.critical)
     headway_min = net.headway_s(plan) / 60
     curves = []
     for edge in np.flatnonzero(np.isin(net.first, ranked)).tolist():
         first, second = int(net.first[edge]), int(net.second[edge])
         laps = int(net.closes[edge]) + int(late[first]) - int(late[second])
-        target = size if second == origin and laps else second
+        target = size if second == origin and (laps or edge in critical) else second
         if target in at:
             curves.append(
                 Curve(
@@ -169,13 +171,14 @@ def _network(whole: Compression, title: str) -> Chart:
                     CRITICAL if edge in critical else EDGE,
                     f"{headway_min[edge]:.1f}" if edge in critical or size <= 15 else "",
                     plan.trains[first].name,
-                    dashed=bool(laps) and target != size,
+                    emphasised=edge in critical,
+                    dashed=bool(laps) and target != size and edge not in critical,
                     arrow=True,
                 )
             )
     curves.sort(key=lambda curve: curve.category == CRITICAL)
     x = Axis("Trains in order, with headways in minutes", hidden=True)
-    legend = _legend(*{dot.category for dot in dots})
+    legend = _legend(CRITICAL, *{dot.category for dot in dots})
     title = _titled(title, len(ranked), plan)
     return Chart(title, x, Axis(hidden=True), legend, curves=curves, dots=dots)
 

@@ -105,6 +105,6 @@ def highlights(net: Topology, seen: Observed, outcome: Outcome) -> dict[str, Ove
         marks += [
             _marks(net, seen.resources[i], 1, label=", ".join(texts)) for i, texts in bound.items()
         ]
-        legend = [Category(train.name, "accent"), Category("Binds it" * bool(bound), "warning")]
+        legend = [Category("Blocks", "accent"), Category("Critical" * bool(bound), "warning")]
         found[train.name] = Overlay(train.name, *_joined(marks), legend=legend)
     return found

@@ -33,6 +33,7 @@ class Observing(QWidget):
     def __init__(self, session: Session) -> None:
         super().__init__()
         self.session = session
+        self._shown_line: tuple[Waypoint, ...] = ()
         self.kind = Choice()
         for kind, text in _KINDS.items():
             self.kind.addItem(text, kind)
@@ -79,6 +80,7 @@ class Observing(QWidget):
         self.track.setCurrentIndex(self.track.findData(settings.track))
         if kind not in ("automatic", "table"):
             self._light()
+        self._shown_line = settings.line
 
     def _light(self) -> None:
         """Shows the gap in a broken line, or the choice itself while there are no trains on it."""
@@ -86,6 +88,9 @@ class Observing(QWidget):
             seen = observed(self.session.inputs)
         except BrokenLineError as error:
             self.session.display.highlight(overlays.gap(error))
+            # Only for a new choice: while the user mends the drawing, the view must keep still.
+            if self.settings.line != self._shown_line:
+                self.session.display.focus(sorted(set(error.gap)))
         except InputError:
             return  # The analysis says the same in the panel.
         else:

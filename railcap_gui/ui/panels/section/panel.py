@@ -14,8 +14,10 @@ from railcap_gui.ui.panels.section.observing import Observing
 from railcap_gui.ui.panels.section.ticks import Ticks
 from railcap_gui.ui.session import Session
 from railcap_gui.ui.widgets.fields import Choice, TextField
-from railcap_gui.ui.widgets.plain import tooltip
+from railcap_gui.ui.widgets.plain import button, tooltip
 from railcap_gui.ui.widgets.settings import SettingsForm
+
+_TICKS = "Tick trains"
 
 
 class SectionPanel(AnalysisPanel):
@@ -39,10 +41,11 @@ class SectionPanel(AnalysisPanel):
         self.timing = SettingsForm(session, TimingSettings)
         self.more = QCheckBox("Show blocking-time settings")
         self.more.toggled.connect(self.update_controls)
-        for widget in (self.observing, self.form, self.more, self.timing):
+        self.tick = button("Tick trains in or out", lambda: self.view.open(_TICKS))
+        for widget in (self.observing, self.form, self.tick, self.more, self.timing):
             self.controls.addWidget(widget)
         self.ticks = Ticks(session)
-        self.view.add_tab(self.ticks, "Tick trains")
+        self.view.add_tab(self.ticks, _TICKS)
 
     @property
     def settings(self) -> SectionSettings:
