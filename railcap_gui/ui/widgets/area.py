@@ -1,6 +1,6 @@
 """Chooses where an analysis runs: the whole layout, a switch area, or what is selected."""
 
-from PySide6.QtCore import Signal
+from PySide6.QtCore import QSignalBlocker, Signal
 
 from railcap_gui.analyses.locking.overlays import area_highlight
 from railcap_gui.ui.session import Session
@@ -31,9 +31,10 @@ class AreaChooser(Choice):
             current = len(names)
             self._entries.append(junctions)
             names.append(f"Switches {', '.join(dict.fromkeys(junctions))}")
-        self.clear()
-        self.addItems([*names, "Select on the drawing…"])
-        self.setCurrentIndex(current)
+        with QSignalBlocker(self):
+            self.clear()
+            self.addItems([*names, "Select on the drawing…"])
+            self.setCurrentIndex(current)
 
     def _choose(self, index: int) -> None:
         if index < len(self._entries):
