@@ -29,10 +29,10 @@ def set_of(indices: Sequence[int]) -> int:
         return 0
     # Routes that share track are near each other in the list, so build the short span and shift.
     low = min(indices)
-    members = 0
+    flags = bytearray((max(indices) - low) // 8 + 1)
     for index in indices:
-        members |= 1 << (index - low)
-    return members << low
+        flags[(index - low) >> 3] |= 1 << ((index - low) & 7)
+    return int.from_bytes(flags, "little") << low
 
 
 class _Tree:
@@ -77,7 +77,9 @@ class _Tree:
             for step in rest:
                 if by_step[step] is not last:
                     last = by_step[step]
-                    row |= last
+                    # Equal rows stay one object, which saves memory and is counted once.
+                    if (grown := row | last) != row:
+                        row = grown
                 so_far.append(row)
             rows[index] = row
 
@@ -162,7 +164,13 @@ class LockingTable:
     @cached_property
     def locked_cells(self) -> int:
         """Ordered pairs of routes that conflict, each route with itself included."""
-        return sum(row.bit_count() for row in self.rows)
+        return self.locked_among(range(len(self.rows)))
+
+    def locked_among(self, among: Sequence[int]) -> int:
+        chosen = set_of(among)
+        rows = {id(self.rows[index]): self.rows[index] for index in among}
+        counts = {key: (row & chosen).bit_count() for key, row in rows.items()}
+        return sum(counts[id(self.rows[index])] for index in among)
 
     def overlap(self, index: int) -> Overlap:
         return self._overlaps.get(self.routes[index].end_vertex, Overlap())

@@ -9,7 +9,6 @@ from railcap_gui.analyses.base import Inputs
 from railcap_gui.analyses.result import Figure
 from railcap_gui.settings import Section
 from railcap_gui.tracknet.areas import Area
-from railcap_gui.tracknet.conflicts import set_of
 from railcap_gui.tracknet.locks import Locks
 from railcap_gui.traffic.passes import conflict_sets, passes
 
@@ -70,11 +69,7 @@ class Rates:
 def rates(inputs: Inputs, area: Area | None = None) -> Rates:
     table = inputs.derived.table
     among = inputs.derived.routes_in(area)
-    if area is None:
-        locked = table.locked_cells
-    else:
-        chosen = set_of(among)
-        locked = sum((table.rows[index] & chosen).bit_count() for index in among)
+    locked = table.locked_cells if area is None else table.locked_among(among)
     return Rates(len(among), locked, weighted_rate(inputs, area))
 
 
