@@ -29,10 +29,10 @@ def test_a_line_is_picked_narrowed_and_its_trains_selected_everywhere(panel, han
     hand.click((600, 0))
     hand.click((1820, 0))
     hand.push(panel.observing.pick_track)
-    hand.click((1165, 40))
+    hand.click((1165, 5))
     assert len(panel.settings.line) == 2, "the crossover leads the other way"
     hand.push(panel.observing.pick_track)
-    hand.click((1165, -40))
+    hand.click((1165, -5))
     assert panel.settings.line == (Waypoint(at=(600, 0)), Waypoint("3"), Waypoint("Elm"))
     hand.fill(panel.start, "8:00")
     hand.fill(panel.form.fields["period_min"], "60")

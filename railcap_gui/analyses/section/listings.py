@@ -78,7 +78,9 @@ def _headways(outcome: Outcome) -> Table:
 def _section_rows(outcome: Outcome) -> list[tuple[str, int, float, float, int]]:
     plan = outcome.plan
     size = len(plan.sections)
-    users = np.bincount(np.unique(plan.train * size + plan.section) % size, minlength=size)
+    # Sorting is many times quicker here than np.unique, which hashes.
+    uses = np.sort(plan.train * size + plan.section, kind="stable")
+    users = np.bincount(uses[np.diff(uses, prepend=-1) > 0] % size, minlength=size)
     binds = np.bincount([link.section for link in outcome.whole.chain], minlength=size)
     return [
         (part.name, trains, held_s / 60, held_s / outcome.period_s, pairs)

@@ -59,7 +59,9 @@ def overlays(net: Topology, seen: Observed, outcome: Outcome) -> list[Overlay]:
 def _occupancy(net: Topology, seen: Observed, outcome: Outcome) -> Overlay:
     shares = (outcome.held_s / outcome.period_s).tolist()
     marks = []
-    for part, resources, share in zip(seen.sections, seen.resources, shares, strict=True):
+    # The fullest come first, to be labelled where there is no room for all.
+    rows = zip(seen.sections, seen.resources, shares, strict=True)
+    for part, resources, share in sorted(rows, key=lambda row: -row[2]):
         text = format_value(share, "%")
         # A line is labelled on its track and an area on its switches; both would be too many.
         labelled = (resources[0] < 0) != (bool(seen.steps) or len(shares) == 1)

@@ -87,7 +87,7 @@ def moved(train: Train, by_s: float) -> Train:
 def plan_of(
     trains: Sequence[Train],
     sections: Sequence[Part],
-    columns: Sequence[Sequence[float]],
+    columns: Sequence[Floats | Ints],
 ) -> Plan:
     """`columns` are train, section, start and end. A train's own overlaps in a section merge."""
     train, section = (np.array(column, dtype=np.intp) for column in columns[:2])
@@ -131,7 +131,7 @@ def table_plan(occupations: Sequence[Occupation]) -> Plan:
     labels = list(places)
     sections = [Part(labels[index], i, i + 1) for i, index in enumerate(line)]
     along = np.argsort(line)[section]
-    return plan_of(trains, sections, [c.tolist() for c in (train, along, start_s, end_s)])
+    return plan_of(trains, sections, [train, along, start_s, end_s])
 
 
 def _line_order(runs: Sequence[tuple[int, ...]]) -> list[int]:

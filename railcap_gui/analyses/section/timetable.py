@@ -5,10 +5,12 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from itertools import groupby, pairwise
 
+import numpy as np
+
 from railcap_gui.analyses.base import Inputs, counted
 from railcap_gui.analyses.section.choices import DAY_S, SectionSettings
 from railcap_gui.analyses.section.observed import Observed
-from railcap_gui.analyses.section.plan import Plan, Train, moved, plan_of
+from railcap_gui.analyses.section.plan import Floats, Plan, Train, moved, plan_of
 from railcap_gui.analyses.section.window import after_midnight, clock, period_of, some
 from railcap_gui.errors import InputError
 from railcap_gui.layout.model import Point
@@ -34,8 +36,8 @@ class _Visit:
     """One train's use of what is observed."""
 
     train: Train
-    held: list[tuple[int, float, float]]
-    """(section, start, end)."""
+    held: Floats
+    """Rows of (section, start, end)."""
     rejoins: bool
 
 
@@ -71,7 +73,7 @@ def drawn_plan(inputs: Inputs, seen: Observed, traces: bool = True) -> Drawn:
 
     flows = [row for row, _ in users if not row.timetabled]
     trains: list[Train] = []
-    held: list[tuple[int, int, float, float]] = []
+    held: list[Floats] = []
     rank = 0
     for row, visits in users:
         entry_s = visits[0].train.entry_s
@@ -87,9 +89,10 @@ def drawn_plan(inputs: Inputs, seen: Observed, traces: bool = True) -> Drawn:
             for visit in visits:
                 by_s = time_s - entry_s
                 name = f"{row.name}{f' #{number}' * (row.trains > 1)}{visit.train.name}"
-                held += [(len(trains), i, a + by_s, b + by_s) for i, a, b in visit.held]
+                held.append(visit.held + np.array([0, by_s, by_s]))
                 trains.append(replace(moved(visit.train, by_s), name=name))
-    plan = plan_of(_named_apart(trains), seen.sections, list(zip(*held, strict=True)))
+    owners = np.repeat(np.arange(len(held)), [len(rows) for rows in held])
+    plan = plan_of(_named_apart(trains), seen.sections, [owners, *np.concatenate(held).T])
 
     warnings = {
         "These rows have only a count, so their trains are spread evenly over the period, and "
@@ -179,7 +182,7 @@ class _Observer:
             direction=ways.pop() if len(ways) == 1 else 0,
             traces=tuple(_trace(*s) for s in stretches) if self.draws_traces else (),
         )
-        return _Visit(train, held, len(stretches) > len({id(s[0]) for s in stretches}))
+        return _Visit(train, np.array(held), len(stretches) > len({id(s[0]) for s in stretches}))
 
     def _entries_s(self, run: Profile) -> Iterator[float]:
         for at_m, step in zip(offsets_m(self.net, run.steps), run.steps, strict=False):

@@ -123,11 +123,11 @@ def test_a_line_of_names_serves_a_layout_drawn_quite_differently(example):
 
 def test_clicks_become_names_where_they_can(example):
     derived = example.derived
-    assert waypoint_at(derived, (2, 3), 10) == Waypoint("Alder in")
-    assert waypoint_at(derived, (1160, -38), 10) == Waypoint("3")
-    assert waypoint_at(derived, (1100, -38), 10) == Waypoint(at=(1100, -40))
+    assert waypoint_at(derived, (2, 1), 10) == Waypoint("Alder in")
+    assert waypoint_at(derived, (1160, -4), 10) == Waypoint("3")
+    assert waypoint_at(derived, (1100, -4), 10) == Waypoint(at=(1100, -5))
     assert waypoint_at(derived, (1100, -90), 10) is None
-    points = (Waypoint(at=(50, 0)), Waypoint(at=(1100, -40)), Waypoint("Elm"))
+    points = (Waypoint(at=(50, 0)), Waypoint(at=(1100, -5)), Waypoint("Elm"))
     result = result_of(example.layout, *example.traffic, observe="line", line=points)
     assert "track 3" in [section["name"] for section in result.data["sections"]]
     with pytest.raises(InputError, match="point 1 of the observed line is not on a track"):
