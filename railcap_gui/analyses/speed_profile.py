@@ -35,7 +35,7 @@ def speed_profile(inputs: Inputs, index: int) -> Result:
     speeds: list[Point] = []
     limits: list[Point] = []
     times: list[Point] = []
-    boxes = []
+    boxes: list[Box] = []
     done_m = 0.0
     for number, run in enumerate(timing.runs):
         samples = _smooth(run, timing.exit_s)
@@ -52,6 +52,8 @@ def speed_profile(inputs: Inputs, index: int) -> Result:
             if stage.run == number and block.resource >= 0 and block.step in places:
                 a, b = (at_m + shift_m for at_m in places[block.step])
                 hint = f"{stage.name}: {block.start_s:.0f} to {block.end_s:.0f} s"
+                if boxes and (boxes[-1].hint, boxes[-1].x[1]) == (hint, a):
+                    a = boxes.pop().x[0]
                 boxes.append(Box((a, b), (block.start_s, block.end_s), 1, hint=hint, faint=True))
 
     stages = []
@@ -85,14 +87,17 @@ def speed_profile(inputs: Inputs, index: int) -> Result:
                 hint="To the next train of this row",
             ),
         ],
-        [Table("Blocking times", columns, stages)],
+        [Table("Routes", columns, stages)],
         [
             Chart(
                 "Speed profile",
                 distance,
                 Axis("Speed", "km/h"),
                 [Category("Speed", "accent"), Category("Limit, held for the tail", "neutral")],
-                curves=[Curve(limits, 1, dashed=True), Curve(speeds, emphasised=True)],
+                curves=[
+                    Curve([(0.0, 0.0), *limits, (done_m, 0.0)], 1, dashed=True),
+                    Curve(speeds, emphasised=True),
+                ],
             ),
             Chart(
                 "Blocking times",

@@ -6,7 +6,7 @@ from pathlib import Path
 
 from railcap_gui.analyses.base import Inputs
 from railcap_gui.analyses.junction import summary
-from railcap_gui.analyses.junction.problem import missing_from, nearest
+from railcap_gui.analyses.junction.problem import flow_names, missing_from, nearest
 from railcap_gui.analyses.junction.settings import Connection, JunctionSettings
 from railcap_gui.analyses.speed_profile import speed_profile
 from railcap_gui.cli import common
@@ -96,7 +96,7 @@ def run(args: argparse.Namespace) -> None:
     if not inputs.traffic:
         raise InputError("it holds no traffic: give a table with --traffic", str(source))
     rows = [row.name for row in inputs.traffic]
-    names = {*rows, *(f"{name} ({way})" for name in rows for way in ("in", "out"))}
+    names = flow_names(inputs.traffic)
     connections = [Connection(*pair) for pair in args.connection or ()]
     asked = [*(args.keep_apart or ()), *(name for pair in args.connection or () for name in pair)]
     for name in [args.profile] if args.profile else asked:

@@ -120,19 +120,21 @@ def traffic_text(rows: Iterable[TrafficRow], delimiter: str = ",") -> str:
     out = io.StringIO()
     writer = csv.writer(out, delimiter=delimiter, lineterminator="\r\n")
     writer.writerow(column.key for column in COLUMNS)
-    for row in rows:
-        names = (row.name, row.train_class, row.origin, row.via, row.destination)
-        times = (row.arrival_s, row.departure_s)
-        writer.writerow(
-            (
-                *map(cells.guarded, names),
-                row.trains,
-                *("" if time_s is None else cells.clock_text(time_s) for time_s in times),
-                *(_number_text(value) for value in (row.duration_min, row.length_m)),
-                *({None: "", True: "yes", False: "no"}[flag] for flag in (row.electric, row.stops)),
-            )
-        )
+    writer.writerows(map(traffic_cells, rows))
     return out.getvalue()
+
+
+def traffic_cells(row: TrafficRow) -> list[str]:
+    """In the order of `COLUMNS`."""
+    names = (row.name, row.train_class, row.origin, row.via, row.destination)
+    times = (row.arrival_s, row.departure_s)
+    return [
+        *map(cells.guarded, names),
+        str(row.trains),
+        *("" if time_s is None else cells.clock_text(time_s) for time_s in times),
+        *(_number_text(value) for value in (row.duration_min, row.length_m)),
+        *({None: "", True: "yes", False: "no"}[flag] for flag in (row.electric, row.stops)),
+    ]
 
 
 def _number_text(value: float | None) -> str:

@@ -150,7 +150,8 @@ def test_the_readable_form_and_a_profile(railcap, cases, capsys):
     assert main(["junction", *files, "--details"]) == 0
     out = capsys.readouterr().out
     assert all(
-        text in out for text in ("6.33 min", "Bottleneck: 6.20 min", "Headways", "proved optimal")
+        text in out
+        for text in ("6.33 min", "bottleneck take 6.20 min", "Headways", "proved optimal")
     )
     found = railcap("junction", *files, "--profile", "a")
     assert found["profile"][-1]["time_s"] == found["running_s"]

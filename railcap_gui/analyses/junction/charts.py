@@ -53,8 +53,8 @@ def _gantt(
         idle += [Box(x, y, len(legend), "", flow.name, hint) for x in _wrapped(end, until, cycle)]
     edge = [(minutes(cycle), -0.5), (minutes(cycle), len(rows) - 0.5)]
     return Chart(
-        f"{title}: {minutes(cycle):.2f} min",
-        Axis("Time", "min"),
+        title,
+        Axis(f"Time in the cycle of {minutes(cycle):.2f}", "min"),
         Axis(ticks=[(row, problem.flows[flow].name) for flow, row in rows.items()], inverted=True),
         [*legend, Category("Unproductive", "neutral")],
         idle + boxes,

@@ -170,6 +170,11 @@ def _whole_durations(flows: Sequence[Flow]) -> Ticks:
     return np.repeat([[flow.duration] for flow in flows], len(flows), axis=1)
 
 
+def flow_names(rows: Iterable[TrafficRow]) -> set[str]:
+    """What settings may refer to: a row, or its way into or out of an area."""
+    return {f"{row.name}{way}" for row in rows for way in ("", " (in)", " (out)")}
+
+
 def missing_from(table: ConflictTable, row: TrafficRow) -> str:
     """Why a row cannot be used with a conflict table. Empty if it can."""
     if row.name not in table.names:

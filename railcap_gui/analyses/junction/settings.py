@@ -86,7 +86,8 @@ class JunctionSettings(Section, frozen=True):
         """Also follows a new name for a "train", which is a row of the traffic."""
 
         def now(name: str) -> str:
-            return new if name == old else name
+            ways = ("", " (in)", " (out)") if what == "train" else ("",)
+            return next((new + way for way in ways if name == old + way), name)
 
         if what == "junction":
             return replace(self, area=tuple(map(now, self.area)))

@@ -33,10 +33,15 @@ def run(inputs: Inputs, progress: Progress = no_progress, pictures: bool = True)
     problem = problem_of(inputs)
     cycles = find_cycles(problem, budget, progress)
     place = overlays.meeting_place(inputs, cycles)
-    tables = [_groups_table(cycles), _bottleneck_table(cycles, place), _flows_table(cycles)]
+    tables = [_groups_table(cycles), _bottleneck_table(cycles), _flows_table(cycles)]
     if len(problem.flows) <= _LARGEST_MATRIX:
         tables.append(_headway_table(problem))
     result = replace(_figures_only(cycles), tables=tables, data=_data(cycles, place))
+    where = (
+        f" They meet at {', '.join(place[:4])}{' and more' * (len(place) > 4)}." if place else ""
+    )
+    neck = f"The trains of the bottleneck take {minutes(cycles.bottleneck.time):.2f} min.{where}"
+    result = replace(result, notes=[neck, *result.notes])
     if not pictures:
         return result
     return replace(
@@ -90,6 +95,12 @@ def _figures(cycles: Cycles) -> list[Figure]:
             "high",
             tight,
             "With this mix of trains, repeating the tight cycle without a break",
+        ),
+        Figure(
+            "optimal",
+            "Proved optimal",
+            all(proved.values()),
+            hint="The groups, their order and the tight cycle",
         ),
         Figure(
             "cycle_min",
@@ -162,11 +173,11 @@ def _figures(cycles: Cycles) -> list[Figure]:
         ),
         Figure(
             "simultaneous_movements",
-            "Simultaneous movements",
+            "Trains at once",
             random.simultaneous,
             "",
             2,
-            hint="Potthoff's m, for trains in random order: 1 over the weighted locking rate",
+            hint="Potthoff's m, the simultaneous movements: 1 over the weighted locking rate",
         ),
         Figure(
             "mean_blocking_min",
@@ -178,15 +189,15 @@ def _figures(cycles: Cycles) -> list[Figure]:
         ),
         Figure(
             "random_occupation_min",
-            "Occupation, random order",
+            "Random-order time",
             random.occupation_min,
             "min",
             2,
-            hint="Potthoff's B = N t / m",
+            hint="Potthoff's B = N t / m: the occupation when trains come in random order",
         ),
         Figure(
             "random_utilisation",
-            "Utilisation, random order",
+            "Random-order share",
             random.occupation_min / period_min,
             "%",
             1,
@@ -233,16 +244,14 @@ def _groups_table(cycles: Cycles) -> Table:
     labels = ("Start", "Duration", "Interval after", "Unproductive")
     columns = [Column("Group"), Column("Trains"), *(Column(label, "min", 2) for label in labels)]
     keys = [overlays.group_key(number) for number in range(len(rows))]
-    return Table("Groups in order", columns, rows, keys)
+    return Table("Groups", columns, rows, keys)
 
 
-def _bottleneck_table(cycles: Cycles, place: Sequence[str]) -> Table:
+def _bottleneck_table(cycles: Cycles) -> Table:
     flows = [cycles.problem.flows[i] for i in cycles.bottleneck.flows]
-    title = f"Bottleneck: {minutes(cycles.bottleneck.time):.2f} min"
-    title += f" at {', '.join(place[:3])}" if place else ""
     rows = [(flow.name, flow.trains, minutes(flow.duration)) for flow in flows]
     columns = [Column("Flow"), Column("Trains"), Column("Duration", "min", 2)]
-    return Table(title, columns, rows, [flow.name for flow in flows])
+    return Table("Bottleneck", columns, rows, [flow.name for flow in flows])
 
 
 def _flows_table(cycles: Cycles) -> Table:
@@ -278,8 +287,8 @@ def _headway_table(problem: Problem) -> Table:
     rows: list[list[Value]] = [
         [n, *row] for n, row in zip(names, _headways_s(problem), strict=True)
     ]
-    columns = [Column("First train"), *map(Column, names)]
-    return Table("Headways in seconds, from start to start", columns, rows, names, detail=True)
+    columns = [Column("From the start of"), *map(Column, names)]
+    return Table("Headways (s)", columns, rows, names, detail=True)
 
 
 def _data(cycles: Cycles, place: Sequence[str]) -> dict[str, Any]:
@@ -287,7 +296,6 @@ def _data(cycles: Cycles, place: Sequence[str]) -> dict[str, Any]:
     return {
         "groups": [_names(problem, group) for group in cycles.order.groups],
         "group_starts_min": [minutes(start) for start in cycles.order.starts],
-        "optimal": all(cycles.proved.values()),
         "proved": cycles.proved,
         "bounds": {
             "group_count": cycles.grouping.least_groups,

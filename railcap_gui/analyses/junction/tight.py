@@ -5,7 +5,7 @@ the first to the second must fit one way round, and that of the second to the fi
 """
 
 import random
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import combinations
 
 import numpy as np
@@ -40,7 +40,12 @@ def tight_cycle(problem: Problem, order: Order, neck: Bottleneck, budget: Budget
     if best.cycle > least and budget.allows(4 * pairs):
         # The larger the model, the longer the solver takes over each unit of its counted work.
         best = _solve(problem, best, neck, budget, min(0.8, (300 / pairs) ** 0.5))
-    return best
+    # Begin the cycle at the start that finds the fewest trains under way.
+    starts, lengths = np.array(best.starts), [problem.flows[flow].duration for flow in trains]
+    begin = min(
+        best.starts, key=lambda at: ((starts - at) % best.cycle + lengths > best.cycle).sum()
+    )
+    return replace(best, starts=((starts - begin) % best.cycle).tolist())
 
 
 class _Circle:

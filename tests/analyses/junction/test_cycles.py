@@ -244,7 +244,7 @@ def test_a_search_cut_short_gives_its_bound_and_the_same_answer_each_time(cases)
     first, second = (
         summary.run(with_settings(case("junction-1"), rows, time_limit_s=0.1)) for _ in "12"
     )
-    assert not first.data["optimal"]
+    assert not first.figure("optimal").value
     assert not first.figure("tight_cycle_min").proved
     assert 0 < first.data["bounds"]["tight_cycle_min"] < first.figure("tight_cycle_min").value
     assert first.as_json() == second.as_json()

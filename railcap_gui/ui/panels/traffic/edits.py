@@ -1,0 +1,82 @@
+"""Changes to the traffic and the train classes. What is typed is read like a cell of a file."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+
+from msgspec import structs
+
+from railcap_gui.errors import InputError
+from railcap_gui.files import cells
+from railcap_gui.files.grid import Grid, Row
+from railcap_gui.files.tables import Header, Table
+from railcap_gui.files.traffic_table import (
+    COLUMNS,
+    MAX_TRAFFIC_ROWS,
+    MAX_TRAINS,
+    traffic_cells,
+    traffic_from,
+)
+from railcap_gui.study import Study
+from railcap_gui.traffic.model import TrafficRow, TrainClass
+
+KEYS = [column.key for column in COLUMNS]
+_HEADER = Header(0, {key: position for position, key in enumerate(KEYS)})
+
+
+def retyped(row: TrafficRow, typed: Mapping[int, str]) -> TrafficRow:
+    """The row with new text in some of its columns."""
+    arrival, departure = KEYS.index("arrival"), KEYS.index("departure")
+    if typed.keys() == {arrival} and row.arrival_s is not None and row.departure_s is not None:
+        # An arrival moved past the departure takes the departure along.
+        moved = retyped(structs.replace(row, departure_s=None), typed)
+        later_s = (moved.arrival_s or 0.0) - row.arrival_s
+        passed = (moved.arrival_s or 0.0) > row.departure_s
+        typed = {**typed, departure: cells.clock_text(row.departure_s + later_s * passed)}
+    texts = [cells.tidy(typed.get(i, text)) for i, text in enumerate(traffic_cells(row))]
+    texts[KEYS.index("trains")] = texts[KEYS.index("trains")] or "1"  # An empty row is skipped.
+    return traffic_from(Table(Grid("", (Row(1, tuple(texts)),)), COLUMNS, _HEADER)).rows[0]
+
+
+def with_cells(study: Study, typed: Mapping[tuple[int, int], str]) -> Study:
+    """Cells below the last row add rows."""
+    by_row: dict[int, dict[int, str]] = {}
+    for (number, column), text in sorted(typed.items()):
+        if column >= len(KEYS):
+            raise InputError("the cells reach beyond the last column")
+        by_row.setdefault(number, {})[column] = text
+    rows, settings = list(study.traffic), study.settings
+    for number, texts in by_row.items():
+        if number >= len(rows):
+            rows.append(TrafficRow(""))
+            number = len(rows) - 1
+        old = rows[number]
+        try:
+            new = rows[number] = retyped(old, texts)
+        except InputError as error:
+            raise InputError(error.cause, place=f"row {number + 1}") from None
+        if old.name and old.name != new.name and all(row.name != old.name for row in rows):
+            for section in settings.changed:
+                settings = settings.with_section(section.renamed("train", old.name, new.name))
+    return with_traffic(replace(study, settings=settings), rows)
+
+
+def with_traffic(study: Study, rows: Sequence[TrafficRow]) -> Study:
+    if len(rows) > MAX_TRAFFIC_ROWS or sum(row.trains for row in rows) > MAX_TRAINS:
+        raise InputError(f"the limit is {MAX_TRAFFIC_ROWS:,} rows and {MAX_TRAINS:,} trains")
+    return replace(study, traffic=tuple(rows))
+
+
+def with_class(study: Study, position: int, changed: TrainClass) -> Study:
+    """Rows follow a class that is renamed."""
+    classes, old = list(study.classes), study.classes[position].name
+    others = classes[:position] + classes[position + 1 :]
+    if not changed.name or any(c.name.casefold() == changed.name.casefold() for c in others):
+        raise InputError("each class needs a name of its own")
+    classes[position] = changed
+    traffic = tuple(
+        structs.replace(row, train_class=changed.name)
+        if old != changed.name and row.train_class.casefold() == old.casefold()
+        else row
+        for row in study.traffic
+    )
+    return replace(study, classes=tuple(classes), traffic=traffic)

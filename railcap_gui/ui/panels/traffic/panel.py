@@ -1,0 +1,214 @@
+"""The traffic table, with the run of the selected row beside it."""
+
+from collections.abc import Callable, Sequence
+from functools import cache
+
+from PySide6.QtGui import QGuiApplication
+from PySide6.QtWidgets import QHBoxLayout, QPushButton, QSplitter, QVBoxLayout, QWidget
+
+from railcap_gui.analyses.base import counted
+from railcap_gui.analyses.result import Result
+from railcap_gui.analyses.speed_profile import speed_profile
+from railcap_gui.errors import InputError
+from railcap_gui.files import cells
+from railcap_gui.files.traffic_table import traffic_cells, traffic_text
+from railcap_gui.tracknet.names import natural_key, unique
+from railcap_gui.traffic.blocking import TimingSettings
+from railcap_gui.traffic.model import TrafficRow
+from railcap_gui.ui.display import Pick
+from railcap_gui.ui.panel import Panel, scrolling
+from railcap_gui.ui.panels.traffic import exchange
+from railcap_gui.ui.panels.traffic.classes import ClassesPage
+from railcap_gui.ui.panels.traffic.edits import KEYS, with_cells, with_traffic
+from railcap_gui.ui.session import Session
+from railcap_gui.ui.widgets.importing import attempt
+from railcap_gui.ui.widgets.plain import button, label, sentence
+from railcap_gui.ui.widgets.result import ResultView
+from railcap_gui.ui.widgets.settings import SettingsForm
+from railcap_gui.ui.widgets.sheet import Cell, Sheet
+
+_HEADINGS = (
+    *("Name", "Class", "From", "Via", "To", "Trains", "Arrival", "Departure"),
+    *("Duration (min)", "Length (m)", "Electric", "Stops", "On this layout"),
+)
+_HINTS = {
+    "from": "A boundary, group, signal or station track. Join several with |. Blank: starts at Via",
+    "via": "A station track. Blank lets the analysis choose",
+    "to": "A boundary, group, signal or station track. Join several with |. Blank: ends at Via",
+    "duration_min": "Replaces the computed occupation time",
+    **dict.fromkeys(("length_m", "electric", "stops"), "Overrides the class"),
+}
+_EMPTY = "No traffic yet. Click a flow on the drawing, paste cells from a spreadsheet, or import."
+
+
+class TrafficPanel(Panel):
+    def __init__(self, session: Session) -> None:
+        super().__init__(session)
+        self.sheet = Sheet(self._choices)
+        self.sheet.edited.connect(lambda row, column, text: self._type({(row, column): text}))
+        self.sheet.delete_pressed.connect(self._delete)
+        self.sheet.copy_pressed.connect(self._copy)
+        self.sheet.paste_pressed.connect(lambda: attempt(self, self._paste_at_cursor))
+        self.sheet.selectionModel().currentRowChanged.connect(self._choose)
+        self.sheet.clicked.connect(self._choose)
+        self.summary, self.run_summary = label(wrap=True), label(wrap=True)
+        actions: list[tuple[str, Callable[[], object], str]] = [
+            ("Click a flow", self._pick, "Click where trains start on the drawing, then their end"),
+            ("Add row", lambda: self._add("New flow"), "An empty row, to type into"),
+            ("Remove", self._remove, "The selected rows"),
+            (
+                "Paste",
+                lambda: exchange.paste(self, session, None),
+                "Rows copied from a spreadsheet",
+            ),
+            ("Import…", lambda: exchange.import_file(self, session), "From CSV, XLSX, XLS or ODS"),
+            ("Export…", lambda: exchange.export_file(self, session), "As CSV"),
+        ]
+        self.buttons = {text: self._button(text, work, hint) for text, work, hint in actions}
+
+        self.view = ResultView(session)
+        self.view.figures.hide()
+        self.classes = ClassesPage(session)
+        self.timing = SettingsForm(session, TimingSettings)
+        self.timing.form.setContentsMargins(6, 6, 6, 6)
+        self.view.add_tab(self.classes, "Train classes")
+        self.view.add_tab(scrolling(self.timing), "Settings")
+
+        left, right, strip = QWidget(), QWidget(), QHBoxLayout()
+        for made in self.buttons.values():
+            strip.addWidget(made)
+        strip.addStretch(1)
+        columns = QVBoxLayout(left), QVBoxLayout(right)
+        columns[0].addLayout(strip)
+        for column, main, line in zip(
+            columns, (self.sheet, self.view), (self.summary, self.run_summary), strict=True
+        ):
+            column.setContentsMargins(4, 4, 2, 2)
+            column.setSpacing(3)
+            column.addWidget(main, 1)
+            column.addWidget(line)
+        splitter = QSplitter()
+        splitter.addWidget(left)
+        splitter.addWidget(right)
+        splitter.setSizes([820, 540])
+        frame = QVBoxLayout(self)
+        frame.setContentsMargins(0, 0, 0, 0)
+        frame.addWidget(splitter)
+        session.key_selected.connect(self._follow)
+        session.display.theme_changed.connect(self._refresh_if_shown)
+
+    def _button(self, text: str, work: Callable[[], object], hint: str) -> QPushButton:
+        return button(text, lambda: attempt(self, work), hint)
+
+    def refresh(self) -> None:
+        inputs, theme = self.session.inputs, self.session.display.theme
+        rows, moved = inputs.traffic, inputs.movements
+        ways = {m.index: ", ".join(stage.name for stage in m.stages) for m in moved.carried}
+        reasons = {m.index: f"Not carried: {m.reason}" for m in moved.not_carried}
+        texts = cache(lambda row: traffic_cells(rows[row]))
+
+        def cell(row: int, column: int) -> Cell:
+            colour = theme.tones["bad"] if row in reasons else ""
+            if column == len(KEYS):
+                return Cell(reasons.get(row) or ways[row], False, colour or theme.faint)
+            text = texts(row)[column]
+            text = cells.name(text) if text.startswith("'") else text
+            return Cell(text, True, colour, reasons.get(row) or _HINTS.get(KEYS[column], ""))
+
+        self.sheet.show_cells(_HEADINGS, len(rows), cell)
+        self.sheet.setColumnWidth(len(KEYS), 420)
+        lines = [
+            f"{counted(sum(row.trains for row in rows), 'train')} in {counted(len(rows), 'row')}."
+        ]
+        if reasons:
+            lines.append(f"This layout cannot carry {counted(len(reasons), 'row')}, shown in red.")
+        self.summary.setText(" ".join([*lines, *moved.notes[:1]]) if rows else _EMPTY)
+        for text in ("Remove", "Export…"):
+            self.buttons[text].setEnabled(bool(rows))
+        self.classes.refresh()
+        self._follow(self.session.key)
+
+    def _choices(self, column: int) -> Sequence[str]:
+        if KEYS[column] in ("electric", "stops"):
+            return "", "yes", "no"
+        names = exchange.known_names(self.session).get(KEYS[column])
+        return ["", *sorted(names, key=natural_key)] if names else ()
+
+    def _choose(self) -> None:
+        row, rows = self.sheet.currentIndex().row(), self.session.study.traffic
+        if 0 <= row < len(rows):
+            self.session.select_key(rows[row].name)
+
+    def _follow(self, key: str) -> None:
+        """Turns to the train that is selected, here or elsewhere, and shows its run."""
+        if not (self.isVisible() and self.session.ready):
+            return
+        names = [row.name for row in self.session.study.traffic]
+        row = self.sheet.currentIndex().row()
+        if key in names and names[row : row + 1] != [key]:
+            self.sheet.go_to(names.index(key))
+            if self.sheet.currentIndex().row() != row:
+                return  # Moving there has selected it again.
+        result, text = Result(""), "Select a row to see its way, speed and blocking times."
+        if 0 <= row < len(names):
+            try:
+                result = speed_profile(self.session.inputs, row)
+                figures = ", ".join(f"{f.label.lower()} {f.text}" for f in result.figures)
+                text = " ".join([f"{names[row]}: {figures}.", *result.warnings])
+            except InputError as error:
+                text = f"{error}."
+        self.view.show_result(result)
+        self.run_summary.setText(text)
+        self.session.display.highlight(next(iter(result.overlays), None))
+
+    def _type(self, typed: dict[tuple[int, int], str]) -> None:
+        try:
+            self.session.edit("Edit traffic", with_cells(self.session.study, typed))
+        except InputError as error:
+            self.session.say(f"The traffic was not changed. {sentence(str(error))}")
+
+    def _add(self, name: str, origin: str = "", destination: str = "", via: str = "") -> None:
+        study = self.session.study
+        name = unique(name, {row.name for row in study.traffic})
+        row = TrafficRow(name, origin, destination, via)
+        self.session.edit("Add flow", with_traffic(study, [*study.traffic, row]))
+        self.sheet.go_to(len(study.traffic))
+
+    def _pick(self) -> None:
+        def started(start: Pick) -> None:
+            def ended(end: Pick) -> None:
+                places = start.place, end.place
+                attempt(self, lambda: self._add(" – ".join(places), *places))
+
+            self.session.display.pick_place(f"From {start.place}: click where it ends", ended)
+
+        self.session.display.pick_place("Click where the flow starts", started)
+
+    def _remove(self) -> None:
+        study, chosen = self.session.study, set(self.sheet.selected_rows())
+        kept = [row for number, row in enumerate(study.traffic) if number not in chosen]
+        self.session.edit(f"Remove {counted(len(chosen), 'row')}", with_traffic(study, kept))
+        if not chosen:
+            self.session.say("Select the rows to remove first.")
+
+    def _whole_rows(self) -> bool:
+        return len(self.sheet.selected_cells()) == len(_HEADINGS) * len(self.sheet.selected_rows())
+
+    def _delete(self) -> None:
+        if self._whole_rows():
+            self._remove()
+        else:
+            self._type({at: "" for at in self.sheet.selected_cells() if at[1] < len(KEYS)})
+
+    def _copy(self) -> None:
+        """Whole rows go with their headings, so that they can be pasted anywhere."""
+        rows, chosen = self.session.study.traffic, self.sheet.selected_rows()
+        text = traffic_text((rows[row] for row in chosen), "\t")
+        if not self._whole_rows():
+            columns = sorted({c for _, c in self.sheet.selected_cells() if c < len(KEYS)})
+            lines = ("\t".join(traffic_cells(rows[row])[c] for c in columns) for row in chosen)
+            text = "\n".join(lines)
+        QGuiApplication.clipboard().setText(text)
+
+    def _paste_at_cursor(self) -> None:
+        exchange.paste(self, self.session, min(self.sheet.selected_cells(), default=None))

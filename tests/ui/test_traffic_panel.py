@@ -1,0 +1,137 @@
+from dataclasses import replace
+
+import pytest
+from PySide6.QtCore import Qt
+from PySide6.QtGui import QGuiApplication, QKeySequence
+from PySide6.QtTest import QTest
+from PySide6.QtWidgets import QFileDialog
+
+from railcap_gui.analyses.junction.settings import JunctionSettings
+from railcap_gui.files.traffic_table import read_traffic
+from railcap_gui.study import Study
+from railcap_gui.traffic.blocking import TimingSettings
+from railcap_gui.traffic.model import TrafficRow
+from railcap_gui.ui.widgets.importing import ImportDialog
+from tests.drawings import case
+from tests.ui.sheets import choose, type_into
+
+ROWS = (
+    TrafficRow("RE", "A1", "B1", "3", "Regio", arrival_s=3600, departure_s=3720),
+    TrafficRow("Coal", "A1", "B1", trains=2),
+)
+NAME, CLASS, FROM, VIA, TO, TRAINS, ARRIVAL = range(7)
+
+
+@pytest.fixture
+def panel(window, hand):
+    hand.open(replace(Study.of(case("skalice"), "Test"), traffic=ROWS))
+    return window.panel("traffic")
+
+
+def traffic(panel):
+    return panel.session.study.traffic
+
+
+def test_a_flow_is_added_by_two_clicks_and_lit(window, hand, panel):
+    ends = {end.name: end.at for end in window.session.layout.ends}
+    hand.push(panel.buttons["Click a flow"])
+    hand.click(ends["A1"])
+    hand.click(ends["B1"])
+    assert traffic(panel)[2] == TrafficRow("A1 – B1", "A1", "B1")
+    lit = window.session.display.shown.strokes[0].points
+    assert (lit[0], lit[-1]) == (pytest.approx(ends["A1"]), pytest.approx(ends["B1"]))
+    hand.keys("Ctrl+Z")
+    assert traffic(panel) == ROWS
+
+
+def test_a_selected_row_shows_its_speed_profile_under_the_settings(hand, panel):
+    hand.click_row(panel.sheet, 0)
+    speeds = [speed for _, speed in panel.view.open("Speed profile").chart.curves[1].points]
+    assert min(speeds) == 0 < speeds[0]
+    before = panel.view.result.figure("occupation_s").value
+    panel.view.open("Settings")
+    hand.fill(panel.timing.fields["release_s"], "16")
+    assert panel.session.study.settings.get(TimingSettings).release_s == 16
+    assert panel.view.result.figure("occupation_s").value == pytest.approx(before + 10)
+
+
+def test_cells_are_edited_in_place_and_faults_are_told(window, hand, panel):
+    type_into(hand, panel.sheet, 1, TRAINS, "5")
+    type_into(hand, panel.sheet, 0, ARRIVAL, "7:05")
+    type_into(hand, panel.sheet, 1, NAME, "=1+1")
+    assert traffic(panel)[1] == TrafficRow("=1+1", "A1", "B1", trains=5)
+    assert panel.sheet.model().index(1, NAME).data() == "=1+1"
+    assert (traffic(panel)[0].arrival_s, traffic(panel)[0].departure_s) == (25500, 25620)
+    type_into(hand, panel.sheet, 1, TRAINS, "many")
+    assert traffic(panel)[1].trains == 5
+    assert "Row 2: “many” is not a number" in window.statusBar().currentMessage()
+    type_into(hand, panel.sheet, 1, TO, "B11")
+    assert 'the nearest name is "B1"' in panel.run_summary.text()
+    assert "cannot carry 1 row" in panel.summary.text()
+
+
+def test_settings_and_rows_follow_new_names(hand, panel):
+    panel.session.edit_settings(JunctionSettings(keep_apart=("Coal",)))
+    type_into(hand, panel.sheet, 1, NAME, "Ore")
+    assert panel.session.study.settings.get(JunctionSettings).keep_apart == ("Ore",)
+    panel.view.open("Train classes")
+    type_into(hand, panel.classes.sheet, 1, 0, "Local")
+    type_into(hand, panel.classes.sheet, 1, 1, "75,5")
+    type_into(hand, panel.classes.sheet, 1, 3, "0")
+    train = panel.session.inputs.movements.carried[0].train
+    assert (train.name, train.length_m, train.acceleration_ms2) == ("Local", 75.5, 0.7)
+    hand.push(panel.classes.remove_button)
+    hand.push(panel.classes.add_button)
+    assert len(panel.session.study.classes) == 5
+    hand.push(panel.classes.remove_button)
+    assert len(panel.session.study.classes) == 4
+
+
+def test_cells_are_pasted_at_the_cursor_and_rows_removed(hand, panel):
+    QGuiApplication.clipboard().setText("A1\t\tB1\t4\r\nB2\t\tA2\t6\r\n")
+    hand.click_row(panel.sheet, 1, FROM)
+    QTest.keySequence(panel.sheet, QKeySequence("Ctrl+V"))
+    assert [(row.origin, row.trains) for row in traffic(panel)] == [("A1", 1), ("A1", 4), ("B2", 6)]
+    hand.click_row(panel.sheet, 0, VIA)
+    QTest.keyClick(panel.sheet, Qt.Key.Key_Delete)
+    assert traffic(panel)[0].via == ""
+    panel.sheet.selectRow(0)
+    QTest.keySequence(panel.sheet, QKeySequence("Ctrl+C"))
+    first = traffic(panel)[0]
+    QTest.keyClick(panel.sheet, Qt.Key.Key_Delete)
+    hand.push(panel.buttons["Paste"])
+    hand.push(panel.findChild(ImportDialog).buttons["Add to the traffic"])
+    assert traffic(panel)[2:] == (first,)
+
+
+def test_an_import_is_matched_by_hand_and_exported(hand, panel, tmp_path, monkeypatch):
+    path = tmp_path / "vlaky.csv"
+    path.write_text("Vlak;Odkud;Kam;Počet\nOs;Borek 1|A2;B1;3\n", encoding="utf-8")
+    monkeypatch.setattr(QFileDialog, "getOpenFileName", lambda *_: (str(path), ""))
+    monkeypatch.setattr(QFileDialog, "getSaveFileName", lambda *_: (str(tmp_path / "out"), ""))
+    hand.push(panel.buttons["Import…"])
+    dialog = panel.findChild(ImportDialog)
+    assert not dialog.buttons["Replace the traffic"].isEnabled()
+    choose(dialog.meaning["trains"], "A  Vlak")
+    assert "“Os” is not a number" in dialog.status.text()
+    for key, entry in (
+        ("trains", "D  Počet"),
+        ("name", "A  Vlak"),
+        ("from", "B  Odkud"),
+        ("to", "C  Kam"),
+    ):
+        choose(dialog.meaning[key], entry)
+    assert list(dialog.matches) == [("from", "Borek 1")]
+    choose(dialog.matches["from", "Borek 1"], "A1")
+    hand.push(dialog.buttons["Replace the traffic"])
+    assert traffic(panel) == (TrafficRow("Os", "A1|A2", "B1", trains=3),)
+    hand.push(panel.buttons["Export…"])
+    assert read_traffic(tmp_path / "out.csv").rows == traffic(panel)
+
+
+def test_a_file_that_is_no_table_is_refused(hand, panel, tmp_path, monkeypatch, messages):
+    (tmp_path / "t.csv").write_text("<html><body>")
+    monkeypatch.setattr(QFileDialog, "getOpenFileName", lambda *_: (str(tmp_path / "t.csv"), ""))
+    hand.push(panel.buttons["Import…"])
+    assert "not a table" in messages[0]
+    assert traffic(panel) == ROWS
