@@ -1,6 +1,8 @@
 """Internal. Starts the window."""
 
 import signal
+import sys
+import threading
 from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
@@ -12,6 +14,9 @@ from PySide6.QtWidgets import QApplication
 from railcap_gui import __version__
 from railcap_gui.bundled import EXAMPLE, RESOURCES
 from railcap_gui.ui.features.documents import Documents
+from railcap_gui.ui.features.failures import Failures
+from railcap_gui.ui.features.help import Help
+from railcap_gui.ui.features.recovery import Recovery
 from railcap_gui.ui.window import MainWindow
 
 
@@ -25,8 +30,18 @@ def run(path: Path | None, example: bool, options: Mapping[str, Any]) -> int:
     app.setDesktopFileName("railcap")
     app.setWindowIcon(QIcon(str(RESOURCES / "icons" / "railcap.svg")))
     app.setStyle("Fusion")  # The one style that takes a theme's colours on every system.
-    window = MainWindow(QSettings())
+    where = QSettings.Format.IniFormat, QSettings.Scope.UserScope
+    window = MainWindow(QSettings(*where, "Railcap", "Railcap"))
+    sys.excepthook = window.feature(Failures).hook
+    threading.excepthook = lambda a: sys.excepthook(
+        a.exc_type, a.exc_value or Exception(), a.exc_traceback
+    )
     window.show()
-    if path or example:
-        window.feature(Documents).open(path or EXAMPLE, **options)
+    if not window.feature(Recovery).offer():
+        if path or example:
+            window.feature(Documents).open(path or EXAMPLE, options)
+        else:
+            window.feature(Help).welcome_once()
+    elif path:
+        window.session.say(f"The recovered work is open in place of {path.name}.")
     return app.exec()

@@ -8,5 +8,5 @@ _ROOT = _PACKAGE / "_bundled" if (_PACKAGE / "_bundled").is_dir() else _PACKAGE.
 RESOURCES = _ROOT / "resources"
 DOCS = _ROOT / "docs"
 EXAMPLES = RESOURCES / "examples"
-EXAMPLE = EXAMPLES / "skalice.geojson"
+EXAMPLE = EXAMPLES / "Through station.railcap"
 """The one that `railcap --example` opens."""

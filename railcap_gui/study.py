@@ -7,6 +7,7 @@ import msgspec
 from railcap_gui.analyses.base import Inputs
 from railcap_gui.errors import InputError
 from railcap_gui.layout.model import Layout, Record
+from railcap_gui.layout.underlay import Underlay
 from railcap_gui.settings import Settings
 from railcap_gui.traffic.model import DEFAULT_CLASSES, TrafficRow, TrainClass
 
@@ -26,6 +27,7 @@ class Study:
     settings: Settings = Settings()  # noqa: RUF009 (it is frozen)
     baseline: int | None = None
     """The id of the alternative that the others are measured against."""
+    underlay: Underlay | None = None
 
     @staticmethod
     def of(layout: Layout, name: str) -> "Study":

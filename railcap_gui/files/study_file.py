@@ -14,6 +14,7 @@ from railcap_gui.files import limits
 from railcap_gui.files.study_checks import check_study
 from railcap_gui.files.text import MAX_FILE_BYTES, MB, decode, read_bytes, write_atomically
 from railcap_gui.layout.model import Record
+from railcap_gui.layout.underlay import Underlay
 from railcap_gui.settings import Settings
 from railcap_gui.study import Alternative, Study
 from railcap_gui.traffic.model import DEFAULT_CLASSES, TrafficRow, TrainClass
@@ -33,6 +34,7 @@ class _File(Record, frozen=True):
     traffic: tuple[TrafficRow, ...] = ()
     classes: tuple[TrainClass, ...] = DEFAULT_CLASSES
     settings: dict[str, dict[str, Any]] = msgspec.field(default_factory=dict)
+    underlay: Underlay | None = None
 
 
 def read_study(path: Path) -> Study:
@@ -87,7 +89,7 @@ def _document(study: Study) -> Any:
     sections = sorted(all_sections().items())
     settings = {key: msgspec.to_builtins(study.settings.get(kind)) for key, kind in sections}
     parts = study.alternatives, study.baseline, study.traffic, study.classes
-    return msgspec.to_builtins(_File("railcap", VERSION, *parts, settings))
+    return msgspec.to_builtins(_File("railcap", VERSION, *parts, settings, study.underlay))
 
 
 def _laid_out(value: Any, indent: str, in_list: bool = False) -> str:
@@ -126,7 +128,12 @@ def _study_from(document: Any) -> Study:
             )
         settings = settings.with_section(_converted(values, all_sections()[key], f"settings.{key}"))
     study = Study(
-        content.alternatives, content.traffic, content.classes, settings, content.baseline
+        content.alternatives,
+        content.traffic,
+        content.classes,
+        settings,
+        content.baseline,
+        content.underlay,
     )
     check_study(study)
     return study

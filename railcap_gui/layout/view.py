@@ -3,6 +3,7 @@
 import math
 from dataclasses import dataclass, replace
 from functools import cached_property
+from itertools import product
 from typing import Self
 
 import numpy as np
@@ -163,9 +164,23 @@ def opening_view(layout: Layout, size: Point, *others: Layout) -> View:
     core = station_core(layout)
     if len(core) < 2 or view.px_per_m * view.stretch >= 2.0:
         return view
-    middle = (float(core[:, 0].mean()), float(core[:, 1].mean()))
-    across = [view.split(middle, (x, y))[1] for x, y in core.tolist()]
+    ends = np.array([line.points[i] for line in layout.lines for i in (0, -1)], dtype=float)
     px_per_m = max(view.px_per_m, size[0] / 1400)
-    wanted = min(3.0, 0.6 * size[1] / max(max(across) - min(across), 1.0))
-    centre = view.offset(middle, 0, (max(across) + min(across)) / 2)
-    return replace(view, centre=centre, px_per_m=px_per_m, stretch=max(1.0, wanted / px_per_m))
+    middle = (float(core[:, 0].mean()), float(core[:, 1].mean()))
+    found = []
+    # Stations curve. Of the views that show every platform, take the one with the most switches.
+    for turn_deg in range(-16, 17, 2):
+        close = View(middle, px_per_m, view.axis_deg + turn_deg, 1.0, size)
+        width_m = float(np.ptp(close.all_to_px(core)[:, 1])) / px_per_m
+        across = min(2.4, 0.62 * size[1] / max(width_m, 1.0))
+        close = replace(close, stretch=max(1.0, across / px_per_m))
+        stops_px, ends_px = close.all_to_px(core), close.all_to_px(ends)
+        for dx, dy in product(
+            np.linspace(-0.2, 0.2, 5) * size[0], np.linspace(-0.2, 0.2, 9) * size[1]
+        ):
+            off_centre = np.abs((stops_px + np.array((dx, dy))) / size - 0.5).max()
+            seen = (np.abs((ends_px + np.array((dx, dy))) / size - 0.5) < 0.46).all(axis=1).sum()
+            score = (off_centre < 0.38, seen - abs(turn_deg) - 20 * off_centre)
+            found.append((score, close, float(dx), float(dy)))
+    _, close, dx, dy = max(found, key=lambda entry: entry[0])
+    return close.panned(dx, dy)

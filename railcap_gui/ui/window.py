@@ -3,6 +3,7 @@
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from functools import partial
+from pathlib import Path
 from typing import TypeVar
 
 from PySide6.QtCore import QSettings, QSize, Qt
@@ -47,11 +48,15 @@ class MainWindow(QMainWindow):
     def __init__(self, preferences: QSettings) -> None:
         super().__init__()
         self.preferences = preferences
+        self.folder = Path(preferences.fileName()).parent
+        """Holds the log and the autosaved work too."""
         self.session = Session(self)
         self.canvas = Canvas(self.session)
         self.action: dict[str, QAction] = {}
         self.may_close: list[Callable[[], bool]] = []
         self.on_close: list[Callable[[], None]] = []
+        self.droppers: dict[str, Callable[[Path], object]] = {}
+        """By suffix, what takes a dropped file that is not to be opened as a study."""
         self._specs: list[Action] = []
 
         self.canvas_row = QSplitter()
@@ -149,6 +154,7 @@ class MainWindow(QMainWindow):
         dock = QDockWidget(title, self)
         dock.setObjectName(title)
         dock.setWidget(content)
+        dock.setTitleBarWidget(QWidget())  # Its tabs say what it is, and height is dear.
         self.addDockWidget(area, dock)
         self.docks.append(dock)
         return dock
@@ -169,7 +175,6 @@ class MainWindow(QMainWindow):
         self.panel_dock = self.add_dock(
             "Analyses", self.panel_tabs, Qt.DockWidgetArea.BottomDockWidgetArea
         )
-        self.panel_dock.setTitleBarWidget(QWidget())  # Its tabs say what it is, and height is dear.
         self.panel("locking")
 
     def panel(self, key: str) -> Panel:
@@ -192,7 +197,6 @@ class MainWindow(QMainWindow):
     def arrange_docks(self) -> None:
         """As at the first start."""
         for dock in self.docks:
-            dock.setFloating(False)
             dock.show()
         self.resizeDocks([self.panel_dock], [round(self.height() * 0.42)], Qt.Orientation.Vertical)
         self.resizeDocks(self.docks[1:], [250] * len(self.docks[1:]), Qt.Orientation.Horizontal)

@@ -26,7 +26,8 @@ class Hand:
         if isinstance(what, Layout | Study):
             self.session.open(Study.of(what, "Test") if isinstance(what, Layout) else what)
         else:
-            self.window.feature(Documents).open(what)
+            self.session.mark_saved()
+            self.window.feature(Documents).open(what, {})
         self.settle()
 
     def settle(self):

@@ -1,0 +1,1 @@
+"""Internal. The docks beside the drawing: properties and problems."""

@@ -1,0 +1,88 @@
+"""The list of problems. Choosing one goes to its place, and offers its remedies."""
+
+from functools import partial
+
+from PySide6.QtCore import QModelIndex, QStringListModel, Qt
+from PySide6.QtWidgets import QAbstractItemView, QListView, QPushButton, QVBoxLayout, QWidget
+
+from railcap_gui.layout.edits import without
+from railcap_gui.tracknet.problems import Problem
+from railcap_gui.tracknet.remedies import Remedy, remedies
+from railcap_gui.ui.session import Selection, Session
+from railcap_gui.ui.tools.targets import node_at
+from railcap_gui.ui.widgets.plain import button, label, menu_text
+
+_BUTTONS = 3
+
+
+class ProblemsList(QWidget):
+    def __init__(self, session: Session) -> None:
+        super().__init__()
+        self.session = session
+        self.problems: list[Problem] = []
+        self._remedies: list[Remedy] = []
+        self._model = QStringListModel(self)
+        self.list = QListView()
+        self.list.setModel(self._model)
+        self.list.setWordWrap(True)
+        self.list.setSpacing(2)
+        self.list.setAlternatingRowColors(True)
+        self.list.setLayoutMode(QListView.LayoutMode.Batched)
+        self.list.setResizeMode(QListView.ResizeMode.Adjust)
+        self.list.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
+        self.list.setEditTriggers(QAbstractItemView.EditTrigger.NoEditTriggers)
+        self.list.clicked.connect(self._choose)
+        self.list.selectionModel().currentChanged.connect(self._choose)
+        self.advice = label(wrap=True)
+        self.buttons: list[QPushButton] = [
+            button("", partial(self._mend, i)) for i in range(_BUTTONS)
+        ]
+        self.confirm_all = button("Confirm all guesses", self._confirm_all)
+        column = QVBoxLayout(self)
+        column.setContentsMargins(4, 4, 4, 4)
+        column.setSpacing(3)
+        column.addWidget(self.list, 1)
+        for widget in (self.advice, *self.buttons, self.confirm_all):
+            column.addWidget(widget)
+        session.changed.connect(self._refresh)
+        session.edited.connect(lambda: self.setEnabled(session.ready))
+        self._refresh()
+
+    def _refresh(self) -> None:
+        self.setEnabled(True)
+        self.problems = sorted(self.session.derived.problems, key=lambda p: p.kind == "guess")
+        self._model.setStringList(
+            [f"{'Guess: ' * (p.kind == 'guess')}{p.cause.rstrip('.')}." for p in self.problems]
+        )
+        none = "No problems. Gaps and anything else that is unclear are listed here as you draw."
+        self.advice.setText("Click one to go there." if self.problems else none)
+        self.confirm_all.setVisible(sum(p.kind == "guess" for p in self.problems) > 1)
+        self._offer([])
+
+    def _offer(self, found: list[Remedy]) -> None:
+        self._remedies = found
+        for number, widget in enumerate(self.buttons):
+            widget.setVisible(number < len(found))
+            widget.setText(menu_text(found[number].name) if number < len(found) else "")
+
+    def _choose(self, index: QModelIndex) -> None:
+        if not index.isValid():
+            return
+        session, problem = self.session, self.problems[index.row()]
+        session.display.focus([problem.at])
+        if problem.kind in ("guess", "unclear_node") and node_at(session, problem.at):
+            session.select(Selection(node=problem.at))
+        else:
+            session.select_ids(problem.objects[:1])
+        self.advice.setText(f"{problem.remedy}.")
+        self._offer(remedies(session.derived, problem))
+
+    def _mend(self, number: int) -> None:
+        remedy = self._remedies[number]
+        self.session.edit_layout(remedy.name, remedy.apply())
+
+    def _confirm_all(self) -> None:
+        layout = self.session.layout
+        self.session.edit_layout(
+            "Confirm all guesses", without(layout, {n.id for n in layout.notes})
+        )

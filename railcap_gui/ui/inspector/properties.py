@@ -1,0 +1,74 @@
+"""Which properties each kind of object has, and how their text is read."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from typing import Any
+
+from railcap_gui.layout.model import DEFAULT_SPEED_KMH, End, LayoutObject, Line, Signal, Stop
+from railcap_gui.ui.widgets.fields import number_in
+
+
+@dataclass(frozen=True, slots=True)
+class Property:
+    field: str
+    title: str
+    read: Callable[[str], object] | None = None
+    choices: Mapping[Any, str] | None = None
+    blank: str = ""
+    """What an empty field means."""
+    hint: str = ""
+
+
+def _optional(least: float, most: float) -> Callable[[str], float | None]:
+    return lambda text: number_in(text, least, most) if text else None
+
+
+_USUAL = f"{DEFAULT_SPEED_KMH['line']:g}; crossovers {DEFAULT_SPEED_KMH['crossover']:g}"
+PROPERTIES: dict[type[LayoutObject], tuple[Property, ...]] = {
+    Line: (
+        Property("kind", "Kind", choices={"line": "line", "crossover": "crossover"}),
+        Property(
+            "direction",
+            "Direction",
+            choices={"both": "both ways", "forward": "as drawn", "backward": "against as drawn"},
+            hint="Arrows on the track show the direction of a one-way line",
+        ),
+        Property("speed_kmh", "Speed (km/h)", _optional(1, 600), blank=_USUAL),
+        Property("electrified", "Electrified", choices={True: "yes", False: "no"}),
+        Property(
+            "length_m",
+            "Length (m)",
+            _optional(1, 1e6),
+            blank="as drawn",
+            hint="Replaces the drawn length, so that a long line can be drawn short",
+        ),
+    ),
+    Signal: (),
+    Stop: (
+        Property(
+            "platform_m", "Platform (m)", _optional(0, 5000), blank="not known", hint="0 for none"
+        ),
+    ),
+    End: (
+        Property("kind", "Kind", choices={"boundary": "boundary", "buffer": "buffer stop"}),
+        Property(
+            "direction",
+            "Trains",
+            choices={"both": "enter and leave", "in": "only enter", "out": "only leave"},
+        ),
+        Property(
+            "group",
+            "Group",
+            str,
+            blank="none",
+            hint="One name for several boundaries, such as the tracks to one town",
+        ),
+        Property(
+            "regular",
+            "Regular use",
+            choices={None: "either way", "in": "inbound", "out": "outbound"},
+            hint="Trains keep to it where they can",
+        ),
+    ),
+}
+PLURALS = {Line: "Lines", Signal: "Signals", Stop: "Station tracks", End: "Ends"}

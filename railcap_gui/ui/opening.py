@@ -1,0 +1,154 @@
+"""Reads any layout file for the window: it asks what has to be asked, and does not stall."""
+
+from collections.abc import Callable, Mapping
+from pathlib import Path
+from typing import Any
+
+from PySide6.QtCore import Qt
+from PySide6.QtWidgets import (
+    QCheckBox,
+    QDialog,
+    QDialogButtonBox,
+    QFileDialog,
+    QListWidget,
+    QListWidgetItem,
+    QVBoxLayout,
+    QWidget,
+)
+
+from railcap_gui.analyses.base import counted
+from railcap_gui.files import errands, formats
+from railcap_gui.files.options import EXTRA_RAILWAYS, METRES_PER_UNIT
+from railcap_gui.study import Study
+from railcap_gui.ui.widgets.fields import Choice
+from railcap_gui.ui.widgets.plain import label
+from railcap_gui.ui.widgets.waiting import Waiting
+from railcap_gui.ui.window import MainWindow
+
+Options = Mapping[str, Any]
+Standard = QDialogButtonBox.StandardButton
+# Reading this much takes less time than starting a worker.
+_SMALL_BYTES = 150_000
+
+
+def name_filters(kinds: Mapping[str, tuple[str, ...]]) -> str:
+    return ";;".join(f"{name} (*{' *'.join(suffixes)})" for name, suffixes in kinds.items())
+
+
+def choose_file(window: MainWindow, title: str) -> Path | None:
+    every = tuple(dict.fromkeys(s for found in formats.READABLE.values() for s in found))
+    kinds = name_filters({"All that Railcap opens": every, **formats.READABLE})
+    folder = str(window.preferences.value("folder", ""))
+    name, _ = QFileDialog.getOpenFileName(window, title, folder, kinds)
+    if name:
+        window.preferences.setValue("folder", str(Path(name).parent))
+    return Path(name) if name else None
+
+
+def load(
+    window: MainWindow,
+    path: Path,
+    done: Callable[[Study, str | None], object],
+    options: Options | None = None,
+) -> None:
+    """`done` gets the study and its file's fingerprint. Without options, the user is asked."""
+    jobs, text = window.session.jobs, f"Reading {path.name}…"
+
+    def read(chosen: Options) -> None:
+        Waiting(window, jobs, text, errands.read, (path, chosen), lambda found: done(*found))
+
+    def surveyed(found: tuple[list[tuple[str, int, bool]], str | None]) -> None:
+        if options is not None and found[1]:
+            read(options)
+        else:
+            CadDialog(window, path, *found, read).open()
+
+    if formats.is_cad(path) and not (options and options.get("units")):
+        Waiting(window, jobs, text, errands.survey, (path,), surveyed)
+    elif formats.is_map(path) and options is None:
+        MapDialog(window, path, read).open()
+    elif formats.is_map(path) or formats.is_cad(path) or _size(path) > _SMALL_BYTES:
+        read(options or {})
+    else:
+        window.attempt(lambda: done(*errands.read(path, {})))
+
+
+def _size(path: Path) -> int:
+    try:
+        return path.stat().st_size
+    except OSError:
+        return 0  # Reading it will say why.
+
+
+class _OptionsDialog(QDialog):
+    def __init__(self, parent: QWidget, path: Path, read: Callable[[Options], None]) -> None:
+        super().__init__(parent)
+        self.setWindowTitle(f"Import {path.name}")
+        self.column = QVBoxLayout(self)
+        self.buttons = QDialogButtonBox(Standard.Ok | Standard.Cancel)
+        self.buttons.accepted.connect(self.accept)
+        self.buttons.rejected.connect(self.reject)
+        self.accepted.connect(lambda: read(self.options()))
+        self.finished.connect(self.deleteLater)
+
+    def options(self) -> Options:
+        raise NotImplementedError
+
+    def fill(self, *widgets: QWidget) -> None:
+        for widget in (*widgets, self.buttons):
+            self.column.addWidget(widget)
+
+
+class MapDialog(_OptionsDialog):
+    def __init__(self, parent: QWidget, path: Path, read: Callable[[Options], None]) -> None:
+        super().__init__(parent, path, read)
+        self.extras = {
+            kind: QCheckBox(kind.replace("_", " ").capitalize()) for kind in EXTRA_RAILWAYS
+        }
+        self.buffers = QCheckBox("Close ends that have a buffer stop shortly before them")
+        self.fill(
+            label("Railways are always imported. Also import:"),
+            *self.extras.values(),
+            label(),
+            self.buffers,
+        )
+
+    def options(self) -> Options:
+        extras = [kind for kind, box in self.extras.items() if box.isChecked()]
+        return {"extra_railways": extras, "end_at_buffers": self.buffers.isChecked()}
+
+
+class CadDialog(_OptionsDialog):
+    def __init__(
+        self,
+        parent: QWidget,
+        path: Path,
+        layers: list[tuple[str, int, bool]],
+        units: str | None,
+        read: Callable[[Options], None],
+    ) -> None:
+        super().__init__(parent, path, read)
+        self._names = [name for name, _, _ in layers]
+        self.layers = QListWidget()
+        for name, entities, visible in layers:
+            item = QListWidgetItem(f"{name} ({counted(entities, 'object')})", self.layers)
+            item.setCheckState(Qt.CheckState.Checked if visible else Qt.CheckState.Unchecked)
+        self.units = Choice()
+        self.units.setPlaceholderText("Choose")
+        self.units.addItems(list(METRES_PER_UNIT))
+        self.units.setCurrentIndex(self.units.findText(units or "?"))
+        question = (
+            "Units of the drawing:" if units else "The drawing does not say its units. They are:"
+        )
+        self.fill(label("Layers that hold track:"), self.layers, label(question), self.units)
+        self.layers.itemChanged.connect(self._check)
+        self.units.currentIndexChanged.connect(self._check)
+        self._check()
+
+    def _check(self) -> None:
+        self.buttons.button(Standard.Ok).setEnabled(all(self.options().values()))
+
+    def options(self) -> Options:
+        ticked = Qt.CheckState.Checked
+        names = [n for i, n in enumerate(self._names) if self.layers.item(i).checkState() == ticked]
+        return {"layers": names, "units": self.units.currentText()}
