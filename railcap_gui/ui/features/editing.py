@@ -1,9 +1,9 @@
 """The Edit menu."""
 
+from contextlib import suppress
 from functools import partial
 
 import msgspec
-from PySide6.QtCore import QByteArray, QMimeData
 from PySide6.QtGui import QGuiApplication, QKeySequence
 from PySide6.QtWidgets import QInputDialog
 
@@ -18,7 +18,6 @@ from railcap_gui.ui.widgets.plain import menu_text
 from railcap_gui.ui.window import Feature, MainWindow
 
 Key = QKeySequence.StandardKey
-_MIME = "application/x-railcap-drawing"
 
 
 class Editing:
@@ -118,20 +117,19 @@ class Editing:
 
     def copy(self) -> None:
         part = parts.copied(self.session.layout, self.session.selection.ids)
-        data = QMimeData()
-        data.setData(_MIME, QByteArray(msgspec.json.encode(part)))
-        QGuiApplication.clipboard().setMimeData(data)
+        # As text: a QMimeData made in Python crashes PySide if it is still there at exit.
+        QGuiApplication.clipboard().setText(msgspec.json.encode(part).decode())
 
     def cut(self) -> None:
         self.copy()
         self.delete()
 
     def paste(self, in_place: bool = False) -> None:
-        data = QGuiApplication.clipboard().mimeData()
-        try:
-            part = msgspec.json.decode(bytes(data.data(_MIME).data()) if data else b"", type=Layout)
-        except msgspec.MsgspecError:
-            raise InputError("the clipboard holds no part of a drawing") from None
+        part = Layout()
+        with suppress(msgspec.MsgspecError):
+            part = msgspec.json.decode(QGuiApplication.clipboard().text(), type=Layout)
+        if not part.by_id() or any(len(line.points) < 2 for line in part.lines):
+            raise InputError("the clipboard holds no part of a drawing")
         if in_place:
             first = self.session.layout.next_id()
             self.session.edit_layout("Paste", parts.pasted(self.session.layout, part, (0.0, 0.0)))
