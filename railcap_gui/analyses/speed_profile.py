@@ -122,6 +122,7 @@ def speed_profile(inputs: Inputs, index: int) -> Result:
 def _smooth(run: Profile, exit_s: float) -> list[Sample]:
     """From entry to exit, with enough points to draw changes of speed as curves."""
     first_s, last_s = max(run.samples[0].time_s, 0.0), min(run.samples[-1].time_s, exit_s)
+    last_s = max(first_s, last_s)  # A long train may be at its end as soon as it has reversed.
     times = {first_s, last_s}
     for a, b in pairwise(run.samples):
         count = 1 if a.speed_ms == b.speed_ms else _POINTS_PER_CHANGE

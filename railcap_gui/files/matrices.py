@@ -3,7 +3,7 @@
 from collections.abc import Collection, Iterable
 from dataclasses import dataclass
 
-from railcap_gui.analyses.junction.problem import nearest
+from railcap_gui.analyses.junction.problem import as_spelt, nearest
 from railcap_gui.analyses.junction.settings import MAX_INTERVAL_MIN, ConflictTable, Interval
 from railcap_gui.errors import InputError
 from railcap_gui.files import cells
@@ -49,8 +49,8 @@ def _find_matrix(grids: Iterable[Grid]) -> _Matrix:
         best = best or (0, grid, 0)
         for position, row in enumerate(grid.rows[:-1][:HEADER_WITHIN_ROWS]):
             side = _side(grid.rows[position + 1 : position + 2])
-            below = {_plain(other.cell(side)) for other in grid.rows[position + 1 :]} - {""}
-            count = len(below.intersection(map(_plain, row.cells[side + 1 :])))
+            below = {_plain(other.cell(side)).casefold() for other in grid.rows[position + 1 :]}
+            count = len(below & {_plain(cell).casefold() for cell in row.cells[side + 1 :] if cell})
             if count > best[0]:
                 best = count, grid, position
         if grid.delimiter and best[0]:
@@ -63,11 +63,12 @@ def _find_matrix(grids: Iterable[Grid]) -> _Matrix:
         raise grid.error("a matrix needs names along its first row and down its first column")
     side = _side(body)
     matrix = _Matrix(grid, header, {}, {})
+    down = {_plain(row.cell(side)) for row in body}
     for index, cell in enumerate(header.cells):
         if index > side and cell:
-            if _plain(cell) in matrix.columns:
+            if (name := as_spelt(_plain(cell), down)) in matrix.columns:
                 raise grid.error(f"{cells.quoted(cell)} heads two columns", header.number, index)
-            matrix.columns[_plain(cell)] = index
+            matrix.columns[name] = index
     headed = {side, *matrix.columns.values()}
     for row in body:
         name = _plain(row.cell(side))
@@ -133,8 +134,9 @@ def interval_matrix(
     grid = matrix.grid
     places: list[tuple[str, int, int | str]] = [(n, r.number, "") for n, r in matrix.rows.items()]
     places += [(name, matrix.header.number, index) for name, index in matrix.columns.items()]
+    spelt = {name: as_spelt(name, known) for name, _, _ in places}
     for name, number, column in places:
-        if name not in known:
+        if spelt[name] not in known:
             cause = f'the traffic has no "{name}"{nearest(name, known)}'
             raise grid.error(cause, number, column)
     pairs = [(a, b) for a in matrix.rows for b in matrix.columns]
@@ -149,7 +151,7 @@ def interval_matrix(
         if value is not None and abs(value) > MAX_INTERVAL_MIN:
             raise matrix.error(f"the limit is {MAX_INTERVAL_MIN:,} min", a, b)
         if value is not None:
-            intervals.append(Interval(a, b, value))
+            intervals.append(Interval(spelt[a], spelt[b], value))
     if not intervals:
         raise grid.error("the matrix holds no intervals")
     return tuple(intervals), grid.notes

@@ -95,6 +95,7 @@ CROSSES = ",a,b,c\na,x,x,\nb,x,x,\nc,,,x\n"
     "conflicts",
     [
         CROSSES,
+        ",a,b,c\nA,x,x,\nB,x,x,\nC,,,x\n",
         "route;a;b;c\na;;1;0\nb;1;;0\nc;0;0;\n",
         ",a,b,c\na,-,-,+\nb,-,-,+\nc,+,+,-\n",
         "Conflicts 2030\n\n,,c,a,b\n,b,-,X,\n,a,-,,X\n,c,,-,-\n",

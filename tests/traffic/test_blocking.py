@@ -5,6 +5,7 @@ import numpy as np
 import pytest
 
 from railcap_gui.analyses.base import Inputs
+from railcap_gui.analyses.speed_profile import speed_profile
 from railcap_gui.settings import InterlockingSettings, Settings
 from railcap_gui.traffic.blocking import Timer, TimingSettings, headway_s
 from railcap_gui.traffic.model import TrafficRow
@@ -135,6 +136,8 @@ def test_track_is_blocked_whenever_a_train_is_on_it(seed):
     timer, *movements = timer_for(layout, *rows, overlap_m=rng.choice([0, 150]))
     for movement in movements:
         timing = timer.timing(movement)
+        shown = speed_profile(Inputs(layout, (movement.row,)), 0).data["profile"]
+        assert shown[-1]["time_s"] == pytest.approx(timing.exit_s)
         for run in timing.runs:
             ends = np.cumsum([timer.net.segments[step >> 1].length_m for step in run.steps])
             for time_s in np.linspace(run.samples[0].time_s, run.samples[-1].time_s, 25):

@@ -1,6 +1,6 @@
 """The junction as the solvers see it: flows, who conflicts with whom, and by how long."""
 
-from collections.abc import Hashable, Iterable, Sequence
+from collections.abc import Collection, Hashable, Iterable, Sequence
 from dataclasses import dataclass, field, replace
 from difflib import get_close_matches
 from functools import cached_property
@@ -170,6 +170,14 @@ def _whole_durations(flows: Sequence[Flow]) -> Ticks:
     return np.repeat([[flow.duration] for flow in flows], len(flows), axis=1)
 
 
+def as_spelt(name: str, known: Collection[str]) -> str:
+    """The name as `known` spells it. Letter case matters only where it tells two apart."""
+    if name in known:
+        return name
+    alike = [other for other in known if other.casefold() == name.casefold()]
+    return alike[0] if len(alike) == 1 else name
+
+
 def flow_names(rows: Iterable[TrafficRow]) -> set[str]:
     """What settings may refer to: a row, or its way into or out of an area."""
     return {f"{row.name}{way}" for row in rows for way in ("", " (in)", " (out)")}
@@ -177,7 +185,7 @@ def flow_names(rows: Iterable[TrafficRow]) -> set[str]:
 
 def missing_from(table: ConflictTable, row: TrafficRow) -> str:
     """Why a row cannot be used with a conflict table. Empty if it can."""
-    if row.name not in table.names:
+    if as_spelt(row.name, table.names) not in table.names:
         return f'the conflict table has no "{row.name}"{nearest(row.name, table.names)}'
     if row.duration_min is None:
         return "it needs a duration_min, since there is no drawing to compute one from"
@@ -192,12 +200,13 @@ def _from_table(
         row = rows[index]
         if cause := missing_from(table, row):
             raise InputError(cause, place=f"traffic row {index + 1} ({row.name})")
-        flows.append(Flow(row.name, index, row, ticks(60 * (row.duration_min or 0)), row.name))
+        route = as_spelt(row.name, table.names)
+        flows.append(Flow(row.name, index, row, ticks(60 * (row.duration_min or 0)), route))
     _check_size(sum(flow.trains for flow in flows))
     pairs = {*table.pairs, *(pair[::-1] for pair in table.pairs)}
-    conflict = [[a.name == b.name or (a.name, b.name) in pairs for b in flows] for a in flows]
+    conflict = [[a.route == b.route or (a.route, b.route) in pairs for b in flows] for a in flows]
     problem = Problem(flows, np.array(conflict), _whole_durations(flows), settings)
-    if idle := len(set(table.names) - {flow.name for flow in flows}):
+    if idle := len(set(table.names) - {flow.route for flow in flows}):
         problem.notes.append(f"No trains run on {counted(idle, 'route')} of the conflict table.")
     if any(row.origin or row.destination for row in rows):
         problem.warnings.append("Conflicts come from the conflict table, not from a drawing.")

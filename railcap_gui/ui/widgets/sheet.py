@@ -146,7 +146,9 @@ class Sheet(QTableView):
         sample = range(0, len(rows), len(rows) // (40 if len(columns) < 20 else 2) + 1)
         for column, heading in enumerate(columns):
             longest = max((cell(row, column).text for row in sample), key=len, default="")
-            needed = max(width_px(heading), min(width_px(longest), _WIDEST_PX), 28)
+            needed = max(
+                *map(width_px, heading.split("\n")), min(width_px(longest), _WIDEST_PX), 28
+            )
             self.setColumnWidth(column, needed + 14)
 
     def selected_cells(self) -> list[tuple[int, int]]:

@@ -1,9 +1,11 @@
 """The solvers against brute force, and every cycle against a checker that shares no code."""
 
+import math
 import random
 from collections import Counter
 from itertools import combinations, permutations, product
 
+import numpy as np
 import pytest
 from msgspec.structs import replace
 from ortools.linear_solver import pywraplp
@@ -148,6 +150,33 @@ def test_both_cycles_equal_brute_force_and_are_safe(seed):
     tight = best_order(list(counts.elements()), headway)
     assert found["tight_cycle_min"] == pytest.approx(tight, abs=2e-3)
     check(inputs, found, lambda a, b, t: (a, b) in gaps and 0 <= t < headway(a, b) - 1e-4)
+
+
+@pytest.mark.parametrize("seed", range(20))
+def test_the_tight_cycle_holds_with_intervals_far_below_zero(seed):
+    rng = random.Random(seed)
+    headways = {(name, name): 1 for name in "abcd"}
+    pairs = rng.sample(list(combinations("abcd", 2)), rng.randint(4, 6))
+    for a, b in pairs:
+        headways[a, b] = rng.randint(-6, 8)
+        headways[b, a] = rng.randint(1, 4) - headways[a, b]
+    intervals = tuple(Interval(*pair, headway - 1) for pair, headway in headways.items())
+    inputs = tabled(dict.fromkeys("abcd", 1), pairs, intervals=intervals)
+    found = solved(inputs)
+    assert found["proved"]["tight_cycle"]
+    check(
+        inputs,
+        found,
+        lambda a, b, t: (a, b) in headways and 1e-4 - headways[b, a] < t < headways[a, b] - 1e-4,
+    )
+    # No shorter cycle fits, on a grid of sixths of a minute.
+    for cycle in range(6, math.ceil(6 * found["tight_cycle_min"] - 0.01)):
+        starts = dict(zip("abcd", np.ix_([0], *[range(cycle)] * 3), strict=True))
+        fits = True
+        for a, b in pairs:
+            spare = (starts[b] - starts[a] - 6 * headways[a, b]) % cycle
+            fits = fits & (spare <= cycle - 6 * (headways[a, b] + headways[b, a]))
+        assert not fits.any()
 
 
 def test_a_tight_cycle_may_have_no_moment_at_which_all_is_clear():
