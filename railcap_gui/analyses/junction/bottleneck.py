@@ -27,6 +27,7 @@ def bottleneck(problem: Problem, budget: Budget) -> Bottleneck:
     everyone = (1 << len(counts)) - 1
     tries = min(5000, budget.steps(0.1) // (5 * len(counts)))
     time, clique = heaviest_clique(problem.neighbours, weights, everyone, tries)
+    clique = clique or 1  # It is empty if every flow has a headway of 0 or less.
     found = {clique: time}
     if (spacing != after[:, None])[problem.conflict].any():
         # The order matters, so the heaviest by the least headways need not be the tightest.
