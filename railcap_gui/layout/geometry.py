@@ -99,3 +99,8 @@ class Polyline:
                 span = self.offsets_m[i + 1] - self.offsets_m[i]
                 best = (distance, self.offsets_m[i] + share * span)
         return best
+
+
+def compass(towards_deg: float) -> str:
+    points = ("east", "north-east", "north", "north-west", "west", "south-west", "south")
+    return (*points, "south-east")[round(towards_deg / 45) % 8]

@@ -141,7 +141,7 @@ class _Frame:
                 leg = self.plan.leg(self.plan.net.nodes[track.node].legs[0])
                 way = self.view.direction(leg.heading_deg)
             # Where tracks are close, plates step along their track to clear each other.
-            for steps in (0, 1, -1) if track and self.row_px > 4 else (0,):
+            for steps in (0, 1, -1, 2, -2) if track and self.row_px > 4 else (0,):
                 at = lines.beside((x, y), way, steps * (box.width() + 4))
                 box = symbols.plate_box(at, text)
                 if self.space.claim(box.x(), box.y(), box.width(), box.height(), on_track=True):
@@ -163,7 +163,9 @@ class _Frame:
             for at, way, signal in self.signals:
                 head = symbols.signal_head(at, way, self.signal_size)
                 right = (-way[1], way[0])
-                space.label(painter, head, signal.name, theme.ink, (way, right), 6.5, 10)
+                foot = lines.beside(head, way, -7 * self.signal_size)
+                if not space.label(painter, head, signal.name, theme.ink, (way, right), 6.5, 10):
+                    space.label(painter, foot, signal.name, theme.ink, [(-way[0], -way[1])], 6, 10)
         crowded = len(self.junctions) > math.prod(self.view.size) / 4000
         for at, node in [] if crowded else self.junctions:
             space.label(painter, at, node.name, theme.faint, AROUND[:2] + AROUND[4:], 6, 9)

@@ -118,8 +118,9 @@ class Space:
         gap_px: float = 5.0,
         size_px: int = 11,
         bold: bool = False,
-    ) -> None:
+    ) -> bool:
         text = shortened(text)
         size = (text_width_px(text, size_px, bold) + 2, size_px - 1.0)
         if box := self.beside(at, size, ways, gap_px):
             draw_text(painter, (box.left() + 1, box.center().y()), text, colour, size_px, bold)
+        return box is not None

@@ -3,12 +3,10 @@
 from collections.abc import Iterable
 from dataclasses import dataclass
 
-from railcap_gui.layout.geometry import centre, heading_deg
+from railcap_gui.layout.geometry import centre, compass, heading_deg
 from railcap_gui.tracknet.names import natural_key
 from railcap_gui.tracknet.topology import Topology
 from railcap_gui.tracknet.unions import Unions
-
-_COMPASS = ("east", "north", "west", "south")
 
 
 @dataclass(frozen=True, slots=True)
@@ -30,14 +28,15 @@ def switch_areas(net: Topology) -> list[Area]:
     groups = [group for group in unions.groups() if net.nodes[group[0]].is_junction]
     if not groups:
         return []
-    middle = centre([stop.stop.at for stop in net.tracks] or [node.at for node in net.nodes])
+    platforms = [track.stop.at for track in net.tracks if track.stop.platform_m != 0]
+    middle = centre(platforms or [t.stop.at for t in net.tracks] or [node.at for node in net.nodes])
     areas = []
     for group in groups:
         first = min((net.nodes[i] for i in group), key=lambda node: natural_key(node.name)).index
         name = f"Area at {net.nodes[first].label}"
         if len(groups) > 1:
             bearing_deg = heading_deg(middle, centre([net.nodes[i].at for i in group]))
-            name += f" ({_COMPASS[round(bearing_deg / 90) % 4]})"
+            name += f" ({compass(bearing_deg)})"
         areas.append(area_of(net, group, name, signalled))
     return sorted(areas, key=lambda area: natural_key(area.junctions[0]))
 

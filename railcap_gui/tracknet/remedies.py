@@ -8,21 +8,10 @@ from typing import NamedTuple
 from msgspec.structs import replace
 
 from railcap_gui.layout.edits import updated, with_rule, without
-from railcap_gui.layout.geometry import Polyline
+from railcap_gui.layout.geometry import Polyline, compass
 from railcap_gui.layout.model import Layout, Line, Point, RouteRule, Signal
 from railcap_gui.tracknet.derived import Derived
 from railcap_gui.tracknet.problems import Problem
-
-_COMPASS = (
-    "east",
-    "north-east",
-    "north",
-    "north-west",
-    "west",
-    "south-west",
-    "south",
-    "south-east",
-)
 
 
 class Remedy(NamedTuple):
@@ -55,7 +44,7 @@ def remedies(derived: Derived, problem: Problem) -> list[Remedy]:
     if kind == "no_direction" and isinstance(item, Signal):
         for heading in _headings(layout, item.at):
             faced = replace(item, heading_deg=heading)
-            name = f"For trains going {_COMPASS[round(heading / 45) % 8]}"
+            name = f"For trains going {compass(heading)}"
             found.append(Remedy(name, partial(updated, layout, faced)))
     if kind == "same_name":
         net = derived.net

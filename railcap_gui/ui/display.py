@@ -111,8 +111,12 @@ class Display(QObject):
         return overlay
 
     @property
+    def highlighting(self) -> bool:
+        return bool(self._hover or self._highlight)
+
+    @property
     def shown_is_outdated(self) -> bool:
-        return self.outdated and self.chosen in self.offers and not (self._hover or self._highlight)
+        return self.outdated and self.chosen in self.offers and not self.highlighting
 
     def focus(self, points: Sequence[Point]) -> None:
         self.focused.emit(list(points))

@@ -164,6 +164,8 @@ class Session(QObject):
         if selection != self.selection:
             self.selection = selection
             self.history.seal()
+            if selection:
+                self.display.highlight(None)
             self.selected.emit()
 
     def select_ids(self, ids: Iterable[int]) -> None:

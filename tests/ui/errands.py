@@ -18,3 +18,7 @@ def refuse(progress):
 def dawdle(progress):
     progress(0.5, "Half way")
     time.sleep(600)
+
+
+def die(progress):
+    os._exit(1)

@@ -219,7 +219,9 @@ class Canvas(Viewer):
             painter.setPen(theme.faint)
             text = "Choose the Line tool (L) and drag here to draw a track,\nor open a file."
             painter.drawText(self.rect(), Qt.AlignmentFlag.AlignCenter, text)
-        if not (self.tool.proposal and isinstance(self.tool, SelectTool)):
+        # Ghosts and highlights share the selection's colour, so it gives way to them.
+        dragged = self.tool.proposal is not None and self.tool.busy
+        if not dragged and not session.display.highlighting:
             items = session.selected_objects()
             ghost.paint_objects(painter, view, items, theme)
             if isinstance(self.tool, SelectTool):

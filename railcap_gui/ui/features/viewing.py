@@ -67,8 +67,13 @@ class Viewing:
         window.menu["View"].addSeparator()
         window.menu["View"].addActions([dock.toggleViewAction() for dock in window.docks])
         window.add_actions(
-            "View", [Action("arrange", "&Reset the window's layout", window.arrange_docks)]
+            "View",
+            [
+                Action("alone", "&Drawing alone", self._toggle_docks, ("F9",), checked=self._alone),
+                Action("arrange", "&Reset the window's layout", window.arrange_docks),
+            ],
         )
+        window.menu["View"].aboutToShow.connect(window.update_actions)
         self.set_theme(str(window.preferences.value("theme", "system")))
 
     def _add_controls(self) -> None:
@@ -113,6 +118,14 @@ class Viewing:
             self.overlays.clear()
             self.overlays.addItems(titles)
         self.overlays.setCurrentText(self.display.chosen)
+
+    def _alone(self) -> bool:
+        return all(dock.isHidden() for dock in self.window.docks)
+
+    def _toggle_docks(self) -> None:
+        alone = self._alone()
+        for dock in self.window.docks:
+            dock.setVisible(alone)
 
     def _true_shape(self) -> None:
         self.canvas.set_view(replace(self.canvas.view, axis_deg=0.0, stretch=1.0))

@@ -162,7 +162,10 @@ class PropertiesForm(QScrollArea):
             choice.activated.connect(lambda index: change(options[index]))
             return choice
         text, read = TextField(), what.read or str
-        text.setPlaceholderText("various" if mixed else what.blank)
+        limits = {item.limit_kmh for item in items if isinstance(item, Line)}
+        usual = what.field == "speed_kmh" and len(limits) == 1
+        blank = f"{min(limits):g}" if usual else what.blank
+        text.setPlaceholderText("various" if mixed else blank)
         text.setText("" if mixed else value if isinstance(value, str) else number_text(value))
         text.entered.connect(lambda typed: self._attempt(lambda: change(read(typed)), what.title))
         return text

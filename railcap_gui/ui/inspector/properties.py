@@ -4,7 +4,7 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from typing import Any
 
-from railcap_gui.layout.model import DEFAULT_SPEED_KMH, End, LayoutObject, Line, Signal, Stop
+from railcap_gui.layout.model import End, LayoutObject, Line, Signal, Stop
 from railcap_gui.ui.widgets.fields import number_in
 
 
@@ -23,7 +23,6 @@ def _optional(least: float, most: float) -> Callable[[str], float | None]:
     return lambda text: number_in(text, least, most) if text else None
 
 
-_USUAL = f"{DEFAULT_SPEED_KMH['line']:g}; crossovers {DEFAULT_SPEED_KMH['crossover']:g}"
 PROPERTIES: dict[type[LayoutObject], tuple[Property, ...]] = {
     Line: (
         Property("kind", "Kind", choices={"line": "line", "crossover": "crossover"}),
@@ -33,7 +32,7 @@ PROPERTIES: dict[type[LayoutObject], tuple[Property, ...]] = {
             choices={"both": "both ways", "forward": "as drawn", "backward": "against as drawn"},
             hint="Arrows on the track show the direction of a one-way line",
         ),
-        Property("speed_kmh", "Speed (km/h)", _optional(1, 600), blank=_USUAL),
+        Property("speed_kmh", "Speed (km/h)", _optional(1, 600), blank="usual"),
         Property("electrified", "Electrified", choices={True: "yes", False: "no"}),
         Property(
             "length_m",

@@ -83,6 +83,7 @@ class Plot(QWidget):
         self.box = view_box or pg.ViewBox()
         self.widget = pg.PlotWidget(viewBox=self.box, axisItems=self.axes, enableMenu=False)
         self.widget.hideButtons()
+        self.widget.getPlotItem().layout.setContentsMargins(1, 7, 8, 1)
         self.widget.setMinimumHeight(90)
         self.widget.viewport().installEventFilter(self)
         self.widget.scene().sigMouseClicked.connect(self._clicked)

@@ -67,7 +67,7 @@ class RoutesPage(QSplitter):
         self.addWidget(side)
         self.addWidget(picture)
         self.setStretchFactor(1, 1)
-        self.setSizes([420, 600])
+        self.setSizes([480, 560])
 
     def refresh(self) -> None:
         derived = self.session.derived
