@@ -3,6 +3,8 @@
 python packaging/launch.py run [ARGUMENTS]    the window, on an example if no file is given
 python packaging/launch.py test [ARGUMENTS]   the tests; arguments go to pytest
 python packaging/launch.py lint               ruff, mypy and import-linter
+python packaging/launch.py wheel              builds a wheel and checks it, apart from this folder
+python packaging/launch.py freeze             builds the stand-alone application and checks it
 """
 
 # Old Pythons must be able to parse this file to reach the message about their age, so annotations
@@ -11,12 +13,13 @@ import hashlib
 import os
 import subprocess
 import sys
+import tempfile
 from pathlib import Path
 
 OLDEST_PYTHON = (3, 11)
 ROOT = Path(__file__).resolve().parent.parent
 VENV = ROOT / ".venv"
-EXTRAS = {"run": [], "test": ["test"], "lint": ["lint", "test"]}
+EXTRAS = {"run": [], "test": ["test"], "lint": ["lint", "test"], "wheel": [], "freeze": ["freeze"]}
 CHECKS = (["ruff", "check", "."], ["ruff", "format", "--check", "."], ["mypy"], ["lint-imports"])
 
 
@@ -86,6 +89,33 @@ def lint(arguments: "list[str]") -> int:
     return int(any(failures))
 
 
+def wheel(arguments: "list[str]") -> int:
+    """Installs it, or what the argument names (such as a git URL), over the same libraries."""
+    pip = [program("python"), "-m", "pip", "--disable-pip-version-check", "--quiet"]
+    with tempfile.TemporaryDirectory() as folder:
+        site = Path(folder, "site")
+        if subprocess.call([*pip, "wheel", "--no-deps", "-w", folder, *(arguments or [str(ROOT)])]):
+            return 1
+        built = str(next(Path(folder).glob("*.whl")))
+        if subprocess.call([*pip, "install", "--no-deps", "--target", str(site), built]):
+            return 1
+        # The assertion makes sure that it is not the checkout that is tested.
+        script = (
+            "import sys, railcap_gui.bundled as b, railcap_gui.cli as c; "
+            "assert '_bundled' in b.DOCS.parts and b.DOCS.is_relative_to(sys.argv[1]), b.DOCS; "
+            "sys.exit(c.main(['selftest']))"
+        )
+        command = [program("python"), "-c", script, str(site.resolve())]
+        return subprocess.call(command, cwd=folder, env=dict(os.environ, PYTHONPATH=str(site)))
+
+
+def freeze(arguments: "list[str]") -> int:
+    spec = str(ROOT / "packaging" / "railcap.spec")
+    built = ROOT / "dist" / "Railcap" / ("railcap.exe" if os.name == "nt" else "railcap")
+    failed = subprocess.call([program("pyinstaller"), "--noconfirm", spec, *arguments], cwd=ROOT)
+    return failed or subprocess.call([str(built), "selftest"], cwd=tempfile.gettempdir())
+
+
 def main(arguments: "list[str]") -> int:
     if sys.version_info[:2] < OLDEST_PYTHON:
         say(
@@ -108,7 +138,8 @@ def main(arguments: "list[str]") -> int:
             say(message)
             return 1
     set_up(EXTRAS[command])
-    return {"run": run, "test": test, "lint": lint}[command](arguments[1:])
+    commands = {"run": run, "test": test, "lint": lint, "wheel": wheel, "freeze": freeze}
+    return commands[command](arguments[1:])
 
 
 if __name__ == "__main__":

@@ -20,8 +20,7 @@ from railcap_gui.ui.features.recovery import Recovery
 from railcap_gui.ui.window import MainWindow
 
 
-def run(path: Path | None, example: bool, options: Mapping[str, Any]) -> int:
-    """The options are those of `open_study`."""
+def application() -> QApplication:
     signal.signal(signal.SIGINT, signal.SIG_DFL)  # Qt's loop would never notice Ctrl+C.
     app = QApplication(["railcap"])
     app.setOrganizationName("Railcap")
@@ -30,6 +29,12 @@ def run(path: Path | None, example: bool, options: Mapping[str, Any]) -> int:
     app.setDesktopFileName("railcap")
     app.setWindowIcon(QIcon(str(RESOURCES / "icons" / "railcap.svg")))
     app.setStyle("Fusion")  # The one style that takes a theme's colours on every system.
+    return app
+
+
+def run(path: Path | None, example: bool, options: Mapping[str, Any]) -> int:
+    """The options are those of `open_study`."""
+    app = application()
     where = QSettings.Format.IniFormat, QSettings.Scope.UserScope
     window = MainWindow(QSettings(*where, "Railcap", "Railcap"))
     sys.excepthook = window.feature(Failures).hook
