@@ -1,0 +1,1 @@
+"""The benchmark behind docs/performance.md: python packaging/launch.py bench"""
