@@ -17,6 +17,7 @@ from railcap_gui.ui.features.documents import Documents
 from railcap_gui.ui.features.failures import Failures
 from railcap_gui.ui.features.help import Help
 from railcap_gui.ui.features.recovery import Recovery
+from railcap_gui.ui.pauses import keep_responsive
 from railcap_gui.ui.window import MainWindow
 
 
@@ -29,6 +30,7 @@ def application() -> QApplication:
     app.setDesktopFileName("railcap")
     app.setWindowIcon(QIcon(str(RESOURCES / "icons" / "railcap.svg")))
     app.setStyle("Fusion")  # The one style that takes a theme's colours on every system.
+    keep_responsive(app)
     return app
 
 

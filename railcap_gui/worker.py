@@ -1,5 +1,6 @@
 """Internal. The worker process: it runs one function after another, and never imports Qt."""
 
+import gc
 import multiprocessing
 import os
 import signal
@@ -17,6 +18,7 @@ _PROGRESS_EVERY_S = 0.1
 def serve(connection: Connection) -> None:
     """Answers each (function, arguments) with progress, then "done", "refused" or "failed"."""
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl+C in a terminal is the window's to handle.
+    gc.set_threshold(200_000)  # Derivation makes many small objects, and hardly any garbage.
     if hasattr(os, "nice"):
         os.nice(5)
     threading.Thread(target=_end_with_parent, daemon=True).start()

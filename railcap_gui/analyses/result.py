@@ -4,7 +4,7 @@ A **key** ties things together: table rows, chart marks and highlights with the 
 selected together. It is usually a train's name. A **category** is a position in a legend.
 """
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any, Literal
 
@@ -69,6 +69,21 @@ class Column:
 
     def text(self, value: Value) -> str:
         return format_value(value, self.unit, self.digits, with_unit=False)
+
+
+class RowsOnDemand(Sequence[Sequence[Value]]):
+    """For a long table of which a screen shows a few rows. It cannot be sent between processes."""
+
+    def __init__(self, count: int, row: Callable[[int], Sequence[Value]]) -> None:
+        self._positions = range(count)
+        self._row = row
+
+    def __len__(self) -> int:
+        return len(self._positions)
+
+    def __getitem__(self, which: Any) -> Any:
+        found = self._positions[which]
+        return list(map(self._row, found)) if isinstance(found, range) else self._row(found)
 
 
 @dataclass(frozen=True, slots=True)

@@ -3,8 +3,8 @@
 import math
 from dataclasses import dataclass, replace
 from functools import cached_property
-from itertools import product
-from typing import Self
+from itertools import chain, product
+from typing import Any, Self
 
 import numpy as np
 from numpy.typing import NDArray
@@ -107,17 +107,24 @@ class View:
         return replace(self, centre=middle, px_per_m=px_per_m, stretch=float(factor))
 
 
-def edges_of(polylines: list[tuple[Point, ...]]) -> tuple[Floats, NDArray[np.intp]]:
-    """Every straight piece as [start, end], and the position of the polyline that it is from."""
-    points = np.array([p for line in polylines for p in line], dtype=float).reshape(-1, 2)
-    owners = np.repeat(np.arange(len(polylines)), [len(line) for line in polylines])
+def vertices_of(polylines: list[tuple[Point, ...]]) -> tuple[Floats, NDArray[np.intp]]:
+    """Every point, and the position of the polyline that it is from."""
+    points = np.fromiter(chain.from_iterable(chain.from_iterable(polylines)), float).reshape(-1, 2)
+    return points, np.repeat(np.arange(len(polylines)), [len(line) for line in polylines])
+
+
+def edges_between(points: Floats, owners: NDArray[Any]) -> tuple[Floats, NDArray[np.intp]]:
     starts = np.flatnonzero(owners[:-1] == owners[1:])
     return np.stack([points[starts], points[starts + 1]], axis=1), owners[starts]
 
 
+def edges_of(polylines: list[tuple[Point, ...]]) -> tuple[Floats, NDArray[np.intp]]:
+    """Every straight piece as [start, end], and the position of the polyline that it is from."""
+    return edges_between(*vertices_of(polylines))
+
+
 def points_of(*layouts: Layout) -> Floats:
-    points = [point for layout in layouts for line in layout.lines for point in line.points]
-    return np.array(points, dtype=float).reshape(-1, 2)
+    return vertices_of([line.points for layout in layouts for line in layout.lines])[0]
 
 
 def main_axis_deg(layout: Layout) -> float:

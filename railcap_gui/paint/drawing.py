@@ -95,12 +95,12 @@ class _Frame:
 
     def track(self) -> None:
         edges, owners = self.plan.track.edges(self.view)
-        wired = self.plan.wired[owners]
+        edges, shown = lines.clipping(edges, self.view.size)
+        wired = self.plan.wired[owners[shown]]
         unwired = mixed(self.theme.faint, self.theme.paper, 0.25)
-        parts = self._cut(edges[~wired]), self._cut(edges[wired])
-        lines.draw_edges(self.painter, parts[0], unwired, self.width_px)
-        lines.draw_edges(self.painter, parts[1], self.theme.ink, self.width_px)
-        self.space.add_track(np.concatenate(parts))
+        lines.draw_edges(self.painter, edges[~wired], unwired, self.width_px)
+        lines.draw_edges(self.painter, edges[wired], self.theme.ink, self.width_px)
+        self.space.add_track(edges)
 
     def symbols(self) -> None:
         painter, plan, view, theme = self.painter, self.plan, self.view, self.theme
@@ -108,9 +108,8 @@ class _Frame:
             # The drawing does not say which is on top; the track drawn last is.
             way = view.direction(meeting.legs[max(meeting.legs)])
             symbols.bridge(painter, at, way, theme, self.width_px)
-        for at, node in self.junctions:
-            if self.row_px > 5 or len(self.junctions) < 60:
-                symbols.junction(painter, view, at, plan.junction(node), theme)
+        if self.row_px > 5 or len(self.junctions) < 60:
+            symbols.junctions(painter, view, [plan.junction(n) for _, n in self.junctions], theme)
         for at, (heading_deg, length_m) in plan.arrows.in_view(view, self.most):
             if length_m * view.px_per_m > 36:
                 symbols.direction_arrow(painter, at, view.direction(heading_deg), theme.ink)
@@ -124,8 +123,8 @@ class _Frame:
                 symbols.boundary(painter, at, outwards, node, theme)
                 x, y = lines.beside(at, outwards, 8)
                 self.space.take(x - 7, y - 3, 14, 6)
+        symbols.signals(painter, [entry[:2] for entry in self.signals], theme.ink, self.signal_size)
         for at, way, _ in self.signals:
-            symbols.signal(painter, at, way, theme.ink, self.signal_size)
             x, y = symbols.signal_head(at, way, self.signal_size)
             self.space.take(x - 3, y - 3, 6, 6)
         for at, problem in plan.problems.in_view(view, 150):
@@ -135,7 +134,7 @@ class _Frame:
         for (x, y), stop in self.plan.stops.in_view(self.view, self.most // 2):
             text = shortened(stop.name, 16)
             box = symbols.plate_box((x, y), text)
-            track = next((t for t in self.plan.net.tracks if t.stop.id == stop.id), None)
+            track = self.plan.tracks.get(stop.id)
             way = (1.0, 0.0)
             if track:
                 leg = self.plan.leg(self.plan.net.nodes[track.node].legs[0])

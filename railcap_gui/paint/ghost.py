@@ -25,7 +25,7 @@ def paint_objects(
         at = view.to_px(item.at)
         if isinstance(item, Signal) and item.heading_deg is not None:
             way = view.direction(item.heading_deg)
-            symbols.signal(painter, at, way, theme.selection, symbols.signal_size(view))
+            symbols.signals(painter, [(at, way)], theme.selection, symbols.signal_size(view))
             paint_ring(painter, symbols.signal_head(at, way, symbols.signal_size(view)), theme, 6)
         elif isinstance(item, Stop):
             text = shortened(item.name, 16)

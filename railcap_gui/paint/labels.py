@@ -9,7 +9,7 @@ from PySide6.QtGui import QColor, QFont, QFontMetricsF, QPainter
 
 from railcap_gui.layout.model import Point
 from railcap_gui.layout.view import Floats
-from railcap_gui.paint.theme import font
+from railcap_gui.paint.theme import font, pen
 
 _CELL_PX = 2
 _LONGEST = 40
@@ -42,7 +42,7 @@ def draw_text(
     bold: bool = False,
 ) -> None:
     painter.setFont(_font(size_px, bold))
-    painter.setPen(QColor(colour))
+    painter.setPen(pen(colour))
     painter.drawText(QPointF(left_middle[0], left_middle[1] + size_px * 0.36), text)
 
 

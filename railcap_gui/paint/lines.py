@@ -2,8 +2,10 @@
 
 import math
 from collections.abc import Iterable
+from typing import Any
 
 import numpy as np
+import shiboken6
 from numpy.typing import NDArray
 from PySide6.QtCore import QLineF, QPointF
 from PySide6.QtGui import QColor, QPainter, QPolygonF
@@ -28,15 +30,21 @@ def on_screen(edges: Floats, size: Point) -> NDArray[np.bool_]:
 
 def clipped(edges: Floats, size: Point) -> Floats:
     """Cuts edges to the window: zoomed in, one line can be a million pixels long."""
-    edges = edges[on_screen(edges, size)]
-    start, along = edges[:, 0], edges[:, 1] - edges[:, 0]
-    safe = np.where(np.abs(along) < 1e-9, 1e-9, along)
-    near, far = (-_MARGIN_PX - start) / safe, (np.array(size) + _MARGIN_PX - start) / safe
-    enter = np.maximum(np.minimum(near, far).max(axis=1), 0.0)
-    leave = np.minimum(np.maximum(near, far).min(axis=1), 1.0)
-    cut = np.stack([start + along * enter[:, None], start + along * leave[:, None]], axis=1)
-    inside: Floats = cut[enter < leave]
-    return inside
+    return clipping(edges, size)[0]
+
+
+def clipping(edges: Floats, size: Point) -> tuple[Floats, NDArray[np.intp]]:
+    """As `clipped`, with the positions of the edges that are left."""
+    shown = np.flatnonzero(on_screen(edges, size))
+    x0, y0, x1, y1 = edges[shown].reshape(-1, 4).T
+    enter, leave = np.zeros(len(shown)), np.ones(len(shown))
+    for start, along, most in ((x0, x1 - x0, size[0]), (y0, y1 - y0, size[1])):
+        safe = np.where(np.abs(along) < 1e-9, 1e-9, along)
+        near, far = (-_MARGIN_PX - start) / safe, (most + _MARGIN_PX - start) / safe
+        enter = np.maximum(enter, np.minimum(near, far))
+        leave = np.minimum(leave, np.maximum(near, far))
+    ends = [a + (b - a) * share for share in (enter, leave) for a, b in ((x0, x1), (y0, y1))]
+    return np.stack(ends, axis=1).reshape(-1, 2, 2)[enter < leave], shown[enter < leave]
 
 
 def units(edges: Floats) -> Floats:
@@ -56,9 +64,12 @@ def draw_edges(painter: QPainter, edges: Floats, colour: str | QColor, width_px:
     if len(edges):
         # Overlapping a little closes the wedge at each bend, at a fraction of a round cap's cost.
         reach = units(edges) * (width_px / 6)
-        rows = np.concatenate([edges[:, 0] - reach, edges[:, 1] + reach], axis=1).tolist()
+        ends = [edges[:, 0] - reach, edges[:, 1] + reach]
+        rows = np.ascontiguousarray(np.concatenate(ends, axis=1), np.float64)
         painter.setPen(pen(colour, width_px))
-        painter.drawLines([QLineF(*row) for row in rows])
+        # A QLineF is four doubles, so Qt can read the array as it is, as it does for pyqtgraph.
+        first: Any = shiboken6.wrapInstance(rows.ctypes.data, QLineF)
+        painter.drawLines(first, len(rows))
 
 
 def polygon(points: Iterable[Point]) -> QPolygonF:

@@ -1,6 +1,7 @@
 """Paints a result on the drawing."""
 
 import math
+from functools import cache
 
 import numpy as np
 from PySide6.QtCore import QPointF, QRectF, Qt
@@ -27,13 +28,15 @@ class PaintedOverlay:
         self.theme = theme
         self.outdated = outdated
         # The scale comes first, so that categories are painted over it.
-        self.colours = [theme.on_scale(i / (_SCALE_STEPS - 1)) for i in range(_SCALE_STEPS)]
-        self.colours += theme.colours(overlay.legend)
+        self.colours = [*_ramp(theme), *theme.colours(overlay.legend)]
         if outdated:
             self.colours = [mixed(theme.platform, c, 0.12) for c in self.colours]
         self._strokes = [stroke for stroke in overlay.strokes if len(stroke.points) > 1]
         self._shapes = Shapes([tuple(stroke.points) for stroke in self._strokes])
-        self._colour = np.array([self._index(stroke) for stroke in self._strokes], np.intp)
+        looks = [2 * self._index(stroke) + bool(stroke.side) for stroke in self._strokes]
+        self._look = np.array(looks, np.intp)
+        # High values lie on top of low ones, and later categories on top of earlier ones.
+        self._looks = sorted(set(looks)) if overlay.scale else list(dict.fromkeys(looks))
         self._side = np.array([stroke.side for stroke in self._strokes], float)
         self._markers = Scattered([(marker.at, marker) for marker in overlay.markers])
         self._tips = Scattered([(s.points[-1], s) for s in self._strokes if s.arrow])
@@ -53,19 +56,16 @@ class PaintedOverlay:
         """Wider than the track and under it, so that the plan stays readable."""
         width_px = _width_px(view)
         edges, owners = self._shapes.edges(view)
-        shown = lines.on_screen(edges, view.size)
-        edges, owners = edges[shown], owners[shown]
-        sides = self._side[owners]
-        edges = lines.shifted(edges, sides * width_px * 0.75)
-        # Later strokes of one category lie on top of earlier ones, as their author meant.
-        colours = self._colour[owners]
-        order = dict.fromkeys(self._colour.tolist())
-        for colour in sorted(order) if self.overlay.scale else order:
-            for lane, share in ((sides == 0, 1.0), (sides != 0, 0.6)):
-                chosen = edges[(colours == colour) & lane]
-                if len(chosen):
-                    cut = lines.clipped(chosen, view.size)
-                    lines.draw_edges(painter, cut, self.colours[colour], width_px * share)
+        if self._side.any():
+            edges = lines.shifted(edges, self._side[owners] * width_px * 0.75)
+        edges, shown = lines.clipping(edges, view.size)
+        looks = self._look[owners[shown]]
+        for look in self._looks:
+            colour, beside = divmod(look, 2)
+            chosen = edges[looks == look]
+            lines.draw_edges(
+                painter, chosen, self.colours[colour], width_px * (0.6 if beside else 1)
+            )
 
     def paint_marks(self, painter: QPainter, view: View) -> None:
         width_px = _width_px(view)
@@ -111,6 +111,11 @@ class PaintedOverlay:
         edges = lines.shifted(edges, self._side[owners] * _width_px(view) * 0.75)
         distance, _ = distances_px(edges, px)
         return self._strokes[owners[distance.argmin()]].hint if distance.min() < 6 else ""
+
+
+@cache
+def _ramp(theme: Theme) -> list[QColor]:
+    return [theme.on_scale(i / (_SCALE_STEPS - 1)) for i in range(_SCALE_STEPS)]
 
 
 def _middle(stroke: Stroke) -> Point:

@@ -6,12 +6,13 @@ from typing import Generic, NamedTuple, TypeVar
 
 import numpy as np
 import shapely
+from numpy.typing import NDArray
 
 from railcap_gui.analyses.strokes import points_between
 from railcap_gui.layout.geometry import Polyline, ahead, heading_deg
 from railcap_gui.layout.model import Layout, Point
-from railcap_gui.layout.view import Floats, View, edges_of
-from railcap_gui.tracknet.contacts import PolylineIndex
+from railcap_gui.layout.view import Floats, View, edges_between, vertices_of
+from railcap_gui.tracknet.derived import Derived
 from railcap_gui.tracknet.problems import Problem
 from railcap_gui.tracknet.topology import Node, StationTrack, Topology
 
@@ -40,23 +41,20 @@ class Shapes:
     """Polylines as edges, with fewer of them where the detail would be under a pixel."""
 
     def __init__(self, polylines: list[tuple[Point, ...]]) -> None:
-        self._polylines = polylines
-        self._levels = {0: edges_of(polylines)}
+        self._points, self._owners = vertices_of(polylines)
+        self._levels = {0: edges_between(self._points, self._owners)}
 
-    def edges(self, view: View) -> tuple[Floats, np.ndarray]:
+    @cached_property
+    def geometries(self) -> NDArray[np.object_]:
+        return np.asarray(shapely.linestrings(self._points, indices=self._owners))
+
+    def edges(self, view: View) -> tuple[Floats, NDArray[np.intp]]:
         """In pixels, each with the position of its polyline."""
         level = int(np.log2(max(1.0, 4 / (view.px_per_m * view.stretch))))
-        level = level if len(self._levels[0][0]) > 600 else 0
+        level = level if len(self._points) > 600 else 0
         if level not in self._levels:
-            counts = [len(line) for line in self._polylines]
-            shapes = shapely.linestrings(
-                [point for line in self._polylines for point in line],
-                indices=np.repeat(np.arange(len(counts)), counts),
-            )
-            simple = shapely.simplify(shapes, 0.1 * 2**level, preserve_topology=False)
-            points, owners = shapely.get_coordinates(simple, return_index=True)
-            starts = np.flatnonzero(owners[:-1] == owners[1:])
-            self._levels[level] = np.stack([points[starts], points[starts + 1]], 1), owners[starts]
+            simple = shapely.simplify(self.geometries, 0.1 * 2**level, preserve_topology=False)
+            self._levels[level] = edges_between(*shapely.get_coordinates(simple, return_index=True))
         edges, owners = self._levels[level]
         return view.all_to_px(edges), owners
 
@@ -67,12 +65,15 @@ class Leg(NamedTuple):
     """How far it runs straight."""
 
 
+Fork = tuple[Point, Point, Point]
+"""A node, and a point on each of two of its legs."""
+
+
 class Junction(NamedTuple):
-    node: Node
-    wedges: list[tuple[Leg, Leg]]
-    """The two legs on the frog side of each switch."""
-    curves: list[tuple[Leg, Leg]]
-    """The two legs that each curve of a slip joins."""
+    wedges: list[Fork]
+    """The frog side of each switch."""
+    curves: list[Fork]
+    """The legs that each curve of a slip joins."""
 
 
 class Platform(NamedTuple):
@@ -97,6 +98,7 @@ class Plan:
         self.junctions = Scattered([(n.at, n) for n in net.nodes if n.is_junction])
         self.ends = Scattered([(n.at, n) for n in net.nodes if n.is_free_end])
         self.bridges = Scattered([(m.at, m) for m in net.meetings if m.is_bridge])
+        self.tracks = {track.stop.id: track for track in net.tracks}
         self._junctions: dict[int, Junction] = {}
 
     def leg(self, step: int) -> Leg:
@@ -111,14 +113,18 @@ class Plan:
                 ways = [w for w in node.passages if toe in (w.first, w.second)]
                 others = sorted(w.first + w.second - toe for w in ways)
                 for other in others[1:]:
-                    wedges[others[0], other] = (self.leg(others[0]), self.leg(other))
+                    wedges[others[0], other] = (
+                        node.at,
+                        self.leg(others[0]).reach,
+                        self.leg(other).reach,
+                    )
             slip = node.kind in ("single_slip", "double_slip")
             curves = [
-                (self.leg(w.first), self.leg(w.second))
+                (node.at, self.leg(w.first).reach, self.leg(w.second).reach)
                 for w in node.passages
                 if slip and not w.through
             ]
-            self._junctions[node.index] = Junction(node, list(wedges.values()), curves)
+            self._junctions[node.index] = Junction(list(wedges.values()), curves)
         return self._junctions[node.index]
 
     @cached_property
@@ -148,26 +154,43 @@ class Plan:
 
     @cached_property
     def platforms(self) -> list[Platform]:
-        tracks = [track for track in self.net.tracks if track.stop.platform_m != 0]
-        index = PolylineIndex([Polyline(line.points) for line in self.layout.lines if tracks])
-        return [self._platform(track, index) for track in tracks]
+        found = [self._platform(track) for track in self.net.tracks if track.stop.platform_m != 0]
+        # The side is not part of the model, so each goes where there is more room.
+        probes = []
+        for platform in found:
+            shape = Polyline(platform.points)
+            middle, heading = (
+                shape.point_at(shape.length_m / 2),
+                shape.heading_at(shape.length_m / 2),
+            )
+            probes += [
+                (ahead(middle, heading + turn, 0.5), ahead(middle, heading + turn, 14))
+                for turn in (90, -90)
+            ]
+        if not probes:
+            return []
+        rays, track = np.asarray(shapely.linestrings(probes)), self.track.geometries
+        ray, line = shapely.STRtree(track).query(rays, predicate="intersects")
+        room_m = np.full(len(probes), np.inf)
+        np.minimum.at(room_m, ray, shapely.distance(shapely.get_point(rays[ray], 0), track[line]))
+        left = (room_m[::2] >= room_m[1::2] - 0.1).tolist()
+        return [
+            p._replace(side=1 if on_left else -1) for p, on_left in zip(found, left, strict=True)
+        ]
 
-    def _platform(self, track: StationTrack, index: PolylineIndex) -> Platform:
+    def _platform(self, track: StationTrack) -> Platform:
         net, stop = self.net, track.stop
         before = [net.start_node(step).index for step in track.steps] + [track.node]
         stop_m = net.length_m(track.steps[: before.index(track.node)])
         length_m = min(stop.platform_m or _UNKNOWN_PLATFORM_M, track.length_m)
         start_m = min(max(stop_m - length_m / 2, 0.0), track.length_m - length_m)
         points = points_between(net, track.steps, start_m, start_m + length_m)
-        if len(points) < 2:
-            return Platform((stop.at, stop.at), 1, False)
-        # The side is not part of the model, so the platform goes where there is more room.
-        shape = Polyline(points)
-        middle, heading = shape.point_at(shape.length_m / 2), shape.heading_at(shape.length_m / 2)
+        return Platform(points or (stop.at, stop.at), 1, stop.platform_m is not None)
 
-        def room(side: int) -> int:
-            probes = [ahead(middle, heading + 90 * side, m) for m in range(2, 14)]
-            hits = [bool(found) for found in index.near(probes, 0.6)]
-            return [*hits, True].index(True)
+    def warm_up(self) -> None:
+        """Works out now what the first frame would otherwise have to."""
+        _ = self.platforms, self.arrows, self.stated
 
-        return Platform(points, max((1, -1), key=room), stop.platform_m is not None)
+
+def plan_of(derived: Derived) -> Plan:
+    return derived.keep("plan", lambda: Plan(derived.layout, derived.net, derived.problems))

@@ -1,15 +1,16 @@
 """The symbols of a signalling plan. They are drawn in pixels, so they keep their size."""
 
-import math
+from collections.abc import Sequence
 
+import numpy as np
 from PySide6.QtCore import QLineF, QPointF, QRectF, Qt
 from PySide6.QtGui import QColor, QPainter
 
 from railcap_gui.layout.model import Point
-from railcap_gui.layout.view import View
+from railcap_gui.layout.view import Floats, View
 from railcap_gui.paint.labels import draw_text, text_width_px
-from railcap_gui.paint.lines import arrowhead, beside, polygon, way_between
-from railcap_gui.paint.plan import Junction
+from railcap_gui.paint.lines import arrowhead, beside, draw_edges, polygon, units
+from railcap_gui.paint.plan import Fork, Junction
 from railcap_gui.paint.theme import Theme, pen
 from railcap_gui.tracknet.topology import Node
 
@@ -26,31 +27,47 @@ def signal_head(at: Point, way: Point, size: float = 1.0) -> Point:
     return beside(at, way, 10 * size, 8 * size)
 
 
-def signal(painter: QPainter, at: Point, way: Point, colour: str, size: float = 1.0) -> None:
-    foot, head = beside(at, way, 0, 8 * size), signal_head(at, way, size)
+def signals(
+    painter: QPainter, placed: Sequence[tuple[Point, Point]], colour: str, size: float = 1.0
+) -> None:
+    """Each at its pixel, facing its way."""
+    posts, heads = [], []
+    for at, way in placed:
+        foot, head = beside(at, way, 0, 8 * size), signal_head(at, way, size)
+        posts += [QLineF(*at, *beside(foot, way, 0, 0.6)), QLineF(*foot, *head)]
+        heads.append(QPointF(*head))
     painter.setPen(pen(colour, 1.3))
-    painter.drawPolyline(polygon([at, foot, head]))
+    painter.drawLines(posts)
     painter.setPen(Qt.PenStyle.NoPen)
     painter.setBrush(QColor(colour))
-    painter.drawEllipse(QPointF(*head), 3.6 * size, 3.6 * size)
+    for centre in heads:
+        painter.drawEllipse(centre, 3.6 * size, 3.6 * size)
 
 
-def junction(painter: QPainter, view: View, at: Point, shape: Junction, theme: Theme) -> None:
+def junctions(painter: QPainter, view: View, shapes: Sequence[Junction], theme: Theme) -> None:
     """A switch is a filled wedge between its frog legs. A slip has a bar beside each curve too."""
+    at, ways, room_px = _forks(view, [fork for shape in shapes for fork in shape.wedges])
+    # Long enough to open to about 7 px, however flat the angle looks.
+    opening = np.maximum(np.linalg.norm(ways[:, 0] - ways[:, 1], axis=1), 0.3)
+    length_px = np.minimum(7 / opening, np.maximum(room_px / 2, 7))
+    corners = np.concatenate([at, at + ways * length_px[:, None, None]], axis=1)
     painter.setPen(Qt.PenStyle.NoPen)
     painter.setBrush(QColor(theme.ink))
-    for first, second in shape.wedges:
-        ways = [view.direction(leg.heading_deg) for leg in (first, second)]
-        room_px = min(math.dist(at, view.to_px(leg.reach)) for leg in (first, second))
-        # Long enough to open to about 7 px, however flat the angle looks.
-        length_px = min(7 / max(math.dist(*ways), 0.3), max(room_px * 0.5, 7))
-        painter.drawPolygon(polygon([at, *(beside(at, way, length_px) for way in ways)]))
-    painter.setPen(pen(theme.ink, 1.2))
-    for first, second in shape.curves:
-        a, b = (view.direction(leg.heading_deg) for leg in (first, second))
-        out = way_between((0.0, 0.0), (a[0] + b[0], a[1] + b[1]))
-        middle = beside(at, out, 5.5)
-        painter.drawLine(QLineF(*beside(middle, out, 0, -8), *beside(middle, out, 0, 8)))
+    for wedge in corners.tolist():
+        painter.drawConvexPolygon(polygon(wedge))
+    at, ways, _ = _forks(view, [fork for shape in shapes for fork in shape.curves])
+    out = units(np.stack([-ways[:, 0], ways[:, 1]], axis=1))
+    along = out[:, ::-1] * (8, -8)
+    middle = at[:, 0] + out * 5.5
+    draw_edges(painter, np.stack([middle - along, middle + along], axis=1), theme.ink, 1.2)
+
+
+def _forks(view: View, forks: list[Fork]) -> tuple[Floats, Floats, Floats]:
+    """In pixels: each node, the directions of its two legs, and the length of the shorter."""
+    px = view.all_to_px(np.array(forks, float).reshape(-1, 3, 2))
+    legs = px[:, 1:] - px[:, :1]
+    lengths = np.maximum(np.linalg.norm(legs, axis=2), 1e-9)
+    return px[:, :1], legs / lengths[:, :, None], lengths.min(axis=1)
 
 
 def bridge(painter: QPainter, at: Point, way: Point, theme: Theme, width_px: float) -> None:

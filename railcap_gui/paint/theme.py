@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import lru_cache
 from itertools import cycle
 
 from PySide6.QtCore import Qt
@@ -97,9 +98,15 @@ def ink_on(fill: QColor) -> QColor:
 
 
 def pen(colour: str | QColor, width_px: float = 1.0, dashed: bool = False) -> QPen:
+    """It is shared, so it must not be changed."""
+    return _pen(colour if isinstance(colour, str) else colour.rgba(), width_px, dashed)
+
+
+@lru_cache(maxsize=512)
+def _pen(colour: str | int, width_px: float, dashed: bool) -> QPen:
     style = Qt.PenStyle.DashLine if dashed else Qt.PenStyle.SolidLine
-    cap, join = Qt.PenCapStyle.FlatCap, Qt.PenJoinStyle.RoundJoin
-    return QPen(QColor(colour), width_px, style, cap, join)
+    solid = QColor(colour) if isinstance(colour, str) else QColor.fromRgba(colour)
+    return QPen(solid, width_px, style, Qt.PenCapStyle.FlatCap, Qt.PenJoinStyle.RoundJoin)
 
 
 def font(size_px: int = 11, bold: bool = False) -> QFont:

@@ -225,16 +225,22 @@ class LockingTable:
 
     def cells(self, among: Sequence[int]) -> NDArray[np.uint8]:
         """The locking table of some routes, as positions in `KINDS`."""
-        size = (len(self.routes) + 7) // 8
-        table = np.zeros((len(among), len(among)), np.uint8)
-        columns = np.array(among, np.intp)
-        for row, index in zip(table, among, strict=True):
+        if not among:
+            return np.zeros((0, 0), np.uint8)
+        low, chosen = min(among), set_of(among)
+        size, columns = (max(among) - low) // 8 + 1, np.array(among, np.intp) - low
+        # A cell's position is from 0 to 5, so the table is three planes of bits.
+        planes: list[list[bytes]] = [[], [], []]
+        for index in among:
             kinds = self.by_kind(index)
-            raw = b"".join(kinds[kind].to_bytes(size, "little") for kind in KINDS[1:])
-            flags = np.frombuffer(raw, np.uint8).reshape(-1, size)
-            bits = np.unpackbits(flags, axis=1, bitorder="little")[:, columns]
-            row[:] = _CODES @ bits
-        return table
-
-
-_CODES = np.arange(1, len(KINDS), dtype=np.uint8)
+            same, diverging, converging, crossing, opposing = (kinds[k] for k in KINDS[1:])
+            bits = (same | converging | opposing, diverging | converging, crossing | opposing)
+            for plane, members in zip(planes, bits, strict=True):
+                plane.append(((members & chosen) >> low).to_bytes(size, "little"))
+        table = np.zeros((len(among), 8 * size), np.uint8)
+        for plane in reversed(planes):
+            flags = np.frombuffer(b"".join(plane), np.uint8).reshape(-1, size)
+            table += table
+            table += np.unpackbits(flags, axis=1, bitorder="little")
+        in_order = np.array_equal(columns, np.arange(len(among)))
+        return table[:, : len(among)] if in_order else table[:, columns]

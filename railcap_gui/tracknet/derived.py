@@ -1,7 +1,8 @@
 """Everything that follows from a layout, each part worked out when first asked for."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Hashable, Sequence
 from functools import cached_property
+from typing import Any, TypeVar
 
 from railcap_gui.errors import InputError
 from railcap_gui.layout.model import Layout
@@ -16,6 +17,8 @@ from railcap_gui.tracknet.problems import Problem
 from railcap_gui.tracknet.routes import Route, RouteSet
 from railcap_gui.tracknet.topology import Topology
 
+T = TypeVar("T")
+
 
 class Derived:
     """A function of its layout and overlap. Nothing in it is ever changed."""
@@ -23,6 +26,14 @@ class Derived:
     def __init__(self, layout: Layout, overlap_m: float = 0.0) -> None:
         self.layout = layout
         self.overlap_m = overlap_m
+        self.kept: dict[Hashable, Any] = {}
+
+    def keep(self, key: Hashable, work: Callable[[], T]) -> T:
+        """Lets higher layers keep what they derive from it too, such as a train's path."""
+        if key not in self.kept:
+            self.kept[key] = work()
+        found: T = self.kept[key]
+        return found
 
     @cached_property
     def net(self) -> Topology:
@@ -69,7 +80,7 @@ class Derived:
     def with_names_remembered(self) -> "Derived":
         """The same, for the layout with its automatic names written in."""
         twin = Derived(remember_names(self.layout, self.net), self.overlap_m)
-        twin.__dict__ = self.__dict__ | twin.__dict__
+        twin.__dict__ = self.__dict__ | {"layout": twin.layout}
         return twin
 
     def area(self, junctions: Sequence[str]) -> Area | None:

@@ -1,7 +1,8 @@
 """Movements: the path of each traffic row through one layout, as a chain of routes."""
 
-from collections.abc import Sequence
+from collections.abc import Hashable, Sequence
 from dataclasses import dataclass, replace
+from functools import partial
 from itertools import pairwise
 
 from railcap_gui.tracknet.derived import Derived
@@ -60,7 +61,6 @@ def movements(
     """Each row ends up in exactly one of `carried` and `not_carried`."""
     carried, not_carried = [], []
     notes: dict[str, None] = {}
-    known: dict[tuple[str, str, str, TrainClass], Movement | NotCarried] = {}
     for index, row in enumerate(rows):
         train = train_of(row, classes)
         if class_named(row.train_class, classes) is None:
@@ -69,16 +69,28 @@ def movements(
                 f"{NO_CLASS.length_m:.0f} m long and not electric, unless their rows say otherwise."
             )
             notes[note] = None
-        key = (row.origin, row.via, row.destination, train)
-        if key not in known:
-            known[key] = movement_of(derived, index, row, train)
-            notes.update(dict.fromkeys(_unused_names(derived, row)))
-        found = known[key]
+        found, unused = derived.keep(_way(row, train), partial(_routed, derived, row, train))
+        notes.update(dict.fromkeys(unused))
         if isinstance(found, Movement):
             carried.append(replace(found, index=index, row=row))
         else:
             not_carried.append(replace(found, index=index, row=row))
     return Movements(tuple(carried), tuple(not_carried), tuple(notes))
+
+
+def unrouted(derived: Derived, rows: Sequence[TrafficRow], classes: Sequence[TrainClass]) -> int:
+    """How many searches `movements` would still have to make."""
+    return sum(way not in derived.kept for way in {_way(r, train_of(r, classes)) for r in rows})
+
+
+def _way(row: TrafficRow, train: TrainClass) -> Hashable:
+    return "movement", row.origin, row.via, row.destination, train
+
+
+def _routed(
+    derived: Derived, row: TrafficRow, train: TrainClass
+) -> tuple[Movement | NotCarried, list[str]]:
+    return movement_of(derived, 0, row, train), _unused_names(derived, row)
 
 
 def _cells(row: TrafficRow) -> list[tuple[str, str]]:

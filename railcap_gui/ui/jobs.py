@@ -1,7 +1,9 @@
 """Background jobs. They run in worker processes, so the window never waits for them."""
 
+import io
 import logging
 import multiprocessing
+import pickle
 import threading
 from collections.abc import Callable
 from dataclasses import dataclass, field
@@ -33,6 +35,19 @@ class Job:
     wanted: bool = field(default=True, init=False)
 
 
+class _Trickle:
+    """Unpickling holds Python's lock between reads. Reads in Python give the window its turns."""
+
+    def __init__(self, data: bytes) -> None:
+        self._stream = io.BytesIO(data)
+
+    def read(self, size: int, /) -> bytes:
+        return self._stream.read(size)
+
+    def readline(self) -> bytes:
+        return self._stream.readline()
+
+
 class _Worker:
     def __init__(self) -> None:
         self.job: Job | None = None
@@ -49,7 +64,7 @@ class _Worker:
             self._connection.send((job.function, job.arguments))
             kind = "progress"
             while kind == "progress":
-                kind, content = self._connection.recv()
+                kind, content = pickle.load(_Trickle(self._connection.recv_bytes()))
                 tell((self, job, kind, content))
         except (EOFError, OSError):
             tell((self, job, "died", "The worker process ended unexpectedly."))

@@ -1,7 +1,7 @@
 """The open study: its history, the alternative in view, and what is derived from that."""
 
 import threading
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass, replace
 
 from PySide6.QtCore import QObject, Qt, Signal
@@ -13,12 +13,15 @@ from railcap_gui.layout.model import Layout, LayoutObject, Point
 from railcap_gui.settings import InterlockingSettings, Section
 from railcap_gui.study import Alternative, History, Step, Study
 from railcap_gui.tracknet.derived import Derived
+from railcap_gui.traffic.movements import unrouted
 from railcap_gui.ui.display import Display
 from railcap_gui.ui.jobs import Jobs
 from railcap_gui.ui.recent import Recent
 
 # A layout with more lines is derived in the background, since that could stall the window.
 QUICK_LINES = 200
+# The same for finding the trains' paths: searches times lines.
+_QUICK_SEARCHING = 3000
 
 
 @dataclass(frozen=True, slots=True)
@@ -56,6 +59,8 @@ class Session(QObject):
         self.selection = Selection()
         self.key = ""
         self.ready = True
+        self.preparers: list[Callable[[Inputs], object]] = []
+        """Run in the background with a large layout, to fill `Derived.keep` for their widgets."""
         self._number = self.study.alternatives[0].id
         self._derived: Recent[tuple[Layout, float], Derived] = Recent(12)
         self._inputs: Recent[Inputs, Inputs] = Recent(12)
@@ -206,9 +211,9 @@ class Session(QObject):
                 self.selection.node,
             )
         self.display.highlight(None)
-        self.ready = len(self.layout.lines) <= QUICK_LINES or "table" in vars(self.derived)
+        self.ready = self._is_quick()
         if self.ready:
-            self._remember_names()
+            self._remember_names(self.derived.with_names_remembered())
         else:
             self._derive_in_background()
         if opened:
@@ -217,10 +222,16 @@ class Session(QObject):
         if self.ready:
             self.changed.emit()
 
-    def _remember_names(self) -> None:
+    def _is_quick(self) -> bool:
+        inputs, lines = self.inputs, len(self.layout.lines)
+        if lines > QUICK_LINES and "prepared" not in inputs.derived.kept:
+            return False
+        searches = unrouted(inputs.derived, inputs.traffic, inputs.classes)
+        return searches <= 1 or searches * lines <= _QUICK_SEARCHING
+
+    def _remember_names(self, named: Derived) -> None:
         """Writes automatic names into the layout, so that the next edit cannot change them."""
-        named = self.derived.with_names_remembered()
-        if named.layout is not self.derived.layout:
+        if named.layout.node_names is not self.derived.layout.node_names:
             study = self.study.with_layout(self.alternative.id, named.layout)
             self.saved = self.saved if self.modified else study
             self.history.amend(study)
@@ -230,24 +241,29 @@ class Session(QObject):
     def _derive_in_background(self) -> None:
         if self._thread:
             return  # When it ends, the newest layout has its turn.
-        derived = self.derived
+        inputs = self.inputs
 
         def derive() -> None:
+            derived = named = inputs.derived
             try:
-                _ = derived.table.locked_cells, derived.areas, derived.places
+                _ = derived.table.locked_cells, derived.areas, derived.places, inputs.movements
+                for prepare in self.preparers:
+                    prepare(inputs)
+                derived.kept["prepared"] = True
+                named = derived.with_names_remembered()
             finally:
-                self._finished.emit(derived)
+                self._finished.emit((inputs, named))
 
         self._thread = threading.Thread(target=derive, daemon=True)
         self._thread.start()
 
-    def _take_over(self, derived: Derived) -> None:
+    def _take_over(self, finished: tuple[Inputs, Derived]) -> None:
         self._thread = None
         if self.ready:
             return
-        if derived is not self.derived:
+        if finished[0] is not self.inputs:
             self._derive_in_background()
             return
         self.ready = True
-        self._remember_names()
+        self._remember_names(finished[1])
         self.changed.emit()

@@ -51,4 +51,6 @@ def process(command):
 def in_turns(commands, rounds):
     """The median of each. They take turns, so that a busy moment does not favour one."""
     runs = [[process(command) for command in commands] for _ in range(rounds)]
-    return [tuple(map(statistics.median, zip(*own, strict=True))) for own in zip(*runs, strict=True)]
+    return [
+        tuple(map(statistics.median, zip(*own, strict=True))) for own in zip(*runs, strict=True)
+    ]

@@ -6,6 +6,7 @@ import tempfile
 import time
 from contextlib import contextmanager
 from dataclasses import replace
+from itertools import pairwise
 from pathlib import Path
 
 from msgspec.structs import replace as changed
@@ -117,7 +118,7 @@ def longest_stall_s(window, work):
     until(lambda: idle(window))
     rest(window, 0.5)
     timer.stop()
-    return max(b - a for a, b in zip(beats, beats[1:], strict=False))
+    return max(b - a for a, b in pairwise(beats))
 
 
 def stalls():

@@ -6,7 +6,7 @@ from functools import cache
 from railcap_gui.analyses.base import Inputs, Progress, no_progress
 from railcap_gui.analyses.locking import overlays
 from railcap_gui.analyses.locking.rates import LockingSettings, rates
-from railcap_gui.analyses.result import Column, Matrix, Result, Table
+from railcap_gui.analyses.result import Column, Matrix, Result, RowsOnDemand, Table, Value
 from railcap_gui.tracknet.areas import Area
 from railcap_gui.tracknet.conflicts import set_of
 from railcap_gui.tracknet.derived import Derived
@@ -88,20 +88,16 @@ def _matrices(derived: Derived, area: Area | None) -> list[Matrix]:
     ]
 
 
-def routes_table(derived: Derived, among: Sequence[int]) -> Table:
-    chosen = set_of(among)
+def routes_table(derived: Derived, among: Sequence[int], on_demand: bool = False) -> Table:
+    chosen = -1 if len(among) == len(derived.routes) else set_of(among)
     columns = [Column("Route"), Column("Length", "m"), Column("Branch legs"), Column("Locks out")]
-    rows = [
-        (
-            route.name,
-            route.length_m,
-            route.branches,
-            (derived.table.rows[index] & chosen).bit_count() - 1,
-        )
-        for index in among
-        for route in [derived.routes[index]]
-    ]
-    return Table("Routes", columns, rows, detail=True)
+
+    def row(position: int) -> tuple[Value, ...]:
+        route, locked = derived.routes[among[position]], derived.table.rows[among[position]]
+        return route.name, route.length_m, route.branches, (locked & chosen).bit_count() - 1
+
+    rows = RowsOnDemand(len(among), row)
+    return Table("Routes", columns, rows if on_demand else list(rows), detail=True)
 
 
 def areas_table(inputs: Inputs) -> Table:

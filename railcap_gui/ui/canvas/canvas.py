@@ -9,12 +9,11 @@ from PySide6.QtGui import QKeyEvent, QMouseEvent, QPainter, QWheelEvent
 from railcap_gui.layout.model import Line, Point
 from railcap_gui.layout.view import best_view, opening_view, points_of
 from railcap_gui.paint import ghost
-from railcap_gui.paint.plan import Plan
+from railcap_gui.paint.plan import Plan, plan_of
 from railcap_gui.paint.theme import pen
 from railcap_gui.settings import DrawingSettings
 from railcap_gui.ui.canvas.describing import described
 from railcap_gui.ui.canvas.viewer import Viewer, pair
-from railcap_gui.ui.recent import Recent
 from railcap_gui.ui.session import Selection, Session
 from railcap_gui.ui.tools.base import Pointer, Tool
 from railcap_gui.ui.tools.picking import PickTool
@@ -36,7 +35,6 @@ class Canvas(Viewer):
         self.under: list[Callable[[QPainter], None]] = []
         """Painters of what lies under the drawing."""
         self._lender: Tool | None = None
-        self._plans: Recent[int, Plan] = Recent(8)
         self._space_held = self._button_held = False
         self.setMouseTracking(True)
         self.setFocusPolicy(Qt.FocusPolicy.StrongFocus)
@@ -49,6 +47,7 @@ class Canvas(Viewer):
         session.display.theme_changed.connect(self._outdate)
         session.display.focused.connect(self.focus)
         session.display.requested.connect(lambda request: self.borrow(PickTool(self, request)))
+        session.preparers.append(lambda inputs: plan_of(inputs.derived).warm_up())
         self._stale = True
 
     def _outdate(self) -> None:
@@ -62,12 +61,13 @@ class Canvas(Viewer):
         self._stale = False
         session, display = self.session, self.session.display
         if session.ready:
-            derived = session.derived
-            plan = self._plans.get(id(derived.net)) or self._plans.put(
-                id(derived.net), Plan(derived.layout, derived.net, derived.problems)
-            )
+            plan = plan_of(session.derived)
         else:
-            plan = self.plan if self.plan.layout is session.layout else Plan(session.layout)
+            plan = (
+                self.plan
+                if self.plan.layout.lines is session.layout.lines
+                else Plan(session.layout)
+            )
         self.show_plan(plan, display.theme, display.shown, display.shown_is_outdated)
 
     def _show_new_study(self) -> None:

@@ -3,6 +3,7 @@
 import html
 import math
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import Any
 
 import pyqtgraph as pg
@@ -23,19 +24,23 @@ class AxisItem(pg.AxisItem):  # type: ignore[misc]
 
     def __init__(self, side: str) -> None:
         self.axis = Axis()
+        self._theme: Theme | None = None
         self._names: dict[float, str] = {}
         super().__init__(side)
         self.enableAutoSIPrefix(False)
         self.setStyle(tickFont=font(10), tickLength=-4)
 
     def describe(self, axis: Axis, theme: Theme) -> None:
-        self.axis = axis
+        before, self.axis = (replace(self.axis, ticks=()), self._theme), axis
         self._names = {at: shortened(name, 22) for at, name in sorted(axis.ticks)}
-        self.setPen(theme.faint)
-        self.setTextPen(theme.ink)
-        unit = f" ({axis.unit})" if axis.unit not in ("", "clock", "%") else ""
-        self.setLabel(html.escape(f"{axis.label}{unit}") if axis.label else None)
-        self.setVisible(not axis.hidden)
+        self._theme = theme
+        # Each of these calls makes pyqtgraph lay out anew.
+        if before != (replace(axis, ticks=()), theme):
+            self.setPen(theme.faint)
+            self.setTextPen(theme.ink)
+            unit = f" ({axis.unit})" if axis.unit not in ("", "clock", "%") else ""
+            self.setLabel(html.escape(f"{axis.label}{unit}") if axis.label else None)
+            self.setVisible(not axis.hidden)
         if self.orientation == "left" and not axis.hidden:
             names_px = self._widest_px() + (30 if axis.label else 12)
             self.setWidth(names_px if self._names else None)
@@ -115,7 +120,9 @@ class Plot(QWidget):
         if len(entries) > _MOST_ENTRIES:
             entries[_MOST_ENTRIES:] = [f"and {len(entries) - _MOST_ENTRIES} more"]
         self.legend.setText(" &nbsp; ".join(entries))
-        self.legend.setStyleSheet(f"QLabel {{background:{theme.paper}; color:{theme.ink}}}")
+        style = f"QLabel {{background:{theme.paper}; color:{theme.ink}}}"
+        if style != self.legend.styleSheet():
+            self.legend.setStyleSheet(style)
         self.legend.setVisible(bool(entries))
 
     def show_all(self) -> None:

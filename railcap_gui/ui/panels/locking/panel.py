@@ -1,16 +1,20 @@
 """The locking panel. It needs no solver, so it follows every edit at once."""
 
 from collections.abc import Callable
+from contextlib import suppress
 from functools import partial
 
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QSplitter, QStackedWidget, QTabWidget, QVBoxLayout, QWidget
 
+from railcap_gui.analyses.base import Inputs
 from railcap_gui.analyses.locking import overlays, summary
 from railcap_gui.analyses.locking.rates import LockingSettings
 from railcap_gui.analyses.result import Overlay, Result, Table
 from railcap_gui.errors import InputError
 from railcap_gui.settings import InterlockingSettings
+from railcap_gui.tracknet.areas import Area
+from railcap_gui.tracknet.derived import Derived
 from railcap_gui.ui.panel import Panel
 from railcap_gui.ui.panels.locking.path import PathPage
 from railcap_gui.ui.panels.locking.routes import RoutesPage
@@ -26,6 +30,15 @@ _EMPTY = (
     "There are no routes yet. Draw track with the Line tool (L), join tracks with the Crossover "
     "tool (X), and place signals (S). Routes and their conflicts appear here as you draw."
 )
+
+
+def _density(derived: Derived, area: Area | None) -> Overlay:
+    return derived.keep(("density", area), partial(overlays.conflict_density, derived, area))
+
+
+def _prepare(inputs: Inputs) -> None:
+    with suppress(InputError):
+        _density(inputs.derived, summary.chosen_area(inputs))
 
 
 class _ListPage(TableView):
@@ -80,6 +93,7 @@ class LockingPanel(Panel):
         frame = QVBoxLayout(self)
         frame.setContentsMargins(0, 0, 0, 0)
         frame.addWidget(splitter)
+        session.preparers.append(_prepare)
         session.edited.connect(self._grey_while_deriving)
         session.display.theme_changed.connect(self._refresh_if_shown)
 
@@ -125,7 +139,7 @@ class LockingPanel(Panel):
         empty = not derived.routes and not derived.route_set.banned
         self.pages.setCurrentWidget(self.message if empty else self.tabs)
         offers: dict[str, Callable[[], Overlay]] = {
-            "Conflict density": partial(overlays.conflict_density, derived, area),
+            "Conflict density": partial(_density, derived, area),
             "Basic elements": partial(overlays.basic_elements, derived),
             "Primitives": partial(overlays.primitives, derived),
             "Directed tracknet": partial(overlays.directed_tracknet, derived),

@@ -72,7 +72,7 @@ class RoutesPage(QSplitter):
     def refresh(self) -> None:
         derived = self.session.derived
         self.among = derived.routes_in(summary.chosen_area(self.session.inputs))
-        self.list.show_table(summary.routes_table(derived, self.among))
+        self.list.show_table(summary.routes_table(derived, self.among, on_demand=True))
         self.banned.setText(f"Banned ({len(derived.route_set.banned)})")
         self.banned.setVisible(bool(derived.route_set.banned))
         self._enable_buttons()
