@@ -5,6 +5,7 @@ python packaging/launch.py test [ARGUMENTS]   the tests; arguments go to pytest
 python packaging/launch.py lint               ruff, mypy and import-linter
 python packaging/launch.py wheel              builds a wheel and checks it, apart from this folder
 python packaging/launch.py freeze             builds the stand-alone application and checks it
+python packaging/launch.py bench [PARTS]      the benchmark, on Linux
 """
 
 # Old Pythons must be able to parse this file to reach the message about their age, so annotations
@@ -19,7 +20,14 @@ from pathlib import Path
 OLDEST_PYTHON = (3, 11)
 ROOT = Path(__file__).resolve().parent.parent
 VENV = ROOT / ".venv"
-EXTRAS = {"run": [], "test": ["test"], "lint": ["lint", "test"], "wheel": [], "freeze": ["freeze"]}
+EXTRAS = {
+    "run": [],
+    "test": ["test"],
+    "lint": ["lint", "test"],
+    "wheel": [],
+    "freeze": ["freeze"],
+    "bench": ["bench", "test"],
+}
 CHECKS = (["ruff", "check", "."], ["ruff", "format", "--check", "."], ["mypy"], ["lint-imports"])
 
 
@@ -116,6 +124,10 @@ def freeze(arguments: "list[str]") -> int:
     return failed or subprocess.call([str(built), "selftest"], cwd=tempfile.gettempdir())
 
 
+def bench(arguments: "list[str]") -> int:
+    return subprocess.call([program("python"), "-m", "tests.benchmarks", *arguments], cwd=ROOT)
+
+
 def main(arguments: "list[str]") -> int:
     if sys.version_info[:2] < OLDEST_PYTHON:
         say(
@@ -138,7 +150,14 @@ def main(arguments: "list[str]") -> int:
             say(message)
             return 1
     set_up(EXTRAS[command])
-    commands = {"run": run, "test": test, "lint": lint, "wheel": wheel, "freeze": freeze}
+    commands = {
+        "run": run,
+        "test": test,
+        "lint": lint,
+        "wheel": wheel,
+        "freeze": freeze,
+        "bench": bench,
+    }
     return commands[command](arguments[1:])
 
 

@@ -10,6 +10,7 @@ from typing import NamedTuple
 
 ROOT = Path(__file__).parents[2]
 CASES = ROOT / "tests" / "cases"
+KOELN, LARGE, REGION = "koeln_hbf.osm", "koeln_node_large.osm", "cologne-railway.osm.pbf"
 RAILCAP = [sys.executable, "-m", "railcap_gui"]
 
 
@@ -54,3 +55,10 @@ def in_turns(commands, rounds):
     return [
         tuple(map(statistics.median, zip(*own, strict=True))) for own in zip(*runs, strict=True)
     ]
+
+
+def sumo_program(name):
+    """The program itself: the script that pip installs would add Python's start to its time."""
+    import sumo
+
+    return Path(sumo.SUMO_HOME, "bin", name)

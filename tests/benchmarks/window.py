@@ -20,10 +20,8 @@ from railcap_gui.layout.geometry import Polyline, ahead
 from railcap_gui.layout.parts import deleted
 from railcap_gui.ui.features.documents import Documents
 from railcap_gui.ui.window import MainWindow
-from tests.benchmarks.measuring import CASES, ROOT, Row, data, ms_row, seconds
+from tests.benchmarks.measuring import CASES, KOELN, LARGE, REGION, ROOT, Row, data, ms_row, seconds
 from tests.ui.hand import Hand
-
-KOELN, LARGE, REGION = "koeln_hbf.osm", "koeln_node_large.osm", "cologne-railway.osm.pbf"
 
 
 def until(condition):

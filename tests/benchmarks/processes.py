@@ -1,0 +1,81 @@
+"""Whole commands beside SUMO's netconvert, and growth with the size of the layout."""
+
+import gc
+import tempfile
+import tracemalloc
+from pathlib import Path
+
+import osmium
+from msgspec.structs import replace
+
+from railcap_gui.analyses.base import Inputs
+from railcap_gui.analyses.locking import summary
+from railcap_gui.layout.mapping import mapped
+from railcap_gui.layout.model import Layout
+from railcap_gui.tracknet.derived import Derived
+from tests.benchmarks.measuring import (
+    LARGE,
+    RAILCAP,
+    REGION,
+    Row,
+    data,
+    in_turns,
+    seconds,
+    sumo_program,
+)
+from tests.drawings import case, draw
+
+
+def peer_rows():
+    with tempfile.TemporaryDirectory() as folder:
+        region = Path(folder, "region.osm")
+        with osmium.SimpleWriter(region) as writer:
+            osmium.apply(data(f"osm/{REGION}"), writer)
+        for name, path in ((LARGE, data(f"osm/{LARGE}")), ("Cologne region as XML", region)):
+            peer = [sumo_program("netconvert"), "--xml-validation", "never", "--osm-files", path]
+            peer += ["--keep-edges.by-type", "railway.rail", "-o", Path(folder, "out.net.xml")]
+            (ours_s, ours_mb), (peer_s, _) = in_turns([[*RAILCAP, "locking", path], peer], 5)
+            text = f"{ours_s:.2f} s against {peer_s:.2f} s: {ours_s / peer_s:.2f} of its time"
+            yield Row(f"`railcap locking`, {name}", "below netconvert", text, ours_s < peer_s)
+        yield Row("its peak memory on the region", "1 GB", f"{ours_mb:.0f} MB", ours_mb < 1000)
+
+
+def chain(stations):
+    """Skalice again and again, joined by its main lines."""
+    station = case("skalice")
+    station = replace(station, ends=())
+    return draw(
+        *(
+            replace(item, name=f"{item.name} at {number}")
+            for number in range(stations)
+            for item in mapped(
+                station, lambda p, x=2000 * number: (p[0] + x, p[1]), lambda deg: deg
+            ).objects()
+        )
+    )
+
+
+def _analyse(layout: Layout):
+    return summary.run(Inputs(layout).using(Derived(layout)), pictures=False)
+
+
+def _cost(layout):
+    """Seconds and peak bytes, without Python's start, which would hide the growth."""
+    gc.collect()
+    gc.disable()  # As in the window; the command line collects next to never.
+    time_s = min(seconds(lambda: _analyse(layout)) for _ in range(5))
+    tracemalloc.start()
+    _analyse(layout)
+    peak = tracemalloc.get_traced_memory()[1]
+    tracemalloc.stop()
+    gc.enable()
+    return time_s, peak
+
+
+def growth_rows():
+    for few in (10, 30):
+        (short_s, short_b), (long_s, long_b) = _cost(chain(few)), _cost(chain(10 * few))
+        time, memory = long_s / short_s, long_b / short_b
+        text = f"{time:.1f}× the time ({long_s:.2f} s), {memory:.1f}× the memory"
+        work = f"a chain of {10 * few} stations against {few}"
+        yield Row(work, "12×", f"{text} ({long_b / 2**20:.0f} MB)", max(time, memory) <= 12)

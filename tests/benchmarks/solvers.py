@@ -1,0 +1,71 @@
+"""Our solvers beside the plain methods of the papers."""
+
+from itertools import combinations
+
+from ortools.sat.python import cp_model
+
+from railcap_gui.analyses.base import Inputs
+from railcap_gui.analyses.junction.budget import Budget
+from railcap_gui.analyses.junction.grouping import group_trains
+from railcap_gui.analyses.junction.problem import problem_of
+from railcap_gui.files.traffic_table import read_traffic
+from tests.benchmarks.measuring import CASES, Row, seconds
+from tests.drawings import case
+
+CAP_S = 20
+
+
+def papers_programme(problem):
+    """Fewest colours, then least group time with that many. Returns the time, or None if capped."""
+    trains = [i for i, flow in enumerate(problem.flows) for _ in range(flow.trains)]
+    weights = [problem.flows[i].duration for i in trains]
+    edges = [
+        (a, b)
+        for a, b in combinations(range(len(trains)), 2)
+        if problem.conflict[trains[a], trains[b]]
+    ]
+    colours, left_s = len(trains), CAP_S
+    for costs in ([1] * len(trains), weights):
+        model = cp_model.CpModel()
+        x = [[model.new_bool_var("") for _ in range(colours)] for _ in trains]
+        z = [model.new_int_var(0, max(costs), "") for _ in range(colours)]
+        for own, cost in zip(x, costs, strict=True):
+            model.add(sum(own) == 1)
+            for chosen, group in zip(own, z, strict=True):
+                model.add(group >= cost * chosen)
+        for a, b in edges:
+            for first, second in zip(x[a], x[b], strict=True):
+                model.add(first + second <= 1)
+        model.minimize(sum(z))
+        solver = cp_model.CpSolver()
+        solver.parameters.max_time_in_seconds = left_s
+        if solver.solve(model) != cp_model.OPTIMAL:
+            return None
+        colours, left_s = round(solver.objective_value), left_s - solver.wall_time
+    return colours
+
+
+def _junction(layout, traffic):
+    problem = problem_of(Inputs(case(layout), read_traffic(CASES / f"{traffic}.csv").rows))
+    assert problem.trains == 28
+    ours, theirs = [], []
+    ours_s = min(seconds(lambda: ours.append(group_trains(problem, Budget(10)))) for _ in range(3))
+    theirs_s = seconds(lambda: theirs.append(papers_programme(problem)))
+    assert ours[0].time == ours[0].least_time and len(ours[0].groups) == ours[0].least_groups
+    assert theirs[0] in (None, ours[0].time)
+    return theirs_s / ours_s, ours_s, theirs[0] is None
+
+
+def junction_rows():
+    found = [
+        _junction(f"junction-{number}", f"junction-variant-{variant}")
+        for number in (1, 2, 3)
+        for variant in (1, 2)
+    ]
+    ratios, times_s, capped = zip(*found, strict=True)
+    text = (
+        f"{min(ratios):,.0f}× to {max(ratios):,.0f}× faster, proved in {1000 * max(times_s):.1f} ms"
+        f" at most; the programme was capped at {CAP_S} s in {sum(capped)} of {len(found)}"
+    )
+    work = "junction groups, 28 trains, against the paper's programme on CP-SAT"
+    yield Row(work, "100×", text, min(ratios) >= 100)
