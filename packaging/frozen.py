@@ -11,6 +11,6 @@ if __name__ == "__main__":
             setattr(sys, name, os.fdopen(os.open(os.devnull, os.O_WRONLY), "w"))
     multiprocessing.freeze_support()  # The worker is this same program, and stops here.
 
-    from railcap_gui.cli import main
+    from railcap_gui.cli import _process
 
-    sys.exit(main())
+    sys.exit(_process())

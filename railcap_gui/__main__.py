@@ -1,7 +1,7 @@
 import sys
 
-from railcap_gui.cli import main
+from railcap_gui.cli import _process
 
 # The guard matters: the worker process imports this module again.
 if __name__ == "__main__":
-    sys.exit(main())
+    sys.exit(_process())

@@ -5,8 +5,7 @@ import gc
 import io
 import os
 import sys
-from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
+from collections.abc import Sequence
 from pathlib import Path
 
 from railcap_gui import __version__
@@ -36,30 +35,32 @@ def main(argv: Sequence[str] | None = None) -> int:
         return done.code if isinstance(done.code, int) else 0
 
 
-@contextmanager
-def _rare_collections() -> Iterator[None]:
-    """A large map is millions of small objects, and hardly any of them is garbage."""
-    usual = gc.get_threshold()
-    gc.set_threshold(1_000_000)
-    try:
-        yield
-    finally:
-        gc.set_threshold(*usual)
+def _process() -> int:
+    """`main` for a process of its own, which may change what a caller's process must keep."""
+    # Nothing here multiplies matrices, and starting threads for that is half of numpy's import.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    # A large map is millions of small objects, and hardly any of them is garbage.
+    gc.set_threshold(3_000_000)
+    status = main()
+    gc.freeze()
+    return status
 
 
 def _run(argv: list[str]) -> int:
     from railcap_gui.cli.common import Command, Parser, add_import_options
     from railcap_gui.discovery import discover
 
-    commands = sorted(discover(__name__, "COMMAND", Command), key=lambda c: c.order)
-    for command in commands:
-        if argv[:1] == [command.name]:
-            parser = Parser(prog=f"railcap {command.name}", description=command.summary)
-            command.configure(parser)
-            with _rare_collections():
-                command.run(parser.parse_intermixed_args(argv[1:]))
-            return 0
+    # A command's module has its name. Importing the others would double the time to start.
+    for command in discover(__name__, "COMMAND", Command, only=argv[:1]):
+        parser = Parser(prog=f"railcap {command.name}", description=command.summary)
+        command.configure(parser)
+        command.run(parser.parse_intermixed_args(argv[1:]))
+        return 0
 
+    mistyped = bool(argv) and argv[0].isalpha() and not Path(argv[0]).exists()
+    listed = mistyped or not {"-h", "--help"}.isdisjoint(argv)
+    commands = discover(__name__, "COMMAND", Command) if listed else []
+    commands.sort(key=lambda command: command.order)
     listing = "\n".join(f"  {command.name:<12} {command.summary}" for command in commands)
     parser = Parser(
         prog="railcap",
@@ -72,7 +73,7 @@ def _run(argv: list[str]) -> int:
     parser.add_argument("--example", action="store_true", help="open an example station")
     parser.add_argument("--version", action="version", version=f"railcap {__version__}")
     add_import_options(parser)
-    if argv and argv[0].isalpha() and not Path(argv[0]).exists():
+    if mistyped:
         names = ", ".join(command.name for command in commands)
         raise InputError(f"there is no such file or command; the commands are {names}", argv[0])
     from railcap_gui.cli.window import open_window

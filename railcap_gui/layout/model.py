@@ -15,7 +15,7 @@ MarkKind = Literal["diamond", "bridge", "single_slip", "double_slip", "stated"]
 DEFAULT_SPEED_KMH: dict[LineKind, float] = {"line": 100.0, "crossover": 40.0}
 
 
-class Record(Struct, frozen=True, forbid_unknown_fields=True):
+class Record(Struct, frozen=True, forbid_unknown_fields=True, cache_hash=True):
     """Base of everything that a study stores. A field that is not known is never skipped."""
 
 

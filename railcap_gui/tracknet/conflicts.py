@@ -35,6 +35,24 @@ def set_of(indices: Sequence[int]) -> int:
     return int.from_bytes(flags, "little") << low
 
 
+def _union(first: int, second: int) -> int:
+    """One of the two where that will do: a set is as long as the list of routes, so share it."""
+    return first | second if first and second else first or second
+
+
+class _Sets:
+    """Sets of routes that are kept as lists, since few of them are ever asked for."""
+
+    def __init__(self, members: dict[int, list[int]]) -> None:
+        self._members = members
+        self._sets: dict[int, int] = {}
+
+    def __getitem__(self, vertex: int) -> int:
+        if vertex not in self._sets:
+            self._sets[vertex] = set_of(self._members.get(vertex, ()))
+        return self._sets[vertex]
+
+
 class _Tree:
     """The routes from one start. They mostly begin alike, and a common part is handled once."""
 
@@ -64,7 +82,7 @@ class _Tree:
                 start = max(common, later[-1][0] if later else 0)
                 shifted = members << self._low
                 for step in rest[start - common : end - common]:
-                    on_step[step] |= shifted
+                    on_step[step] = _union(on_step[step], shifted)
                 end = start
             later.append((common, members))
 
@@ -79,7 +97,7 @@ class _Tree:
                     last = by_step[step]
                     # Equal rows stay one object, which saves memory and is counted once.
                     if (grown := row | last) != row:
-                        row = grown
+                        row = last if grown == last else grown
                 so_far.append(row)
             rows[index] = row
 
@@ -98,8 +116,7 @@ class LockingTable:
         self.on_step = [0] * graph.step_count
         for tree in self._trees:
             tree.add_to(self.on_step)
-        self._starting = {vertex: set_of(found) for vertex, found in starting.items()}
-        self._ending = {vertex: set_of(found) for vertex, found in ending.items()}
+        self._starting, self._ending = _Sets(starting), _Sets(ending)
         self.on_node: dict[int, int] = {}
         """The routes across each junction. No route starts or ends at one."""
         for node in net.nodes:
@@ -125,7 +142,7 @@ class LockingTable:
         locked_by = [
             self.on_node.get(net.end_node(step).index)
             or self.on_node.get(net.start_node(step).index)
-            or self.on_step[step] | self.on_step[step ^ 1]
+            or _union(self.on_step[step], self.on_step[step ^ 1])
             for step in range(self.graph.step_count)
         ]
         rows = [0] * len(self.routes)
@@ -153,13 +170,13 @@ class LockingTable:
                     if shared(graph, locks, held[other]):
                         others |= self._ending[other]
             # A route on from the signal is the same train going on, and takes over the overlap.
-            others &= ~self._starting.get(vertex, 0)
+            others &= ~self._starting[vertex]
             mine = self._ending[vertex]
             for index in bits_of(mine):
-                earlier = self._ending.get(self.routes[index].steps[0], 0)
+                earlier = self._ending[self.routes[index].steps[0]]
                 rows[index] |= others & ~earlier
             for index in bits_of(others):
-                rows[index] |= mine & ~self._starting.get(self.routes[index].end_vertex, 0)
+                rows[index] |= mine & ~self._starting[self.routes[index].end_vertex]
 
     @cached_property
     def locked_cells(self) -> int:

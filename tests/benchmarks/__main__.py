@@ -1,5 +1,6 @@
 """Prints the table of docs/performance.md. Name some parts to run only those."""
 
+import compileall
 import os
 import platform
 import subprocess
@@ -41,6 +42,8 @@ def main(parts):
         os.environ["QT_QPA_PLATFORM"] = "offscreen"
     if len(parts) == 1:
         return print_part(parts[0])
+    # As pip leaves it; otherwise each process might compile the source again.
+    compileall.compile_dir(ROOT / "railcap_gui", quiet=1)
     lines = Path("/proc/cpuinfo").read_text().splitlines()
     chip = next((line.split(": ")[1] for line in lines if "model name" in line), platform.machine())
     screen = os.environ.get("QT_QPA_PLATFORM", "a display")

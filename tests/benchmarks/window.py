@@ -144,8 +144,9 @@ def painted(canvas, painter):
     if canvas.overlay:
         os._exit(0)
 Canvas.paint_over = painted
-from railcap_gui.cli import main
-main(["--example"])
+from railcap_gui.cli import _process
+sys.argv[1:] = ["--example"]
+_process()
 """
 
 

@@ -63,3 +63,16 @@ def test_without_a_display_the_example_is_analysed(capsys, monkeypatch):
 def test_more_conflicts_than_can_be_listed_are_refused(cases, refusal, monkeypatch):
     monkeypatch.setattr("railcap_gui.cli.routes.MAX_CONFLICTS", 5)
     assert "4 routes have 6 conflicts" in refusal("routes", cases / "diamond.geojson")
+
+
+def test_every_listed_command_is_found_by_its_name(capsys):
+    from railcap_gui.cli import main
+    from railcap_gui.cli.common import Command
+    from railcap_gui.discovery import discover
+
+    assert main(["--help"]) == 0
+    listing = capsys.readouterr().out
+    for command in discover("railcap_gui.cli", "COMMAND", Command):
+        assert f"\n  {command.name} " in listing
+        assert main([command.name, "--help"]) == 0
+        assert f"railcap {command.name}" in capsys.readouterr().out
