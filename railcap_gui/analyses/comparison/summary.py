@@ -5,7 +5,7 @@ from typing import Any
 from railcap_gui.analyses.base import analyses, counted
 from railcap_gui.analyses.comparison.cost import price_warnings
 from railcap_gui.analyses.comparison.entries import FACTS, lost_trains
-from railcap_gui.analyses.comparison.table import Comparison, Row
+from railcap_gui.analyses.comparison.table import Comparison, Row, ranking
 from railcap_gui.analyses.result import Axis, Category, Chart, Column, Curve, Dot, Result, Table
 
 
@@ -100,6 +100,10 @@ def notes(comparison: Comparison) -> list[str]:
         for entry in comparison.entries
     ]
     found = _by_alternative(comparison, said)
+    if len(comparison.entries) > 1 and (ranked := ranking(comparison)):
+        places = sorted(zip(ranked.places, comparison.entries, strict=True), key=lambda p: p[0])
+        order = ", ".join(f"{place}. {entry.name}" for place, entry in places)
+        found.insert(0, f"By {', then '.join(ranked.by)}: {order}.")
     if comparison.baseline is not None and len(comparison.entries) > 1:
         name = comparison.entries[comparison.baseline].name
         found.append(f"Changes are from {name}; pt is percentage points.")
@@ -152,8 +156,10 @@ def capacity_against_cost(comparison: Comparison) -> Chart | None:
 def _json(comparison: Comparison, position: int) -> dict[str, Any]:
     entry = comparison.entries[position]
     lost = entry.facts.lost if entry.facts else ()
+    ranked = ranking(comparison)
     found: dict[str, Any] = {
         "name": entry.name,
+        "rank": ranked.places[position] if ranked else None,
         "baseline": position == comparison.baseline,
         "trains_not_carried": lost_trains(lost),
         "not_carried": [{"name": item.name, "reason": item.reason} for item in lost],

@@ -1,5 +1,6 @@
 """Alternatives as columns and figures as rows, with the best marked and the change shown."""
 
+import math
 from collections.abc import Hashable, Sequence
 from dataclasses import dataclass, replace
 
@@ -166,19 +167,19 @@ def _rows(
     return rows
 
 
-def _number(value: Value) -> float | None:
-    return None if value is None or isinstance(value, str | bool) else value
+def _shown(row: Row) -> list[float | None]:
+    """Its numbers rounded as they are shown, so that two that read the same are not told apart."""
+    digits = row.figure.digits + 2 * (row.figure.unit == "%")
+    values = (cell.value for cell in row.cells)
+    return [None if v is None or isinstance(v, str | bool) else round(v, digits) for v in values]
 
 
 def _judged(row: Row, baseline: int | None, settled: bool) -> Row:
-    figure, cells = row.figure, list(row.cells)
-    # As shown, so that two figures that read the same are never told apart.
-    digits = figure.digits + 2 * (figure.unit == "%")
-    shown = [None if (n := _number(c.value)) is None else round(n, digits) for c in cells]
+    figure, cells, shown = row.figure, list(row.cells), _shown(row)
     base = None if baseline is None or cells[baseline].outdated else shown[baseline]
     for i, number in enumerate(shown):
         if base is not None and number is not None and i != baseline and not cells[i].outdated:
-            cells[i] = replace(cells[i], change=round(number - base, digits))
+            cells[i] = replace(cells[i], change=round(number - base, 9))
     if figure.better and settled and not any(c.outdated or c.pending for c in cells):
         sign = 1 if figure.better == "high" else -1
         scores = [None if number is None else sign * number for number in shown]
@@ -194,3 +195,37 @@ def _winners(scores: Sequence[float | None], cells: Sequence[Cell]) -> list[int]
     if not fair or max(fair.values()) <= min(known.values()):
         return []
     return [i for i, score in fair.items() if score == max(fair.values())]
+
+
+@dataclass(frozen=True, slots=True)
+class Ranking:
+    places: Sequence[int]
+    """From 1, for each alternative. Equals share a place."""
+    by: Sequence[str]
+
+
+def ranking(comparison: Comparison) -> Ranking | None:
+    """None while a figure that it rests on is missing or outdated."""
+    criteria = (
+        (TRAFFIC, "not_carried", "traffic carried"),
+        ("junction", "tight_trains_per_hour", "tight junction capacity"),
+        ("locking", "weighted_rate", "weighted locking rate"),
+        ("locking", "rate", "locking rate"),
+    )
+    if any("junction" not in entry.outcomes for entry in comparison.entries):
+        return None
+    keys: list[list[float]] = [[] for _ in comparison.entries]
+    by = []
+    for group, key, words in criteria:
+        row = comparison.row(group, key)
+        if row is None or all(cell.value is None for cell in row.cells):
+            continue
+        if any(cell.pending or cell.outdated for cell in row.cells):
+            return None
+        by.append(words + " (not proved)" * any(not cell.proved for cell in row.cells))
+        sign = -1 if row.figure.better == "high" else 1
+        for own, number in zip(keys, _shown(row), strict=True):
+            own.append(math.inf if number is None else sign * number)
+        if len(set(map(tuple, keys))) == len(keys):
+            break
+    return Ranking([1 + sum(other < own for other in keys) for own in keys], by)

@@ -1,0 +1,97 @@
+"""`railcap compare`."""
+
+import argparse
+from dataclasses import replace
+from pathlib import Path
+
+from railcap_gui import alternatives
+from railcap_gui.analyses.comparison.cost import CostSettings
+from railcap_gui.analyses.comparison.entries import measured
+from railcap_gui.analyses.comparison.summary import as_result
+from railcap_gui.analyses.comparison.table import compare
+from railcap_gui.cli import common
+from railcap_gui.errors import InputError
+from railcap_gui.files.formats import READABLE
+from railcap_gui.settings import InterlockingSettings
+from railcap_gui.study import Study
+
+
+def add_layouts(parser: common.Parser) -> None:
+    parser.add_argument(
+        "layouts", metavar="LAYOUT", type=Path, nargs="+", help="studies, drawings or maps"
+    )
+    parser.add_argument(
+        "--alternative", metavar="NAME", action="append", help="only this one; may be repeated"
+    )
+    parser.add_argument(
+        "--baseline", metavar="NAME", help="by default the study's own, or else the first"
+    )
+    common.add_import_options(parser)
+    common.add_traffic(parser)
+    common.add_overlap(parser)
+
+
+def load_alternatives(args: argparse.Namespace) -> Study:
+    """One study of every file's alternatives, with the first study's traffic and settings."""
+    opened = [(path, common.open_file(path, args)) for path in args.layouts]
+    studies = [pair for pair in opened if pair[0].suffix.lower() in READABLE["Railcap studies"]]
+    source, shared = (studies or opened)[0]
+    args.notes = [
+        f"The traffic and settings of {source.name} are used, not those of {path.name}."
+        for path, other in studies
+        if (other.traffic, other.classes, other.settings)
+        != (shared.traffic, shared.classes, shared.settings)
+    ]
+    first, *others = ((own, one) for _, own in opened for one in own.alternatives)
+    study = replace(shared, alternatives=(first[1],), baseline=first[1].id)
+    for own, one in others:
+        study, number = alternatives.with_alternative(study, one.name, one.layout, one.note)
+        if own is shared and one.id == shared.baseline:
+            study = replace(study, baseline=number)
+    if args.alternative:
+        ids = list(dict.fromkeys(study.named(name).id for name in args.alternative))
+        study = alternatives.reordered(study, ids)
+        study = replace(study, baseline=study.baseline if study.baseline in ids else ids[0])
+    if args.baseline:
+        study = replace(study, baseline=study.named(args.baseline).id)
+    inputs = study.inputs(study.alternatives[0])
+    inputs = common.with_settings(inputs, InterlockingSettings, overlap_m=args.overlap)
+    study = replace(study, settings=inputs.settings)
+    return _with_traffic(study, args) if args.traffic else study
+
+
+def _with_traffic(study: Study, args: argparse.Namespace) -> Study:
+    """A name that only some layouts lack is traffic they cannot carry. If all do, it is a slip."""
+    from railcap_gui.files.traffic_table import read_traffic
+
+    table = read_traffic(args.traffic)
+    args.notes += [f"{args.traffic.name}: {note}" for note in table.notes]
+    study = replace(study, traffic=table.rows)
+    unknown = None
+    for alternative in study.alternatives:
+        lost = study.inputs(alternative).movements.not_carried
+        own = {item.index: item for item in lost if item.unknown_name}
+        unknown = own if unknown is None else {i: m for i, m in unknown.items() if i in own}
+        if not unknown:
+            return study
+    item = next(iter((unknown or {}).values()))
+    row = f"row {table.row_numbers[item.index]} ({item.row.name})"
+    raise InputError(item.reason, str(args.traffic), row)
+
+
+def configure(parser: common.Parser) -> None:
+    add_layouts(parser)
+    parser.add_argument("--all-figures", action="store_true", help="not only the main ones")
+    common.add_json(parser)
+
+
+def run(args: argparse.Namespace) -> None:
+    study = load_alternatives(args)
+    entries = [measured(one.name, study.inputs(one)) for one in study.alternatives]
+    prices, baseline = study.settings.get(CostSettings), alternatives.baseline_position(study)
+    common.show(as_result(compare(entries, prices, baseline)), args, args.all_figures)
+
+
+COMMAND = common.Command(
+    "compare", "alternatives side by side, with their cost", 80, configure, run
+)
