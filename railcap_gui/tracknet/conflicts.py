@@ -184,9 +184,9 @@ class LockingTable:
         return self.locked_among(range(len(self.rows)))
 
     def locked_among(self, among: Sequence[int]) -> int:
-        chosen = set_of(among)
+        chosen, low = set_of(among), min(among, default=0)
         rows = {id(self.rows[index]): self.rows[index] for index in among}
-        counts = {key: (row & chosen).bit_count() for key, row in rows.items()}
+        counts = {key: ((row & chosen) >> low).bit_count() for key, row in rows.items()}
         return sum(counts[id(self.rows[index])] for index in among)
 
     def overlap(self, index: int) -> Overlap:

@@ -21,13 +21,12 @@ from PySide6.QtWidgets import (
 )
 
 from railcap_gui.discovery import discover
-from railcap_gui.errors import InputError
 from railcap_gui.ui import looks
 from railcap_gui.ui.actions import Action, sequences
 from railcap_gui.ui.canvas.canvas import Canvas
 from railcap_gui.ui.panel import Panel, PanelSpec
 from railcap_gui.ui.session import Session
-from railcap_gui.ui.widgets.plain import ask, label, sentence, tooltip
+from railcap_gui.ui.widgets.plain import attempt, label, tooltip
 
 T = TypeVar("T")
 _MENUS = ("&File", "&Edit", "&Draw", "&Alternatives", "&View", "&Help")
@@ -133,14 +132,7 @@ class MainWindow(QMainWindow):
         self.update_actions()
 
     def attempt(self, work: Callable[[], object]) -> bool:
-        """Shows the user why it was refused, if it was."""
-        try:
-            work()
-        except InputError as error:
-            text = str(error)
-            ask(self, text if error.source else sentence(text))
-            return False
-        return True
+        return attempt(self, work)
 
     def update_actions(self) -> None:
         for spec in self._specs:

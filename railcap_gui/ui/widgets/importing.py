@@ -28,7 +28,7 @@ from railcap_gui.tracknet.names import natural_key
 from railcap_gui.traffic.model import names_in
 from railcap_gui.ui.panel import scrolling
 from railcap_gui.ui.widgets.fields import Choice
-from railcap_gui.ui.widgets.plain import ask, label, sentence
+from railcap_gui.ui.widgets.plain import label, sentence
 from railcap_gui.ui.widgets.sheet import Cell, Sheet
 
 _MOST_COLUMNS = 200
@@ -48,14 +48,6 @@ def choose_table(parent: QWidget, title: str) -> Path | None:
     kinds = f"Tables (*{' *'.join(TABLE_SUFFIXES)});;All files (*)"
     name, _ = QFileDialog.getOpenFileName(parent, title, "", kinds)
     return Path(name) if name else None
-
-
-def attempt(parent: QWidget, work: Callable[[], object]) -> None:
-    """Shows the user why it was refused, if it was."""
-    try:
-        work()
-    except InputError as error:
-        ask(parent, str(error) if error.source else sentence(str(error)))
 
 
 class ImportDialog(QDialog, Generic[T]):

@@ -6,6 +6,8 @@ from collections.abc import Callable
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QLabel, QMessageBox, QPushButton, QWidget
 
+from railcap_gui.errors import InputError
+
 Button = QMessageBox.StandardButton
 
 
@@ -52,3 +54,13 @@ def ask(parent: QWidget | None, text: str, detail: str = "", buttons: Button = B
     answer = Button(box.exec())
     box.deleteLater()
     return answer
+
+
+def attempt(parent: QWidget, work: Callable[[], object]) -> bool:
+    """Shows the user why it was refused, if it was."""
+    try:
+        work()
+    except InputError as error:
+        ask(parent, str(error) if error.source else sentence(str(error)))
+        return False
+    return True

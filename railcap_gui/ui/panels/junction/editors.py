@@ -22,8 +22,8 @@ from railcap_gui.files.matrices import interval_matrix
 from railcap_gui.ui.panels.traffic.edits import KEYS, with_cells
 from railcap_gui.ui.session import Session
 from railcap_gui.ui.widgets.fields import Choice, number_in, number_text
-from railcap_gui.ui.widgets.importing import attempt, choose_table
-from railcap_gui.ui.widgets.plain import button, label, sentence
+from railcap_gui.ui.widgets.importing import choose_table
+from railcap_gui.ui.widgets.plain import attempt, button, label, sentence
 from railcap_gui.ui.widgets.sheet import Cell, Sheet
 
 

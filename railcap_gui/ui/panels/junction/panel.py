@@ -25,8 +25,8 @@ from railcap_gui.ui.panels.junction.editors import (
 from railcap_gui.ui.session import Session
 from railcap_gui.ui.widgets.area import AreaChooser
 from railcap_gui.ui.widgets.fields import Choice, TextField
-from railcap_gui.ui.widgets.importing import attempt, choose_table
-from railcap_gui.ui.widgets.plain import button, tooltip
+from railcap_gui.ui.widgets.importing import choose_table
+from railcap_gui.ui.widgets.plain import attempt, button, tooltip
 from railcap_gui.ui.widgets.settings import SettingsForm
 
 _STEP_MS = 1200

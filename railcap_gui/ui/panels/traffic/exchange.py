@@ -13,7 +13,8 @@ from railcap_gui.files.tables import find_header
 from railcap_gui.files.traffic_table import COLUMNS, TrafficTable, traffic_from, write_traffic
 from railcap_gui.ui.panels.traffic.edits import with_cells, with_traffic
 from railcap_gui.ui.session import Session
-from railcap_gui.ui.widgets.importing import ImportDialog, attempt, choose_table
+from railcap_gui.ui.widgets.importing import ImportDialog, choose_table
+from railcap_gui.ui.widgets.plain import attempt
 
 REPLACE, ADD = "Replace the traffic", "Add to the traffic"
 

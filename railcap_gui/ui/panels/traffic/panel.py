@@ -21,8 +21,7 @@ from railcap_gui.ui.panels.traffic import exchange
 from railcap_gui.ui.panels.traffic.classes import ClassesPage
 from railcap_gui.ui.panels.traffic.edits import KEYS, with_cells, with_traffic
 from railcap_gui.ui.session import Session
-from railcap_gui.ui.widgets.importing import attempt
-from railcap_gui.ui.widgets.plain import button, label, sentence
+from railcap_gui.ui.widgets.plain import attempt, button, label, sentence
 from railcap_gui.ui.widgets.result import ResultView
 from railcap_gui.ui.widgets.settings import SettingsForm
 from railcap_gui.ui.widgets.sheet import Cell, Sheet
