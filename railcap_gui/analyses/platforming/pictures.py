@@ -1,0 +1,150 @@
+"""A plan as a track occupation chart, and on the drawing."""
+
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import replace
+
+from railcap_gui.analyses.platforming.plan import Placement, Plan
+from railcap_gui.analyses.platforming.scores import FULL_POINTS, NO_TRACK, Train
+from railcap_gui.analyses.platforming.ways import Way
+from railcap_gui.analyses.result import (
+    Axis,
+    Box,
+    Category,
+    Chart,
+    Overlay,
+    Scale,
+    Stroke,
+    format_value,
+)
+from railcap_gui.analyses.strokes import path_highlight, path_strokes, points_between
+from railcap_gui.tracknet.topology import StationTrack, Topology
+from railcap_gui.traffic.blocking import Timing
+
+OCCUPATION = "Track occupation"
+_LEGEND = (
+    Category("Full points", "good"),
+    Category("Fewer points", "warning"),
+    Category("Pinned", "accent"),
+    Category("Left out", "bad"),
+)
+_HALF = 0.38
+_LEAST_BOX_S = 20.0
+"""So that a passing train can be seen and dragged."""
+
+
+def occupation_chart(plan: Plan, tracks: Sequence[StationTrack], timed: bool) -> Chart:
+    """Row n is `tracks[n]`. Below them come trains that run past, and those left out."""
+    rows = {track.name: number for number, track in enumerate(tracks)}
+    ticks = [(float(number), name) for name, number in rows.items()]
+    if any(placement.option.track == NO_TRACK for placement in plan.placed):
+        rows[NO_TRACK] = len(ticks)
+        ticks.append((len(ticks), "past"))
+    boxes = []
+    crowds = Counter((p.slot, p.option.track) for p in plan.placed)
+    seen: Counter[tuple[int, str]] = Counter()
+    for placement in plan.placed:
+        name, row = placement.train.name, rows[placement.option.track]
+        category = 2 if placement.train.choice.pinned else int(placement.points < FULL_POINTS)
+        y, hint = (row - _HALF, row + _HALF), _hint(placement, plan)
+        if placement.timing:
+            held, stand = track_times(placement.option.way.track, placement.timing)
+            boxes.append(Box(held, y, category, "", name, hint, faint=True))
+            boxes.append(Box(stand, y, category, name, name, hint))
+        else:
+            place = (placement.slot, placement.option.track)
+            x = _part(placement.slot, seen[place], crowds[place])
+            seen[place] += 1
+            boxes.append(Box(x, y, category, name, name, hint))
+    if plan.left_out:
+        y = (len(ticks) - _HALF, len(ticks) + _HALF)
+        ticks.append((len(ticks), "left out"))
+        for number, (train, reason) in enumerate(plan.left_out):
+            width = len(plan.slots) / max(len(plan.left_out), len(plan.slots), 1)
+            x = _wanted(train) if timed else ((number + 0.04) * width, (number + 0.96) * width)
+            boxes.append(Box(x, y, 3, train.name, train.name, f"{train.name}: {reason}"))
+    slots = [(number + 0.5, name) for number, name in enumerate(plan.slots)]
+    x_axis = Axis(unit="clock") if timed else Axis(ticks=slots)
+    return Chart(OCCUPATION, x_axis, Axis("Track", ticks=ticks, inverted=True), _LEGEND, boxes)
+
+
+def _part(slot: int, number: int, count: int) -> tuple[float, float]:
+    return slot + 0.04 + 0.92 * number / count, slot + 0.04 + 0.92 * (number + 1) / count
+
+
+def _wanted(train: Train) -> tuple[float, float]:
+    times = [t for t in (train.row.arrival_s, train.row.departure_s) if t is not None]
+    return min(times), max(*times, min(times) + 3 * _LEAST_BOX_S)
+
+
+def track_times(
+    track: StationTrack | None, timing: Timing
+) -> tuple[tuple[float, float], tuple[float, float]]:
+    """While its station track is locked for a train, and while the train is there."""
+    if track is None or timing.arrival_s is None or timing.departure_s is None:
+        return (timing.start_s, timing.end_s), (timing.entry_s, timing.exit_s)
+    spans = [timing.spans[step >> 1] for step in track.steps if step >> 1 in timing.spans]
+    held = (min(start_s for start_s, _ in spans), max(end_s for _, end_s in spans))
+    return held, (timing.arrival_s, max(timing.departure_s, timing.arrival_s + _LEAST_BOX_S))
+
+
+def _hint(placement: Placement, plan: Plan) -> str:
+    train, timing = placement.train, placement.timing
+    when = plan.slots[placement.slot] if plan.slots else ""
+    if timing:
+        stay = (timing.entry_s, timing.exit_s) if timing.arrival_s is None else None
+        times = stay or (timing.arrival_s, timing.departure_s)
+        when = " to ".join(dict.fromkeys(format_value(t, "clock") for t in times))
+        when += f", shifted by {placement.shift_s / 60:+g} min" if placement.shift_s else ""
+    return f"{train.name}, {when}: {placement.points:g} points"
+
+
+def _standing(net: Topology, way: Way, category: int, name: str) -> list[Stroke]:
+    if way.track is None:
+        return []
+    steps, length_m = way.track.steps, way.train.length_m
+    nodes = [*(net.start_node(step).index for step in steps), way.track.node]
+    stop_m = net.length_m(steps[: nodes.index(way.track.node)])
+    start_m = max(0.0, min(stop_m - length_m / 2, way.track.length_m - length_m))
+    points = points_between(net, steps, start_m, start_m + length_m)
+    return [Stroke(points, category, label=name, hint=f"{name} on track {way.track.name}")]
+
+
+def slot_overlay(net: Topology, title: str, slot: str, placed: Sequence[Placement]) -> Overlay:
+    """Trains on their tracks, with their routes beside the track."""
+    strokes = []
+    for number, placement in enumerate(placed):
+        way, name = placement.option.way, placement.train.name
+        routes = path_strokes(net, way.path, number, "" if way.track else name)
+        strokes += [replace(stroke, side=-1, hint=name) for stroke in routes]
+        strokes += _standing(net, way, number, name)
+    legend = [Category(placement.train.name) for placement in placed]
+    return Overlay(title, strokes, legend=legend, caption=slot[:1].upper() + slot[1:])
+
+
+def train_highlights(net: Topology, placed: Sequence[Placement]) -> dict[str, Overlay]:
+    found = {}
+    for placement in placed:
+        way, name = placement.option.way, placement.train.name
+        route = path_highlight(net, way.path, name)
+        strokes = [*route.strokes, *_standing(net, way, 1, name)]
+        found[name] = replace(
+            route, strokes=strokes, legend=[*route.legend, Category("", "warning")]
+        )
+    return found
+
+
+def use_overlay(
+    net: Topology,
+    title: str,
+    scale: Scale,
+    values: dict[str, float],
+    tracks: Sequence[StationTrack],
+) -> Overlay:
+    strokes = []
+    for track in tracks:
+        value = values.get(track.name, 0)
+        text = format_value(value, scale.unit)
+        hint = f"Track {track.name}: {text}"
+        strokes.append(Stroke(net.points(track.steps), value=value, label=text, hint=hint))
+    return Overlay(title, strokes, scale=scale)

@@ -1,0 +1,386 @@
+"""The platforming analysis as a result."""
+
+from collections import Counter
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
+from typing import Any
+
+from railcap_gui.analyses.base import Inputs, Progress, counted, no_progress
+from railcap_gui.analyses.junction.budget import Budget
+from railcap_gui.analyses.platforming import network, periods, pictures, timetable
+from railcap_gui.analyses.platforming.candidates import Candidates
+from railcap_gui.analyses.platforming.holds import Sections
+from railcap_gui.analyses.platforming.plan import Placement, Plan
+from railcap_gui.analyses.platforming.playback import Journey, Playback
+from railcap_gui.analyses.platforming.scores import ELSEWHERE, NO_TRACK, Scorer, Train, listed
+from railcap_gui.analyses.platforming.settings import Model, PlatformingSettings
+from railcap_gui.analyses.result import Column, Figure, Overlay, Result, Scale, Table, Value
+from railcap_gui.errors import InputError
+from railcap_gui.tracknet.topology import StationTrack
+from railcap_gui.traffic.blocking import Timer, TimingSettings
+from railcap_gui.traffic.model import TrafficRow
+
+MAX_TRAINS = 3000
+SCORES = "Scores"
+_ASSUMPTIONS = {
+    "periods": "Each track takes one train in a period. Conflicts in the throats do not count.",
+    "network": "Trains of one time frame share no track, from entry to exit. Times play no part.",
+    "timetable": "A row's times are taken at the track that it is given, and a shift moves both.",
+}
+
+
+@dataclass(frozen=True, slots=True)
+class Board:
+    """What the panel needs beside the result."""
+
+    tracks: list[str]
+    """The rows of the chart, and the columns of the score table after the first."""
+    rows: dict[str, str]
+    """For each train, the name of its row."""
+    obstacles: dict[str, dict[str, str]]
+    """For each train, why it cannot take a track, its own pin and bans apart."""
+    slots: list[str]
+    """Keys of highlights: the periods or frames that have trains."""
+    playback: Playback | None
+
+
+@dataclass(frozen=True, slots=True)
+class Solved:
+    inputs: Inputs
+    model: Model
+    scorer: Scorer
+    trains: list[Train]
+    plan: Plan
+    cut_by_clock: bool = False
+
+    @property
+    def refused(self) -> list[tuple[Train, str]]:
+        """Trains that the model never saw."""
+        reasons = ((train, _refusal(train, self.model)) for train in self.trains)
+        return [(train, reason) for train, reason in reasons if reason]
+
+    @property
+    def unplaced(self) -> list[tuple[Train, str]]:
+        order = {train: number for number, train in enumerate(self.trains)}
+        return sorted([*self.refused, *self.plan.left_out], key=lambda pair: order[pair[0]])
+
+
+def model_for(settings: PlatformingSettings, traffic: Sequence[TrafficRow]) -> Model:
+    """It depends on the traffic alone, so that every alternative gets the same."""
+    if settings.model != "automatic":
+        return settings.model
+    if all(row.timetabled for row in traffic if row.trains):
+        return "timetable"
+    return "network" if any(row.trains > 1 for row in traffic) else "periods"
+
+
+def headline(inputs: Inputs, time_limit_s: float = 0.2) -> Result:
+    """The figures alone, for callers that try hundreds of layouts. Raises InputError like `run`.
+
+    Rank by `unplaced_trains`, then by `score`; `data["unplaced"]` names the trains. Figures that
+    are `proved` are the ones that `run` gives.
+    """
+    return _figures_only(solve(inputs, time_limit_s))
+
+
+def run(inputs: Inputs, progress: Progress = no_progress) -> Result:
+    """`Result.extra` is a `Board`."""
+    limit_s = inputs.settings.get(PlatformingSettings).time_limit_s
+    return _whole(solve(inputs, limit_s, progress, _whole))
+
+
+def solve(
+    inputs: Inputs,
+    time_limit_s: float,
+    progress: Progress = no_progress,
+    show: Callable[[Solved], Result] | None = None,
+) -> Solved:
+    settings, budget = inputs.settings.get(PlatformingSettings), Budget(time_limit_s)
+    require_tracks(inputs)
+    count = sum(row.trains for row in inputs.traffic)
+    if not count:
+        raise InputError("there is no traffic to platform; add trains, or give --traffic")
+    if count > MAX_TRAINS:
+        raise InputError(f"platforming takes up to {MAX_TRAINS:,} trains, and there are {count:,}")
+    model = model_for(settings, inputs.traffic)
+    if model == "timetable" and not any(row.timetabled for row in inputs.traffic):
+        raise InputError("the timetable model needs trains with an arrival or a departure")
+    progress(0.0, "Scoring the tracks")
+    scorer = Scorer(inputs, settings)
+    trains = scorer.trains(inputs.traffic)
+    usable = [train for train in trains if not _refusal(train, model)]
+    solved = Solved(inputs, model, scorer, trains, Plan([]))
+    if not usable:
+        return solved
+    if model == "periods":
+        plan = periods.solve(usable, settings, trains)
+    elif model == "network":
+        plan = network.solve(usable, settings.period_penalty, budget, progress)
+    else:
+        timer = Timer(inputs.derived, inputs.settings.get(TimingSettings))
+        candidates = Candidates(usable, settings, timer, Sections(inputs.derived), progress)
+        partial = (lambda so_far: show(replace(solved, plan=so_far))) if show else None
+        plan = timetable.solve(candidates, budget, progress, partial)
+    return replace(solved, plan=plan, cut_by_clock=budget.cut_by_clock and not plan.proved)
+
+
+def require_tracks(inputs: Inputs) -> None:
+    if not inputs.derived.net.tracks:
+        raise InputError("this layout has no station tracks; put a stop on each")
+
+
+def _refusal(train: Train, model: Model) -> str:
+    untimed = model == "timetable" and not train.row.timetabled
+    return train.suits.refusal or ("it has neither an arrival nor a departure" if untimed else "")
+
+
+def _figures_only(solved: Solved) -> Result:
+    plan, unplaced = solved.plan, solved.unplaced
+    # Where all that can be placed are, no better plan places more.
+    counted_out = plan.proved or not plan.left_out
+    figures = [
+        Figure(
+            "score",
+            "Score",
+            plan.score,
+            "points",
+            _digits(plan.score),
+            "high",
+            plan.proved,
+            "The points of the trains that are placed, less penalties",
+        ),
+        Figure(
+            "feasible", "All trains fit", not unplaced, proved=counted_out or bool(solved.refused)
+        ),
+        Figure(
+            "unplaced_trains", "Trains left out", len(unplaced), better="low", proved=counted_out
+        ),
+        Figure("placed_trains", "Trains placed", len(plan.placed), proved=counted_out),
+        Figure("model", "Model", solved.model),
+        Figure("optimal", "Proved optimal", plan.proved),
+    ]
+    if solved.model == "network":
+        figures.append(Figure("frames", "Time frames", len(plan.slots), proved=plan.proved))
+    elif solved.model == "periods":
+        moved = sum(placement.slot % 3 != 1 for placement in plan.placed)
+        figures.append(Figure("moved_trains", "Trains before or after", moved))
+        figures.append(Figure("meetings", "Meetings", len(plan.slots) // 3))
+    else:
+        shifts = [abs(p.shift_s) for p in plan.placed if p.shift_s]
+        figures.append(Figure("moved_trains", "Trains shifted", len(shifts)))
+        figures.append(Figure("shift_min", "Total shift", sum(shifts) / 60, "min", 1))
+    if plan.bound is not None:
+        hint = "The best plan scores no more than this"
+        figures.insert(
+            4, Figure("bound", "Bound", plan.bound, "points", _digits(plan.bound), hint=hint)
+        )
+    refused = {
+        train.row_name if train.row.trains == 1 else train.name: why
+        for train, why in solved.refused
+    }
+    warnings = []
+    if names := [train.name for train, _ in plan.left_out]:
+        warnings.append(f"No room for {listed(names, 3)}: see Left out.")
+    return Result(
+        f"Platforming: {solved.model} model",
+        figures,
+        not_carried=list(refused.items()),
+        warnings=[*warnings, *solved.inputs.warnings()],
+        notes=_notes(solved),
+        data={
+            "bound": plan.score if plan.proved else plan.bound,
+            "assignments": [
+                _assignment(placement, plan, solved.model) for placement in _in_order(solved)
+            ],
+            "unplaced": [{"train": train.name, "reason": why} for train, why in unplaced],
+        },
+    )
+
+
+def _digits(points: float) -> int:
+    return 0 if float(points).is_integer() else 2
+
+
+def _in_order(solved: Solved) -> list[Placement]:
+    """The network model's order is its result. The others keep that of the traffic."""
+    if solved.model == "network":
+        return solved.plan.placed
+    order = {train: number for number, train in enumerate(solved.trains)}
+    return sorted(solved.plan.placed, key=lambda placement: order[placement.train])
+
+
+def _notes(solved: Solved) -> list[str]:
+    settings, plan = solved.scorer.settings, solved.plan
+    notes = [_ASSUMPTIONS[solved.model]]
+    if settings.model == "automatic":
+        cause = {
+            "timetable": "every row has a time",
+            "network": "the traffic has flows of several trains",
+            "periods": "the traffic is single trains, not all with times",
+        }
+        notes.insert(0, f"The {solved.model} model was chosen because {cause[solved.model]}.")
+    if not plan.proved:
+        notes.append("This is the best plan found within the time limit. It is not proved optimal.")
+    if solved.cut_by_clock:
+        notes.append("The clock cut the search short, so another run may differ.")
+    if solved.model != "periods" and not all(train.suits.complete for train in solved.trains):
+        notes.append(
+            f"Only {counted(settings.ways_per_track, 'way')} over each track were tried, and the "
+            "layout has more. Proofs and bounds hold for those ways."
+        )
+    used = (placement.option.way for placement in plan.placed)
+    unknown = {
+        w.track.name for w in used if w.track and w.train.stops and w.track.stop.platform_m is None
+    }
+    if unknown:
+        notes.append(
+            f"{counted(len(unknown), 'platform')} of unknown length counted as long enough."
+        )
+    return notes
+
+
+def _assignment(placement: Placement, plan: Plan, model: Model) -> dict[str, Any]:
+    path = placement.option.way.path
+    found: dict[str, Any] = {
+        "train": placement.train.name,
+        "track": placement.option.track or None,
+        "points": round(placement.points, 2),
+        "from": path.origin.name,
+        "to": path.destination.name,
+    }
+    if model == "periods":
+        meeting, period = divmod(placement.slot, 3)
+        return found | {"meeting": meeting + 1, "period": period - 1}
+    found["routes"] = [stage.name for stage in placement.option.way.stages]
+    if timing := placement.timing:
+        times = {"arrival_s": timing.arrival_s, "departure_s": timing.departure_s}
+        rounded = {key: None if t is None else round(t, 3) for key, t in times.items()}
+        return found | {"shift_s": placement.shift_s} | rounded
+    return found | {"frame": placement.slot + 1}
+
+
+def _whole(solved: Solved) -> Result:
+    plan, scorer, net = solved.plan, solved.scorer, solved.inputs.derived.net
+    rows = {train.suits for train in solved.trains}
+    tracks = scorer.stations.across(
+        [t for t in net.tracks if any(row.cells[t.name].reason != ELSEWHERE for row in rows)]
+    )
+    highlights = pictures.train_highlights(net, plan.placed)
+    by_slot: dict[str, list[Placement]] = {}
+    for placement in sorted(plan.placed, key=lambda p: p.slot) if plan.slots else ():
+        by_slot.setdefault(plan.slots[placement.slot], []).append(placement)
+    for slot, placed in by_slot.items():
+        highlights[slot_key(slot)] = pictures.slot_overlay(net, "Trains", slot, placed)
+    playback = None
+    overlays: list[Overlay] = []
+    if journeys := [
+        Journey(p.train.name, p.option.way.train.length_m, p.timing)
+        for p in plan.placed
+        if p.timing
+    ]:
+        playback = Playback(journeys)
+        overlays.append(playback.at(net, playback.busiest_s))
+    elif by_slot:
+        fullest = max(by_slot, key=lambda slot: (len(by_slot[slot]), slot.endswith("planned")))
+        overlays.append(highlights[slot_key(fullest)])
+    use = Counter(placement.option.track for placement in plan.placed)
+    scale = Scale("Trains", 0, max(use.values(), default=1))
+    overlays.append(pictures.use_overlay(net, "Trains per track", scale, dict(use), tracks))
+    unplaced = [(train.name, why) for train, why in solved.unplaced]
+    scores = _score_table(solved, tracks)
+    result = _figures_only(solved)
+    return replace(
+        result,
+        tables=[
+            _plan_table(solved),
+            Table(
+                "Left out", [Column("Train"), Column("Reason")], unplaced, [n for n, _ in unplaced]
+            ),
+            scores,
+        ],
+        charts=[pictures.occupation_chart(plan, tracks, solved.model == "timetable")],
+        overlays=overlays,
+        highlights=highlights,
+        data={**result.data, "scores": _score_data(scores)},
+        extra=Board(
+            [track.name for track in tracks],
+            {train.name: train.row_name for train in solved.trains},
+            {train.name: _obstacles(scorer, train) for train in solved.trains},
+            list(by_slot),
+            playback,
+        ),
+    )
+
+
+def slot_key(slot: str) -> str:
+    """No train's name has a line break, so this cannot be taken for one."""
+    return f"\n{slot}"
+
+
+def _obstacles(scorer: Scorer, train: Train) -> dict[str, str]:
+    plain = scorer.suitability(train.row, type(train.choice)(train.name))
+    return {track: cell.reason for track, cell in plain.cells.items() if not cell.options}
+
+
+def _plan_table(solved: Solved) -> Table:
+    plan, timed = solved.plan, solved.model == "timetable"
+    when = [Column("Period" if solved.model == "periods" else "Time frame")]
+    if timed:
+        when = [
+            Column("Arrival", "clock", 1),
+            Column("Departure", "clock", 1),
+            Column("Shift", "min", 1),
+        ]
+    columns = [Column("Train"), Column("Track"), *when]
+    columns += [Column("Points", "", max((_digits(p.points) for p in plan.placed), default=0))]
+    columns += [Column("From"), Column("To")]
+    rows: list[Sequence[Value]] = []
+    hints = {}
+    for placement in _in_order(solved):
+        train, timing, way = placement.train, placement.timing, placement.option.way
+        times: list[Value] = [plan.slots[placement.slot]] if not timing else []
+        if timing:
+            times = [timing.arrival_s, timing.departure_s, placement.shift_s / 60]
+        cell = train.suits.cells[placement.option.track]
+        hint = f"{cell.points:g} for the track: {cell.reason}"
+        if other_way := (cell.points or 0) - placement.option.points:
+            hint += f"; less {other_way:g} for another way to it"
+        if placement.penalty:
+            cause = {
+                "periods": "its period",
+                "network": "a new time frame",
+                "timetable": "its shift",
+            }
+            hint += f"; less {placement.penalty:g} for {cause[solved.model]}"
+        hints[len(rows), 2 + len(when)] = hint
+        hints[len(rows), 1] = ", ".join(stage.name for stage in way.stages)
+        ends = (way.path.origin.name, way.path.destination.name)
+        rows.append((train.name, placement.option.track or None, *times, placement.points, *ends))
+    return Table("Plan", columns, rows, [str(row[0]) for row in rows], hints)
+
+
+def _score_table(solved: Solved, tracks: Sequence[StationTrack]) -> Table:
+    """A row for each row of the traffic, and for each train of a flow with choices of its own."""
+    own = {choice.train for choice in solved.scorer.settings.choices}
+    shown = {train.name if train.name in own else train.row_name: train for train in solved.trains}
+    names = [track.name for track in tracks]
+    names += [NO_TRACK] * any(NO_TRACK in train.suits.cells for train in solved.trains)
+    rows: list[Sequence[Value]] = []
+    hints = {}
+    for label, train in shown.items():
+        cells = [train.suits.cells.get(name) for name in names]
+        for column, cell in enumerate(cells, 1):
+            hints[len(rows), column] = cell.reason if cell else "it needs a station track"
+        rows.append((label, *(cell.points if cell else None for cell in cells)))
+    digits = max((_digits(v) for row in rows for v in row if isinstance(v, float)), default=0)
+    columns = [Column("Train"), *(Column(name or "past", "", digits) for name in names)]
+    return Table(SCORES, columns, rows, list(shown), hints, detail=True)
+
+
+def _score_data(table: Table) -> list[dict[str, Value]]:
+    return [
+        {"train": row[0], "track": column.label, "points": row[i], "reason": table.hints[number, i]}
+        for number, row in enumerate(table.rows)
+        for i, column in enumerate(table.columns)
+        if i
+    ]
