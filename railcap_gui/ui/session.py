@@ -211,7 +211,7 @@ class Session(QObject):
                 self.selection.node,
             )
         self.display.highlight(None)
-        self.ready = self._is_quick()
+        self.ready = self.is_quick(self.inputs)
         if self.ready:
             self._remember_names(self.derived.with_names_remembered())
         else:
@@ -222,8 +222,9 @@ class Session(QObject):
         if self.ready:
             self.changed.emit()
 
-    def _is_quick(self) -> bool:
-        inputs, lines = self.inputs, len(self.layout.lines)
+    def is_quick(self, inputs: Inputs) -> bool:
+        """Whether routes and paths can be had without stalling the window."""
+        lines = len(inputs.layout.lines)
         if lines > QUICK_LINES and "prepared" not in inputs.derived.kept:
             return False
         searches = unrouted(inputs.derived, inputs.traffic, inputs.classes)

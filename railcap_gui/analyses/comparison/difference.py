@@ -13,7 +13,7 @@ from typing import Literal
 
 import shapely
 
-from railcap_gui.analyses.base import counted
+from railcap_gui.analyses.base import Progress, counted, no_progress
 from railcap_gui.analyses.result import Category, Column, Marker, Overlay, Stroke, Table
 from railcap_gui.layout.geometry import (
     ON_TRACK_M,
@@ -30,6 +30,7 @@ Kind = Literal["added", "removed", "changed"]
 _KINDS: tuple[Kind, ...] = ("added", "removed", "changed")
 _LEGEND = (Category("Added", "good"), Category("Removed", "bad"), Category("Changed", "warning"))
 _SLIVER_M = 0.3
+TITLE = "Difference from the baseline"
 
 Thing = Signal | Stop | End | Mark
 
@@ -64,7 +65,15 @@ def changes(baseline: Layout, layout: Layout) -> list[Change]:
     return sorted(found, key=lambda change: _KINDS.index(change.kind))
 
 
-def difference(baseline: Layout, layout: Layout, baseline_name: str) -> Overlay:
+def is_quick(baseline: Layout, layout: Layout) -> bool:
+    """Whether the difference takes only a few milliseconds."""
+    lines = _unmatched(baseline.lines, layout.lines) + _unmatched(layout.lines, baseline.lines)
+    return sum(len(line.points) for line in lines) + len(layout.lines) < 500
+
+
+def difference(
+    baseline: Layout, layout: Layout, baseline_name: str, progress: Progress = no_progress
+) -> Overlay:
     """To be painted on `layout`."""
     found = changes(baseline, layout)
     strokes, markers = [], []
@@ -82,7 +91,7 @@ def difference(baseline: Layout, layout: Layout, baseline_name: str) -> Overlay:
     if baseline.crs != layout.crs and baseline.crs and layout.crs:
         said += ". The two are in different map projections"
     caption = f"Against {baseline_name}: {said}"
-    return Overlay("Difference from the baseline", strokes, markers, _LEGEND, caption=caption)
+    return Overlay(TITLE, strokes, markers, _LEGEND, caption=caption)
 
 
 def changes_table(baseline: Layout, layout: Layout, baseline_name: str) -> Table:

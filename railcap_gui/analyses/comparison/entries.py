@@ -1,12 +1,15 @@
 """What is known of one alternative: its make-up, and the figures of each analysis."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 from railcap_gui.analyses.base import Analysis, Inputs, Progress, analyses, no_progress
 from railcap_gui.analyses.comparison.cost import Quantities, quantities
+from railcap_gui.analyses.locking.rates import LockingSettings
+from railcap_gui.analyses.locking.summary import headline
 from railcap_gui.analyses.result import Result
 from railcap_gui.errors import InputError
+from railcap_gui.settings import InterlockingSettings
 
 Outcome = Result | str
 """An analysis's result, or why it has none."""
@@ -46,6 +49,18 @@ FACTS = "layout"
 def facts_of(inputs: Inputs) -> Facts:
     lost = (Lost(m.index, m.row.name, m.row.trains, m.reason) for m in inputs.movements.not_carried)
     return Facts(quantities(inputs.derived.net), tuple(lost), tuple(inputs.warnings()))
+
+
+def glance(inputs: Inputs, progress: Progress = no_progress) -> Result:
+    """What is cheap enough to follow every edit: the locking figures, with `Facts` as `extra`."""
+    try:
+        found = headline(inputs)
+    except InputError:
+        found = Result("")  # The chosen area is not in this layout, as the analysis will say.
+    return replace(found, extra=facts_of(inputs))
+
+
+GLANCE = Analysis(FACTS, "Quantities", 0, glance, (InterlockingSettings, LockingSettings), "")
 
 
 def outcome_of(analysis: Analysis, inputs: Inputs, progress: Progress = no_progress) -> Outcome:

@@ -82,12 +82,26 @@ def warnings(comparison: Comparison) -> list[str]:
         text = "The alternatives do not carry the same trains. A figure that leaves out trains "
         found.insert(0, text + "which another includes is never marked best.")
     for key, analysis in analyses().items():
+        if any(not row.alike for row in comparison.rows if row.group == key):
+            found.append(
+                f"{analysis.title} is for different numbers of trains, since not the same ones "
+                "touch what is observed. None of its figures is marked best."
+            )
         results = [entry.outcomes.get(key) for entry in comparison.entries]
         titles = [r.title if isinstance(r, Result) else None for r in results]
         if len({title for title in titles if title}) > 1:
             found.append(f"{analysis.title} does not observe the same on every alternative.")
             found += _by_alternative(comparison, [[f"{t}."] if t else [] for t in titles])
     return found + price_warnings(comparison.prices)
+
+
+def ranking_text(comparison: Comparison) -> str:
+    ranked = ranking(comparison)
+    if ranked is None or len(comparison.entries) < 2:
+        return ""
+    places = sorted(zip(ranked.places, comparison.entries, strict=True), key=lambda p: p[0])
+    order = ", ".join(f"{place}. {entry.name}" for place, entry in places)
+    return f"By {', then '.join(ranked.by)}: {order}."
 
 
 def notes(comparison: Comparison) -> list[str]:
@@ -100,10 +114,8 @@ def notes(comparison: Comparison) -> list[str]:
         for entry in comparison.entries
     ]
     found = _by_alternative(comparison, said)
-    if len(comparison.entries) > 1 and (ranked := ranking(comparison)):
-        places = sorted(zip(ranked.places, comparison.entries, strict=True), key=lambda p: p[0])
-        order = ", ".join(f"{place}. {entry.name}" for place, entry in places)
-        found.insert(0, f"By {', then '.join(ranked.by)}: {order}.")
+    if ranked := ranking_text(comparison):
+        found.insert(0, ranked)
     if comparison.baseline is not None and len(comparison.entries) > 1:
         name = comparison.entries[comparison.baseline].name
         found.append(f"Changes are from {name}; pt is percentage points.")

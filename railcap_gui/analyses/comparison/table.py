@@ -38,6 +38,8 @@ class Row:
     figure: Figure
     """Describes the row. Its value is that of one of the cells."""
     cells: Sequence[Cell]
+    alike: bool = True
+    """False where the alternatives send different numbers of trains through what is observed."""
 
     @property
     def group_title(self) -> str:
@@ -47,6 +49,10 @@ class Row:
     def main(self) -> bool:
         """Whether alternatives are chosen by it. The other rows explain these."""
         return self.figure.better is not None or self.group in _GROUPS
+
+    def is_flattered(self, cell: Cell) -> bool:
+        """Whether the figure may look better than it is, for the trains that it leaves out."""
+        return cell.less_traffic and self.group not in _GROUPS
 
     def value_text(self, cell: Cell) -> str:
         return format_value(cell.value, self.figure.unit, self.figure.digits)
@@ -61,7 +67,7 @@ class Row:
             "best": cell.best,
             "not proved": not cell.proved,
             "outdated": cell.outdated,
-            "less traffic": cell.less_traffic and self.group not in _GROUPS,
+            "less traffic": self.is_flattered(cell),
         }
         said = ", ".join(word for word, holds in flags.items() if word and holds)
         return f"{self.value_text(cell)} ({said})" if said else self.value_text(cell)
@@ -150,6 +156,9 @@ def _rows(
         own is not None and any(other is not None and not own <= other for other in missing)
         for own in missing
     ]
+    counts = {
+        f["trains"].value for f, s in zip(by_key, short, strict=True) if "trains" in f and not s
+    }
     rows = []
     for key, model in {k: figure for found in by_key for k, figure in found.items()}.items():
         cells = [
@@ -163,7 +172,7 @@ def _rows(
             )
             for i, found in enumerate(by_key)
         ]
-        rows.append(Row(group, model, cells))
+        rows.append(Row(group, model, cells, len(counts) < 2))
     return rows
 
 
@@ -180,7 +189,8 @@ def _judged(row: Row, baseline: int | None, settled: bool) -> Row:
     for i, number in enumerate(shown):
         if base is not None and number is not None and i != baseline and not cells[i].outdated:
             cells[i] = replace(cells[i], change=round(number - base, 9))
-    if figure.better and settled and not any(c.outdated or c.pending for c in cells):
+    settled = settled and not any(cell.outdated or cell.pending for cell in cells)
+    if figure.better and row.alike and settled:
         sign = 1 if figure.better == "high" else -1
         scores = [None if number is None else sign * number for number in shown]
         for i in _winners(scores, cells):

@@ -1,0 +1,80 @@
+"""The comparison's table: alternatives as columns, figures as rows."""
+
+from collections.abc import Sequence
+
+from PySide6.QtCore import Qt
+from PySide6.QtGui import QColor, QKeyEvent, QKeySequence
+from PySide6.QtWidgets import (
+    QAbstractItemView,
+    QApplication,
+    QHeaderView,
+    QTableWidget,
+    QTableWidgetItem,
+)
+
+from railcap_gui.analyses.comparison import summary
+from railcap_gui.analyses.comparison.table import Cell, Comparison, Row
+from railcap_gui.analyses.result import Table
+from railcap_gui.paint.labels import shortened
+from railcap_gui.paint.theme import Theme, mixed
+from railcap_gui.ui.widgets.plain import tooltip
+
+_RIGHT = Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter
+
+
+class Grid(QTableWidget):
+    def __init__(self) -> None:
+        super().__init__()
+        self.rows: Sequence[Row] = ()
+        self.table = Table("", (), ())
+        """What is shown, as plain data."""
+        self.setEditTriggers(QAbstractItemView.EditTrigger.NoEditTriggers)
+        self.setSelectionMode(QAbstractItemView.SelectionMode.NoSelection)
+        self.setHorizontalScrollMode(QAbstractItemView.ScrollMode.ScrollPerPixel)
+        self.setWordWrap(False)
+        self.verticalHeader().setSectionResizeMode(QHeaderView.ResizeMode.Fixed)
+        self.verticalHeader().setMinimumSectionSize(10)
+        self.verticalHeader().setDefaultSectionSize(self.fontMetrics().height() + 4)
+
+    def show_comparison(
+        self, comparison: Comparison, rows: list[Row], in_view: int, theme: Theme
+    ) -> None:
+        self.rows, self.table = rows, summary.table(comparison, rows, "Comparison")
+        self.setRowCount(len(rows))
+        self.setColumnCount(len(comparison.entries))
+        for column, name in enumerate(summary.headings(comparison)):
+            item = self._item(shortened(name, 40), f"{name}\nClick to show it", column == in_view)
+            self.setHorizontalHeaderItem(column, item)
+        for number, row in enumerate(rows):
+            title = f"{row.group_title}: {row.figure.label}"
+            self.setVerticalHeaderItem(number, self._item(title, row.figure.hint))
+            for column, cell in enumerate(row.cells):
+                self.setItem(number, column, self._cell(row, cell, theme))
+        self.resizeColumnsToContents()
+
+    def _item(self, text: str, hint: str, bold: bool = False) -> QTableWidgetItem:
+        item = QTableWidgetItem(text)
+        item.setToolTip(tooltip(hint))
+        font = self.font()
+        font.setBold(bold)
+        item.setFont(font)
+        return item
+
+    def _cell(self, row: Row, cell: Cell, theme: Theme) -> QTableWidgetItem:
+        item = self._item("not run" if cell.pending else row.text(cell), cell.hint, cell.best)
+        item.setTextAlignment(_RIGHT)
+        lost = row.figure.key == "not_carried" and bool(cell.value)
+        doubtful = not cell.proved or row.is_flattered(cell)
+        if cell.outdated or cell.pending:
+            item.setForeground(QColor(theme.tones["neutral"]))
+        elif lost or doubtful or cell.best:
+            colour = theme.tones["bad" if lost else "warning" if doubtful else "good"]
+            item.setBackground(mixed(theme.paper, colour, 0.18))
+        return item
+
+    def keyPressEvent(self, event: QKeyEvent) -> None:
+        if not event.matches(QKeySequence.StandardKey.Copy):
+            super().keyPressEvent(event)
+            return
+        lines = [[column.label for column in self.table.columns], *self.table.rows]
+        QApplication.clipboard().setText("\n".join("\t".join(map(str, row)) for row in lines))
