@@ -4,6 +4,7 @@ import signal
 import sys
 import threading
 from collections.abc import Mapping
+from importlib import import_module
 from pathlib import Path
 from typing import Any
 
@@ -31,6 +32,8 @@ def application() -> QApplication:
     app.setWindowIcon(QIcon(str(RESOURCES / "icons" / "railcap.svg")))
     app.setStyle("Fusion")  # The one style that takes a theme's colours on every system.
     keep_responsive(app)
+    # The first drawing needs a chart. Its library takes 0.2 s, which later would be a stall.
+    import_module("railcap_gui.ui.widgets.chart")
     return app
 
 
