@@ -18,6 +18,7 @@ PARTS = {
     "peer": "processes.peer_rows",
     "growth": "processes.growth_rows",
     "junction": "solvers.junction_rows",
+    "network": "solvers.network_rows",
     "foes": "foes.rows",
 }
 

@@ -1,6 +1,8 @@
 """Our solvers beside the plain methods of the papers."""
 
-from itertools import combinations
+import random
+from itertools import combinations, permutations, product
+from statistics import median
 
 from ortools.sat.python import cp_model
 
@@ -8,7 +10,11 @@ from railcap_gui.analyses.base import Inputs
 from railcap_gui.analyses.junction.budget import Budget
 from railcap_gui.analyses.junction.grouping import group_trains
 from railcap_gui.analyses.junction.problem import problem_of
+from railcap_gui.analyses.platforming.network import Network, best_order
+from railcap_gui.analyses.platforming.scores import Scorer
+from railcap_gui.analyses.platforming.settings import PlatformingSettings
 from railcap_gui.files.traffic_table import read_traffic
+from railcap_gui.traffic.model import TrafficRow
 from tests.benchmarks.measuring import CASES, Row, seconds
 from tests.drawings import case
 
@@ -69,3 +75,36 @@ def junction_rows():
     )
     work = "junction groups, 28 trains, against the paper's programme on CP-SAT"
     yield Row(work, "100×", text, min(ratios) >= 100)
+
+
+def _network(trains):
+    """Both use the same scores, and the same quick test of whether a way is free."""
+    ours, theirs = [], []
+
+    def solve():
+        network = Network(trains, 30)
+        order, bound = best_order(network, Budget(10))
+        ours.append((network.score(order), bound))
+
+    def try_all():
+        network = Network(trains, 30)
+        theirs.append(max(map(network.score, permutations(network.kinds))))
+
+    ours_s, theirs_s = min(seconds(solve) for _ in range(3)), seconds(try_all)
+    assert ours[0] == (theirs[0], theirs[0])
+    return theirs_s / ours_s, ours_s
+
+
+def network_rows():
+    ends = ["A1", "A2", "B1", "B2", "C"]
+    rows = [TrafficRow(f"{a}-{b}", origin=a, destination=b) for a, b in product(ends, ends)]
+    scorer = Scorer(Inputs(case("skalice"), tuple(rows)), PlatformingSettings())
+    trains = [train for train in scorer.trains(rows) if train.suits.options]
+    found = [_network(random.Random(seed).sample(trains, 8)) for seed in range(20)]
+    ratios, times_s = zip(*found, strict=True)
+    text = (
+        f"{median(ratios):,.0f}× faster (least {min(ratios):,.0f}×), "
+        f"proved in {1000 * max(times_s):.1f} ms at most"
+    )
+    work = "network platforming, 20 sets of 8 unlike trains, against every order"
+    yield Row(work, "100×", text, median(ratios) >= 100)
