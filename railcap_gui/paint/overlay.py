@@ -54,7 +54,7 @@ class PaintedOverlay:
 
     def paint_strokes(self, painter: QPainter, view: View) -> None:
         """Wider than the track and under it, so that the plan stays readable."""
-        width_px = _width_px(view)
+        width_px = _width_px(view, self.theme)
         edges, owners = self._shapes.edges(view)
         if self._side.any():
             edges = lines.shifted(edges, self._side[owners] * width_px * 0.75)
@@ -68,7 +68,7 @@ class PaintedOverlay:
             )
 
     def paint_marks(self, painter: QPainter, view: View) -> None:
-        width_px = _width_px(view)
+        width_px = _width_px(view, self.theme)
         painter.setPen(Qt.PenStyle.NoPen)
         for tip, stroke in self._tips.in_view(view, 1200):
             if len(self._strokes) > 20 and math.dist(view.to_px(stroke.points[0]), tip) < 24:
@@ -108,7 +108,7 @@ class PaintedOverlay:
         edges, owners = self._shapes.edges(view)
         if not len(edges):
             return ""
-        edges = lines.shifted(edges, self._side[owners] * _width_px(view) * 0.75)
+        edges = lines.shifted(edges, self._side[owners] * _width_px(view, self.theme) * 0.75)
         distance, _ = distances_px(edges, px)
         return self._strokes[owners[distance.argmin()]].hint if distance.min() < 6 else ""
 
@@ -123,6 +123,6 @@ def _middle(stroke: Stroke) -> Point:
     return shape.point_at(shape.length_m * 0.35)
 
 
-def _width_px(view: View) -> float:
+def _width_px(view: View, theme: Theme) -> float:
     """Narrower where neighbouring tracks come close."""
-    return min(max(view.px_per_m * view.stretch * 4.5 * 0.6, 3.0), 7.5)
+    return min(max(view.px_per_m * view.stretch * 4.5 * 0.6, theme.least_stroke_px), 7.5)

@@ -26,6 +26,8 @@ class Theme:
     """After Okabe and Ito, and Paul Tol."""
     ramp: tuple[str, ...]
     """Low to high, changing steadily in lightness."""
+    least_stroke_px: float = 3.0
+    """Of an overlay. Paper cannot be zoomed, so it needs more."""
 
     def colours(self, legend: Sequence[Category]) -> list[QColor]:
         """One for each category. Automatic ones avoid the tones that stand beside them."""
