@@ -49,7 +49,7 @@ class ContextMenu:
         elif not target.item:
             self._line(target)
         self.menu.addSeparator()
-        for key in (*_ON_SELECTION, "paste", "fit"):
+        for key in (*_ON_SELECTION, "paste", "fit", "copy_view", "save_view"):
             if self.window.action[key].isEnabled():
                 self.menu.addAction(self.window.action[key])
         self.menu.popup(canvas.mapToGlobal(QPoint(*map(round, pointer.px))))

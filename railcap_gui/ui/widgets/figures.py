@@ -18,13 +18,14 @@ class Figures(QTextBrowser):
     def __init__(self) -> None:
         super().__init__()
         self.result = Result("")
+        self.outdated = False
         self.setOpenLinks(False)
         self.setFrameShape(QFrame.Shape.NoFrame)
         self.setMinimumWidth(200)
         self.setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)
 
     def show_result(self, result: Result, theme: Theme, outdated: bool = False) -> None:
-        self.result = result
+        self.result, self.outdated = result, outdated
         ink = theme.tones["neutral"] if outdated else theme.ink
 
         def banner(text: str, colour: str) -> str:
