@@ -13,6 +13,8 @@ from railcap_gui.analyses.base import analyses
 from railcap_gui.bundled import DOCS, EXAMPLE
 from railcap_gui.errors import InputError
 from railcap_gui.files import errands
+from railcap_gui.report import errands as reports
+from railcap_gui.report.choices import Choices
 from railcap_gui.ui.features.documents import Documents
 from railcap_gui.ui.jobs import Job
 from railcap_gui.ui.panels.locking.panel import LockingPanel
@@ -72,3 +74,9 @@ def _checks(window: MainWindow, folder: Path) -> Iterator[str]:
         in_worker(errands.write, path, session.study, session.alternative)
         lines = in_worker(errands.read, path, {})[0].alternatives[0].layout.lines
         yield _require(len(lines) == len(session.layout.lines), f"writing and reading {suffix}")
+    # Last, since painting loads Qt into the worker.
+    choices = Choices((session.alternative.id,), ("locking",), "Self-test")
+    for suffix, mark in ((".pdf", b"/FontFile"), (".html", b"</text>"), (".xlsx", b"sheet2.xml")):
+        path = folder / f"report{suffix}"
+        reports.store(path, in_worker(reports.report_bytes, path, session.study, choices))
+        yield _require(mark in path.read_bytes(), f"writing a report as {suffix}")

@@ -1,0 +1,159 @@
+"""The summary that opens a report: what is not carried, who leads on what, and the comparison."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+from railcap_gui.analyses.base import analyses, counted
+from railcap_gui.analyses.comparison import summary
+from railcap_gui.analyses.comparison.cost import price_warnings
+from railcap_gui.analyses.comparison.entries import FACTS, Entry, lost_trains
+from railcap_gui.analyses.comparison.table import TRAFFIC, Comparison, Row
+from railcap_gui.analyses.result import Column, Result
+from railcap_gui.files.tables import listed
+from railcap_gui.report.document import Block, Cell, Chapter, Listing, Part, Text, words
+
+_REASONS_UP_FRONT = 2
+
+
+def summary_chapter(comparison: Comparison, has_traffic: bool) -> Chapter:
+    several = len(comparison.entries) > 1
+    first: list[Block] = []
+    if missing := [line for entry in comparison.entries for line in _not_carried(entry)]:
+        first.append(Text(missing, "bad", "Traffic that cannot be carried"))
+    said = sentences(comparison)
+    if not has_traffic:
+        said.insert(0, "The study has no traffic, so the figures are for the track alone.")
+    elif not missing:
+        who = "Every alternative" if several else comparison.entries[0].name
+        said.insert(0, f"{who} has a way for every train of the traffic.")
+    first.append(Text(said, "bullets"))
+    main = [row for row in comparison.rows if row.main]
+    first.append(_listing(comparison, main, "Comparison" if several else "Main figures"))
+    if warnings := summary.warnings(comparison):
+        first.append(Text(warnings, "warning", "Before relying on the figures"))
+    parts = [Part("Summary", "", first)]
+    if several:
+        chart = summary.capacity_against_cost(comparison)
+        more: list[Block] = [chart] if chart else []
+        if others := [row for row in comparison.rows if not row.main]:
+            more.append(_listing(comparison, others, "Further figures"))
+        parts += [Part("Summary", "Comparison in detail", more)] if more else []
+    return Chapter("Summary", parts)
+
+
+def _not_carried(entry: Entry) -> list[str]:
+    lost, found = entry.facts.lost if entry.facts else (), []
+    if lost:
+        text = f"{entry.name} has no way for {counted(lost_trains(lost), 'train')}"
+        if len(lost) <= _REASONS_UP_FRONT:
+            why = " ".join(f"{item.name}: {item.reason.rstrip('.')}." for item in lost)
+            found.append(f"{text}. {why}")
+        else:
+            found.append(f"{text}: {listed(i.name for i in lost)}. Its chapter gives the reasons.")
+    known = {item.name for item in lost}
+    for key, outcome in entry.outcomes.items():
+        names = [name for name in left_out(outcome) if name not in known]
+        if names:
+            what = f"{analyses()[key].title} leaves out {counted(len(names), 'row')} of the traffic"
+            found.append(f"{entry.name}: {what}: {listed(names, 6)}.")
+    return found
+
+
+def left_out(outcome: Result | str) -> list[str]:
+    if isinstance(outcome, str):
+        return []
+    unplaced = (item["train"] for item in outcome.data.get("unplaced", ()))
+    return list(dict.fromkeys([*(name for name, _ in outcome.not_carried), *unplaced]))
+
+
+def _joined(names: Sequence[str]) -> str:
+    return f"{', '.join(names[:-1])} and {names[-1]}" if len(names) > 1 else names[0]
+
+
+def _lower(label: str) -> str:
+    return label[:1].lower() + label[1:] if label[1:2].islower() else label
+
+
+def sentences(comparison: Comparison) -> list[str]:
+    """One for each analysis, and one for the cost. They follow the table's marks of the best."""
+    found = []
+    for group in dict.fromkeys(row.group for row in comparison.rows if row.group != TRAFFIC):
+        rows = [
+            row
+            for row in comparison.rows
+            if row.group == group and row.figure.better
+            if any(cell.value is not None for cell in row.cells)
+        ]
+        if rows := rows[:1] if group == FACTS else rows:
+            found.append(_about(comparison, rows))
+    ranked = summary.ranking_text(comparison)
+    notes = [note for note in summary.notes(replace(comparison, baseline=None)) if note != ranked]
+    return [f"Ranked {_lower(ranked)}"] * bool(ranked) + found + notes
+
+
+def _about(comparison: Comparison, rows: list[Row]) -> str:
+    group, names = rows[0].group, [entry.name for entry in comparison.entries]
+    placeholder = group == FACTS and price_warnings(comparison.prices)
+    topic = "Cost" if group == FACTS else rows[0].group_title
+    topic += ", at placeholder prices" * bool(placeholder)
+    if len(names) == 1:
+        said = [f"{_lower(row.figure.label)} {_value(row, 0)}" for row in rows[:2]]
+        return f"{topic}: {_value(rows[0], 0) if group == FACTS else '; '.join(said)}."
+    if not rows[0].alike:
+        return f"{topic}: the figures are for different trains, and cannot be ranked."
+    by_leaders: dict[tuple[int, ...], Row] = {}
+    for row in rows:
+        if leaders := tuple(i for i, cell in enumerate(row.cells) if cell.best):
+            by_leaders.setdefault(leaders, row)
+    said = [_lead(names, leaders, row) for leaders, row in list(by_leaders.items())[:2]]
+    if not said:
+        uneven = any(cell.less_traffic for row in rows for cell in row.cells)
+        return f"{topic}: no alternative leads{' that carries the most traffic' * uneven}."
+    outcomes = [entry.outcomes.get(group) for entry in comparison.entries]
+    if len({outcome.title for outcome in outcomes if isinstance(outcome, Result)}) > 1:
+        said.append("The alternatives are not observed at the same place")
+    if any(not cell.proved for row in by_leaders.values() for cell in row.cells):
+        said.append("A longer time limit could change the order")
+    return f"{topic}: {'. '.join(said)}."
+
+
+def _value(row: Row, position: int) -> str:
+    cell = row.cells[position]
+    doubts = ["not proved"] * (not cell.proved) + ["with less traffic"] * cell.less_traffic
+    return row.value_text(cell) + f" ({', '.join(doubts)})" * bool(doubts)
+
+
+def _lead(names: list[str], leaders: tuple[int, ...], row: Row) -> str:
+    others = [i for i, cell in enumerate(row.cells) if not cell.best and cell.value is not None]
+    # The closest rival comes first, and stands for the rest where there are many.
+    others.sort(key=lambda i: float(row.cells[i].value or 0), reverse=row.figure.better == "high")
+    against = [f"{_value(row, i)} for {names[i]}" for i in others]
+    rest = _joined(against) if len(against) < 3 else f"{against[0]}, the best of the others"
+    who, one = _joined([names[i] for i in leaders]), len(leaders) == 1
+    verb = f"{'leads' if one else 'lead'} on {_lower(row.figure.label)}"
+    if row.group == FACTS:
+        verb = "costs least" if one else "cost least"
+    return f"{who} {verb}, with {_value(row, leaders[0])} against {rest}"
+
+
+def _listing(comparison: Comparison, rows: list[Row], title: str) -> Listing:
+    lines: list[list[Cell]] = []
+    for number, row in enumerate(rows):
+        if not number or rows[number - 1].group != row.group:
+            lines.append([words(row.group_title, strong=True)])
+        figure = row.figure
+        column = Column(figure.label, figure.unit, figure.digits)
+        cells = []
+        for cell in row.cells:
+            flags = ["not proved"] * (not cell.proved)
+            flags += ["less traffic"] * row.is_flattered(cell)
+            remark = ", ".join(filter(None, [row.change_text(cell), *flags]))
+            text = column.text(cell.value)
+            cells.append(Cell(cell.value, text, figure.unit, figure.digits, remark, cell.best))
+        lines.append([words(column.heading), *cells])
+    note = ""
+    if len(comparison.entries) > 1:
+        note = "The best of a row is bold. A dash means that there is no such figure."
+        if comparison.baseline is not None:
+            note += " Signed numbers are changes from the baseline; pt is percentage points."
+    return Listing(title, ["Figure", *summary.headings(comparison)], lines, note=note)
