@@ -8,6 +8,10 @@ from railcap_gui.analyses.platforming.candidates import HAIR_S, Candidates
 
 OUT = -1
 """In place of a candidate: the train is left out."""
+_PER_COLUMN, _PER_TERM = 250, 10
+"""Steps of the budget that it takes to build a model."""
+_SLOWNESS = 4
+"""CP-SAT's own count of its work understates these models by this much."""
 
 
 class Packed(NamedTuple):
@@ -26,14 +30,14 @@ def pack(
 ) -> Packed:
     """The least loss with these candidates. `escapes` is what it costs a train to take none."""
     pairs = [(train, candidate) for train, numbers in columns.items() for candidate in numbers]
-    if not budget.spend(0) or 150 * len(pairs) > budget.steps(share):
+    if not budget.spend(0) or _PER_COLUMN * len(pairs) > budget.steps(share):
         return Packed(None, 0, False)
     cliques = _cliques(candidates, pairs)
     terms = sum(map(len, cliques))
-    budget.spend(150 * len(pairs))
-    if 5 * terms > budget.steps(share):
+    budget.spend(_PER_COLUMN * len(pairs))
+    if _PER_TERM * terms > budget.steps(share):
         return Packed(None, 0, False)
-    budget.spend(5 * terms)
+    budget.spend(_PER_TERM * terms)
 
     from ortools.sat.python import cp_model
 
@@ -55,14 +59,16 @@ def pack(
             [*costs, *(escapes[train] for train in columns)],
         )
     )
+    work = budget.work
     outcome = budget.solve(
         model,
-        share,
+        share / _SLOWNESS,
         linearization_level=2,
         cp_model_presolve=False,
         cp_model_probing_level=0,
         symmetry_level=0,
     )
+    budget.work -= (_SLOWNESS - 1) * (work - budget.work)
     if outcome.solver is None:
         return Packed(None, max(outcome.bound, 0), False)
     chosen = dict.fromkeys(columns, OUT)

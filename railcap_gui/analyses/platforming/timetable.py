@@ -5,6 +5,7 @@ together where they are few, and else a window of time after another.
 """
 
 import random
+from bisect import bisect_left
 from collections.abc import Callable, Mapping, Sequence
 from math import exp
 
@@ -21,6 +22,8 @@ _WINDOW = 10
 """Trains that are solved together, where all cannot be."""
 _FEW = 40
 """Candidates of a train in such a window."""
+_RIVALRY = 1000
+"""In ticks. Trains that only collide on worse candidates go into different windows."""
 
 
 class _Search:
@@ -32,6 +35,10 @@ class _Search:
         # Losses count from a train's best points, which one that is left out loses too.
         costs = leaving_costs(candidates.trains, most_penalty)
         self.leaving = [cost + best for cost, best in zip(costs, self.best, strict=True)]
+        self.worth = [max(best, 0) for best in self.best]
+        """The cost of leaving a train out, in a bound on the score."""
+        self.spare = 0.0
+        """Of the budget: what is kept for other trains."""
         self.chosen = [OUT] * len(self.losses)
         self.chance = random.Random(0)
 
@@ -63,15 +70,54 @@ class _Search:
             and self.candidates.excluded(other, self.chosen[other], train) >> candidate & 1
         ]
 
+    def groups(self, trains: Sequence[int], linked: Callable[[int, int], bool]) -> list[list[int]]:
+        """Parts the trains so that linked neighbours stay together, and keeps their order."""
+        unions = Unions(len(self.chosen))
+        for train in trains:
+            for other in self.candidates.neighbours[train]:
+                if unions.find(train) != unions.find(other) and linked(train, other):
+                    unions.join(train, other)
+        found: dict[int, list[int]] = {}
+        for train in trains:
+            found.setdefault(unions.find(train), []).append(train)
+        return list(found.values())
+
+    def compete(self, train: int, other: int) -> bool:
+        """Whether one's first wish shuts out a candidate that the other would rather have."""
+        wishes = bisect_left(self.losses[other], min(self.cost([other]), _RIVALRY))
+        return bool(self.candidates.excluded(train, 0, other) & ((1 << max(wishes, 1)) - 1))
+
+    def around(self, train: int) -> list[int]:
+        """The train, those that keep it from its best candidates, and so on outwards."""
+        found = [train]
+        for inner in found:
+            for candidate in range(min(len(self.losses[inner]), _FEW // 4)):
+                found += [i for i in self.in_the_way(inner, candidate) if i not in found]
+                if len(found) >= _WINDOW:
+                    return found[:_WINDOW]
+        return found
+
+    def portion(self, share: float) -> float:
+        """A share of what these trains may use, as a share of the whole budget."""
+        work = self.budget.work
+        return share * (1 - self.spare / work) if work > max(self.spare, 0) else 0.0
+
+    def settle(self, trains: Sequence[int], share: float) -> bool:
+        """Tries to find the best plan of trains that affect no others. Returns whether it did."""
+        exact = self.relax(trains, self.leaving, share)
+        for train, candidate in (exact.chosen or {}).items():
+            self.chosen[train] = candidate
+        return exact.bound >= self.cost(trains)
+
     def charge(self) -> int:
         work, self.candidates.work = self.candidates.work, 0
         self.budget.spend(work)
         return work
 
-    def shake(self, trains: Sequence[int], share: float, tell: Callable[[float], None]) -> None:
+    def shake(self, trains: Sequence[int], share: float, tell: Callable[[], None]) -> None:
         """Anneals: forces a train onto a good candidate, and places anew those that it ousts."""
         chance, chosen, neighbours = self.chance, self.chosen, self.candidates.neighbours
-        steps, spent, rounds = self.budget.steps(share), 0, 12 * len(trains) * min(len(trains), 25)
+        steps, spent, rounds = self.budget.steps(self.portion(share)), 0, 12 * len(trains) * min(len(trains), 25)
         best = now = self.cost(trains)
         best_chosen = list(chosen)
         for number in range(rounds):
@@ -104,7 +150,7 @@ class _Search:
             self.candidates.work += 100
             spent += self.charge()
             if not number % 200:
-                tell(done)
+                tell()
         chosen[:] = best_chosen
 
     def relax(self, trains: Sequence[int], leaving: Sequence[int], share: float) -> Packed:
@@ -114,9 +160,9 @@ class _Search:
         only understate the loss. Trains that escape get more candidates, until none does.
         """
         counts = dict.fromkeys(trains, 4)
-        spare = self.budget.work * (1 - share)
+        spare = self.budget.work * (1 - self.portion(share))
         bound = 0
-        while self.budget.work > spare:
+        while self.budget.work > max(spare, 0):
             columns = {i: range(min(counts[i], len(self.losses[i]))) for i in trains}
             escapes = {i: min([leaving[i], *self.losses[i][counts[i] :][:1]]) for i in trains}
             part = 1 - spare / self.budget.work
@@ -134,7 +180,7 @@ class _Search:
     def improve(self, trains: Sequence[int], share: float) -> None:
         """Solves these trains around the others."""
         before = {i: self.chosen[i] for i in trains}
-        if not self.cost(trains):
+        if not self.portion(share):
             return
         for train in trains:
             self.chosen[train] = OUT
@@ -145,7 +191,7 @@ class _Search:
             kept = numbers[: _FEW // 2] + self.chance.sample(numbers, min(len(numbers), _FEW // 2))
             columns[train] = sorted({*kept, before[train]} - {OUT})
         escapes = {i: self.leaving[i] for i in trains}
-        found = pack(self.candidates, columns, escapes, before, self.budget, share).chosen
+        found = pack(self.candidates, columns, escapes, before, self.budget, self.portion(share)).chosen
         better = found and self.cost(trains, found) < self.cost(trains, before)
         for train, candidate in (found if found and better else before).items():
             self.chosen[train] = candidate
@@ -162,57 +208,60 @@ def solve(
     search, trains = _Search(candidates, budget), candidates.trains
     by_time = sorted(range(len(trains)), key=lambda i: candidates.choices[i].start_s.min())
     search.place(sorted(by_time, key=lambda i: not trains[i].choice.pinned))
-    unions = Unions(len(trains))
-    for train, others in enumerate(candidates.neighbours):
-        for other in others:
-            unions.join(train, other)
-    parts: dict[int, list[int]] = {}
-    for train in by_time:
-        parts.setdefault(unions.find(train), []).append(train)
-    open_parts = sorted((part for part in parts.values() if search.cost(part)), key=len)
-    whole_work = budget.work
+    parts = [part for part in search.groups(by_time, lambda i, j: True) if search.cost(part)]
+    # Leaves the clock room on a busy machine, so that equal input still gives an equal plan.
+    whole_work = budget.work = 0.7 * budget.work
 
     def tell(text: str, partial: bool = False) -> None:
         result = show(_plan(search, False, None)) if show and partial else None
         progress(min(1.0, 1 - 0.9 * budget.work / whole_work), text, result)
 
-    # A train that is left out loses its points, so that is its cost in a bound on the score.
-    worth = [max(best, 0) for best in search.best]
     least_loss, proved = 0, True
-    for number, part in enumerate(open_parts):
-        spare = budget.work * (1 - len(part) / sum(map(len, open_parts[number:])))
-
-        def share(fraction: float, spare: float = spare) -> float:
-            return max(0.0, fraction * (1 - spare / budget.work)) if budget.work > 0 else 0.0
-
-        search.shake(part, share(0.45), lambda _: tell("Placing the trains"))
-        tell("Improving the plan", partial=len(part) > 3 * _WINDOW)
-        if search.cost(part) and (show or len(part) <= _WINDOW):
-            exact = search.relax(
-                part, search.leaving, share(0.9 if len(part) <= 2 * _WINDOW else 0.2)
-            )
-            for train, candidate in (exact.chosen or {}).items():
-                search.chosen[train] = candidate
-            solved = exact.bound >= search.cost(part)
-        else:
-            solved = not search.cost(part)
+    parts.sort(key=len)
+    for number, part in enumerate(parts):
+        share = len(part) / sum(map(len, parts[number:]))
+        search.spare = budget.work * (1 - share)
+        solved, loss = _solve_part(search, part, tell, thorough=show is not None)
         proved &= solved
-        if solved:
-            least_loss += sum(worth[i] - search.points(i) for i in part)
-        elif show:
-            windows = [part[i : i + _WINDOW] for i in range(0, len(part), _WINDOW // 2)]
-            for i, window in enumerate(windows):
-                search.improve(window, share(0.7 / (len(windows) - i * 0.7)))
-                tell("Improving the plan")
-            for i, window in enumerate(windows[::2]):
-                least_loss += search.relax(window, worth, share(1 / (len(windows[::2]) - i))).bound
-                tell("Finding a bound")
+        least_loss += loss
     before: list[int] = []
     while before != search.chosen:  # Among equal candidates, each train takes its straightest.
         before = list(search.chosen)
         search.place(by_time)
-    left_in = sum(worth) - least_loss
-    return _plan(search, proved, None if proved else left_in / 100)
+    return _plan(search, proved, None if proved else (sum(search.worth) - least_loss) / 100)
+
+
+def _solve_part(
+    search: _Search, part: Sequence[int], tell: Callable[..., None], thorough: bool
+) -> tuple[bool, int]:
+    """Whether the plan for these trains is proved, and the least that their best plan loses."""
+    few = len(part) <= 2 * _WINDOW
+    search.shake(part, 0.3 if thorough or few else 1.0, lambda: tell("Placing the trains"))
+    solved = not search.cost(part)
+    if not solved and (few or (thorough and len(part) <= 6 * _WINDOW)):
+        solved = search.settle(part, 0.9 if few else 0.4)
+    if solved:
+        return True, sum(search.worth[i] - search.points(i) for i in part)
+    if not thorough:
+        return False, 0
+    tell("Finding a bound", partial=True)
+    rivals = [group for group in search.groups(part, search.compete) if len(group) > 1]
+    windows = [g[i : i + _WINDOW] for g in rivals for i in range(0, len(g), _WINDOW)]
+    loss = 0
+    for number, window in enumerate(windows):
+        tell("Finding a bound")
+        loss += search.relax(window, search.worth, 0.5 / (len(windows) - number * 0.5)).bound
+    # Trains that are shut out come first, each with the trains around it.
+    needy = sorted((i for i in part if search.cost([i])), key=lambda i: -search.cost([i]))
+    tried: set[int] = set()
+    for number, train in enumerate(needy + needy):
+        tell("Improving the plan")
+        tried = set() if number == len(needy) else tried
+        if train not in tried and search.cost([train]) and search.cost(part) > loss:
+            window = search.around(train)
+            tried.update(window[: _WINDOW // 2])
+            search.improve(window, 0.15)
+    return search.cost(part) <= loss, loss
 
 
 def _plan(search: _Search, proved: bool, bound: float | None) -> Plan:
