@@ -25,6 +25,7 @@ class Journey:
 
 class Playback:
     def __init__(self, journeys: Sequence[Journey]) -> None:
+        self.journeys = journeys
         self._journeys = [(j.timing.start_s, j.timing.end_s, j) for j in journeys]
         self.start_s = min((start_s for start_s, _, _ in self._journeys), default=0.0)
         self.end_s = max((end_s for _, end_s, _ in self._journeys), default=0.0)

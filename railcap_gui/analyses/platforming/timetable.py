@@ -117,7 +117,11 @@ class _Search:
     def shake(self, trains: Sequence[int], share: float, tell: Callable[[], None]) -> None:
         """Anneals: forces a train onto a good candidate, and places anew those that it ousts."""
         chance, chosen, neighbours = self.chance, self.chosen, self.candidates.neighbours
-        steps, spent, rounds = self.budget.steps(self.portion(share)), 0, 12 * len(trains) * min(len(trains), 25)
+        steps, spent, rounds = (
+            self.budget.steps(self.portion(share)),
+            0,
+            12 * len(trains) * min(len(trains), 25),
+        )
         best = now = self.cost(trains)
         best_chosen = list(chosen)
         for number in range(rounds):
@@ -191,7 +195,9 @@ class _Search:
             kept = numbers[: _FEW // 2] + self.chance.sample(numbers, min(len(numbers), _FEW // 2))
             columns[train] = sorted({*kept, before[train]} - {OUT})
         escapes = {i: self.leaving[i] for i in trains}
-        found = pack(self.candidates, columns, escapes, before, self.budget, self.portion(share)).chosen
+        found = pack(
+            self.candidates, columns, escapes, before, self.budget, self.portion(share)
+        ).chosen
         better = found and self.cost(trains, found) < self.cost(trains, before)
         for train, candidate in (found if found and better else before).items():
             self.chosen[train] = candidate
