@@ -4,6 +4,7 @@ The paper's programme (1) to (5) is an assignment, so it is solved exactly as a 
 """
 
 from collections.abc import Sequence
+from itertools import pairwise
 
 from railcap_gui.analyses.platforming.plan import Placement, Plan, leaving_costs
 from railcap_gui.analyses.platforming.scores import Option, Train, listed, ticks
@@ -35,20 +36,31 @@ def solve(
 
 
 def meetings(trains: Sequence[Train], meeting_min: float) -> dict[str, list[Train]]:
-    """As stated, or else by time. Trains without either all meet."""
+    """As stated, or else by time. Trains without either all meet.
+
+    A timetable is cut at its longest gaps, until the trains of each part arrive within
+    `meeting_min` or are all there together.
+    """
     found: dict[str, list[Train]] = {}
     timed = []
     for train in trains:
         times = [t for t in (train.row.arrival_s, train.row.departure_s) if t is not None]
         if times and not train.choice.meeting:
             timed.append((min(times), max(times), train))
-    name, first_s, together_s = "", 0.0, 0.0
-    for arrival_s, departure_s, train in sorted(timed, key=lambda stay: stay[0]):
-        # It also belongs to the meeting if all the others are still there.
-        if not name or arrival_s > max(first_s + 60 * meeting_min, together_s):
-            name, first_s, together_s = format_value(arrival_s, "clock"), arrival_s, departure_s
-        together_s = min(together_s, departure_s)
-        found.setdefault(name, []).append(train)
+    pending = [sorted(timed, key=lambda stay: stay[0])] if timed else []
+    while pending:
+        stays = pending.pop()
+        first_s, last_s = stays[0][0], stays[-1][0]
+        if last_s <= max(first_s + 60 * meeting_min, min(stay[1] for stay in stays)):
+            name = format_value(first_s, "clock")
+            found.setdefault(name, []).extend(train for _, _, train in stays)
+            continue
+        gaps = [
+            (b[0] - a[0], -abs(2 * i - len(stays)), i)
+            for i, (a, b) in enumerate(pairwise(stays), 1)
+        ]
+        cut = max(gaps)[2]
+        pending += [stays[cut:], stays[:cut]]
     for train in trains:
         if train.choice.meeting or not train.row.timetabled:
             found.setdefault(train.choice.meeting or "no time", []).append(train)

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from railcap_gui.analyses.platforming.plan import Placement, Plan
+from railcap_gui.analyses.platforming.playback import train_strokes
 from railcap_gui.analyses.platforming.scores import FULL_POINTS, NO_TRACK, Train
 from railcap_gui.analyses.platforming.ways import Way
 from railcap_gui.analyses.result import (
@@ -17,7 +18,7 @@ from railcap_gui.analyses.result import (
     Stroke,
     format_value,
 )
-from railcap_gui.analyses.strokes import path_highlight, path_strokes, points_between
+from railcap_gui.analyses.strokes import path_highlight, path_strokes
 from railcap_gui.tracknet.topology import StationTrack, Topology
 from railcap_gui.traffic.blocking import Timing
 
@@ -29,8 +30,8 @@ _LEGEND = (
     Category("Left out", "bad"),
 )
 _HALF = 0.38
-_LEAST_BOX_S = 20.0
-"""So that a passing train can be seen and dragged."""
+_LEAST_BOX_S = 60.0
+"""So that a train with one time can be seen and dragged."""
 
 
 def occupation_chart(plan: Plan, tracks: Sequence[StationTrack], timed: bool) -> Chart:
@@ -48,9 +49,8 @@ def occupation_chart(plan: Plan, tracks: Sequence[StationTrack], timed: bool) ->
         category = 2 if placement.train.choice.pinned else int(placement.points < FULL_POINTS)
         y, hint = (row - _HALF, row + _HALF), _hint(placement, plan)
         if placement.timing:
-            held, stand = track_times(placement.option.way.track, placement.timing)
-            boxes.append(Box(held, y, category, "", name, hint, faint=True))
-            boxes.append(Box(stand, y, category, name, name, hint))
+            mark = Box((0, 0), y, category, name, name, hint)
+            boxes += stay_boxes(placement.option.way.track, placement.timing, mark)
         else:
             place = (placement.slot, placement.option.track)
             x = _part(placement.slot, seen[place], crowds[place])
@@ -64,6 +64,8 @@ def occupation_chart(plan: Plan, tracks: Sequence[StationTrack], timed: bool) ->
             x = _wanted(train) if timed else ((number + 0.04) * width, (number + 0.96) * width)
             boxes.append(Box(x, y, 3, train.name, train.name, f"{train.name}: {reason}"))
     slots = [(number + 0.5, name) for number, name in enumerate(plan.slots)]
+    if len(slots) > 3 and plan.slots[1].endswith(" planned"):  # Room to name each meeting once.
+        slots = [(at, name.removesuffix(" planned")) for at, name in slots[1::3]]
     x_axis = Axis(unit="clock") if timed else Axis(ticks=slots)
     return Chart(OCCUPATION, x_axis, Axis("Track", ticks=ticks, inverted=True), _LEGEND, boxes)
 
@@ -74,18 +76,20 @@ def _part(slot: int, number: int, count: int) -> tuple[float, float]:
 
 def _wanted(train: Train) -> tuple[float, float]:
     times = [t for t in (train.row.arrival_s, train.row.departure_s) if t is not None]
-    return min(times), max(*times, min(times) + 3 * _LEAST_BOX_S)
+    return min(times), max(*times, min(times) + _LEAST_BOX_S)
 
 
-def track_times(
-    track: StationTrack | None, timing: Timing
-) -> tuple[tuple[float, float], tuple[float, float]]:
-    """While its station track is locked for a train, and while the train is there."""
-    if track is None or timing.arrival_s is None or timing.departure_s is None:
-        return (timing.start_s, timing.end_s), (timing.entry_s, timing.exit_s)
-    spans = [timing.spans[step >> 1] for step in track.steps if step >> 1 in timing.spans]
+def stay_boxes(track: StationTrack | None, timing: Timing, like: Box) -> list[Box]:
+    """A pale box while the track is locked for a train, and a bar in it while the train stands."""
+    steps = track.steps if track else ()
+    spans = [timing.spans[step >> 1] for step in steps if step >> 1 in timing.spans]
+    spans = spans or [(timing.start_s, timing.end_s)]
     held = (min(start_s for start_s, _ in spans), max(end_s for _, end_s in spans))
-    return held, (timing.arrival_s, max(timing.departure_s, timing.arrival_s + _LEAST_BOX_S))
+    boxes = [replace(like, x=held, faint=True)]
+    stand = (timing.arrival_s or 0.0, timing.departure_s or 0.0)
+    if track and stand[0] < stand[1]:
+        boxes.append(replace(like, x=stand, y=(like.y[1] - 0.2, like.y[1]), label=""))
+    return boxes
 
 
 def _hint(placement: Placement, plan: Plan) -> str:
@@ -106,8 +110,8 @@ def _standing(net: Topology, way: Way, category: int, name: str) -> list[Stroke]
     nodes = [*(net.start_node(step).index for step in steps), way.track.node]
     stop_m = net.length_m(steps[: nodes.index(way.track.node)])
     start_m = max(0.0, min(stop_m - length_m / 2, way.track.length_m - length_m))
-    points = points_between(net, steps, start_m, start_m + length_m)
-    return [Stroke(points, category, label=name, hint=f"{name} on track {way.track.name}")]
+    like = Stroke((), category, label=name, hint=f"{name} on track {way.track.name}")
+    return train_strokes(net, steps, start_m, start_m + length_m, like)
 
 
 def slot_overlay(net: Topology, title: str, slot: str, placed: Sequence[Placement]) -> Overlay:

@@ -1,7 +1,7 @@
 """Timed trains on the drawing, at any moment."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import pairwise
 
 from railcap_gui.analyses.result import Category, Overlay, Stroke, format_value
@@ -62,11 +62,19 @@ class Playback:
                     behind = [step ^ 1 for step in net.plain_run(run.steps[0] ^ 1)][:0:-1]
                     head_m += net.length_m(behind)
                     steps = [*behind, *run.steps]
-                    if points := points_between(net, steps, head_m - journey.length_m, head_m):
-                        moving = speed_ms > 0
-                        hint = f"{journey.name}: {3.6 * speed_ms:.0f} km/h"
-                        trains.append(
-                            Stroke(points, 2 - moving, None, journey.name, moving, 0, hint)
-                        )
+                    tail_m, moving = head_m - journey.length_m, speed_ms > 0
+                    hint = f"{journey.name}: {3.6 * speed_ms:.0f} km/h"
+                    like = Stroke((), 2 - moving, label=journey.name, arrow=moving, hint=hint)
+                    trains += train_strokes(net, steps, tail_m, head_m, like)
         caption = f"At {format_value(time_s, 'clock', 1)}"
         return Overlay(title, locked + trains, legend=_LEGEND, caption=caption)
+
+
+def train_strokes(
+    net: Topology, steps: Sequence[int], tail_m: float, head_m: float, like: Stroke
+) -> list[Stroke]:
+    """Its name goes at the tail, since the middle of a standing train is at its track's name."""
+    if not (points := points_between(net, steps, tail_m, head_m)):
+        return []
+    tail = points_between(net, steps, tail_m, min(max(tail_m, 0) + 10, head_m))
+    return [replace(like, points=points, label=""), replace(like, points=tail, arrow=False)]

@@ -13,7 +13,7 @@ from railcap_gui.analyses.base import Inputs, Progress, counted, no_progress
 from railcap_gui.analyses.junction.budget import Budget
 from railcap_gui.analyses.platforming import network, periods, pictures
 from railcap_gui.analyses.platforming.plan import Plan
-from railcap_gui.analyses.platforming.scores import ELSEWHERE, Scorer, Suitability, Train
+from railcap_gui.analyses.platforming.scores import Scorer, Suitability, Train
 from railcap_gui.analyses.platforming.settings import (
     PlatformingSettings,
     ScenarioSettings,
@@ -139,9 +139,7 @@ def run(inputs: Inputs, progress: Progress = no_progress) -> Result:
             helps[track] += worse
 
     count, proved, net = len(sets), trials.proved, inputs.derived.net
-    tracks = trials.scorer.stations.across(
-        [t for t in net.tracks if any(row.cells[t.name].reason != ELSEWHERE for row in seen)]
-    )
+    tracks = trials.scorer.tracks_for(seen)
     mean, spread = statistics.fmean(scores), statistics.stdev(scores)
     half = _Z * spread / sqrt(count)
     low, *middle, high = statistics.quantiles(scores, n=20, method="inclusive")

@@ -1,6 +1,6 @@
 """The score table: which station track suits which train, and why."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Collection, Iterable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import NamedTuple
@@ -18,7 +18,7 @@ from railcap_gui.traffic.movements import NotCarried, movement_of, places_in
 from railcap_gui.traffic.trains import train_of
 
 FULL_POINTS = 100.0
-ELSEWHERE = "not at its station"
+_ELSEWHERE = "not at its station"
 NO_TRACK = ""
 """Stands for a way past the station, which only a train that does not stop can take."""
 
@@ -119,6 +119,13 @@ class Scorer:
                 found.append(Train(name, index, row, own, choice, self.suitability(row, choice)))
         return found
 
+    def tracks_for(self, rows: Collection[Suitability]) -> list[StationTrack]:
+        """The tracks worth showing: those beside one that is open to some train, or else all."""
+        tracks = self.stations.tracks
+        open_ones = [t for t in tracks if any(row.cells[t.name].options for row in rows)]
+        names = {other.name for track in open_ones for other in self.stations.abreast(track)}
+        return self.stations.across([t for t in tracks if t.name in names] or tracks)
+
     def suitability(self, row: TrafficRow, choice: TrainChoice) -> Suitability:
         # The track is yet to be chosen, so a stay between two times is a stop there.
         train = train_of(replace(row, via="any"), self.classes)
@@ -140,7 +147,7 @@ class Scorer:
             if fixed and track not in fixed:
                 cells[track.name] = Cell("its row makes it start or end on another track")
             elif homes and track.name not in station:
-                cells[track.name] = Cell(ELSEWHERE)
+                cells[track.name] = Cell(_ELSEWHERE)
             elif not (ways := self._ways(row, train, track)):
                 cells[track.name] = Cell(self._why_not(row, train, track))
             else:
@@ -261,7 +268,7 @@ class Scorer:
     ) -> str:
         by_reason: dict[str, list[str]] = {}
         for name, cell in cells.items():
-            if name and cell.reason != ELSEWHERE and choice.pinned in ("", name):
+            if name and cell.reason != _ELSEWHERE and choice.pinned in ("", name):
                 by_reason.setdefault(cell.reason, []).append(name)
         if choice.pinned:
             return f"it is pinned to track {choice.pinned}: {cells[choice.pinned].reason}"

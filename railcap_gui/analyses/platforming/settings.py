@@ -55,7 +55,7 @@ class PlatformingSettings(Section, frozen=True):
         float,
         Meta(
             title="Meeting (min)",
-            description="Trains that arrive within this time of the first make one meeting",
+            description="The longest time between the first and the last arrival of a meeting",
             ge=0,
             le=1440,
         ),

@@ -12,8 +12,8 @@ from railcap_gui.analyses.platforming.candidates import Candidates
 from railcap_gui.analyses.platforming.holds import Sections
 from railcap_gui.analyses.platforming.plan import Placement, Plan
 from railcap_gui.analyses.platforming.playback import Journey, Playback
-from railcap_gui.analyses.platforming.scores import ELSEWHERE, NO_TRACK, Scorer, Train, listed
-from railcap_gui.analyses.platforming.settings import Model, PlatformingSettings
+from railcap_gui.analyses.platforming.scores import NO_TRACK, Scorer, Train, listed
+from railcap_gui.analyses.platforming.settings import Model, PlatformingSettings, TrainChoice
 from railcap_gui.analyses.result import Column, Figure, Overlay, Result, Scale, Table, Value
 from railcap_gui.errors import InputError
 from railcap_gui.tracknet.topology import StationTrack
@@ -37,10 +37,10 @@ class Board:
     """The rows of the chart, and the columns of the score table after the first."""
     rows: dict[str, str]
     """For each train, the name of its row."""
-    obstacles: dict[str, dict[str, str]]
-    """For each train, why it cannot take a track, its own pin and bans apart."""
-    slots: list[str]
-    """Keys of highlights: the periods or frames that have trains."""
+    cells: dict[str, dict[str, tuple[float | None, str]]]
+    """For each row and train, the points and reason of each track before the user's choices."""
+    steps: list[tuple[str, float, Overlay]]
+    """The periods or frames that have trains: name, place on the chart, and picture."""
     playback: Playback | None
 
 
@@ -261,16 +261,23 @@ def _assignment(placement: Placement, plan: Plan, model: Model) -> dict[str, Any
 
 def _whole(solved: Solved) -> Result:
     plan, scorer, net = solved.plan, solved.scorer, solved.inputs.derived.net
-    rows = {train.suits for train in solved.trains}
-    tracks = scorer.stations.across(
-        [t for t in net.tracks if any(row.cells[t.name].reason != ELSEWHERE for row in rows)]
+    tracks = scorer.tracks_for(
+        {scorer.suitability(train.row, TrainChoice("")) for train in solved.trains}
     )
     highlights = pictures.train_highlights(net, plan.placed)
-    by_slot: dict[str, list[Placement]] = {}
+    for placement in plan.placed:  # A flow's row in the score table lights its first train.
+        highlights.setdefault(placement.train.row_name, highlights[placement.train.name])
+    by_slot: dict[int, list[Placement]] = {}
     for placement in sorted(plan.placed, key=lambda p: p.slot) if plan.slots else ():
-        by_slot.setdefault(plan.slots[placement.slot], []).append(placement)
-    for slot, placed in by_slot.items():
-        highlights[slot_key(slot)] = pictures.slot_overlay(net, "Trains", slot, placed)
+        by_slot.setdefault(placement.slot, []).append(placement)
+    steps = {
+        slot: (
+            plan.slots[slot],
+            slot + 0.5,
+            pictures.slot_overlay(net, "Trains", plan.slots[slot], placed),
+        )
+        for slot, placed in by_slot.items()
+    }
     playback = None
     overlays: list[Overlay] = []
     if journeys := [
@@ -281,8 +288,10 @@ def _whole(solved: Solved) -> Result:
         playback = Playback(journeys)
         overlays.append(playback.at(net, playback.busiest_s))
     elif by_slot:
-        fullest = max(by_slot, key=lambda slot: (len(by_slot[slot]), slot.endswith("planned")))
-        overlays.append(highlights[slot_key(fullest)])
+        fullest = max(
+            by_slot, key=lambda slot: (len(by_slot[slot]), steps[slot][0].endswith("planned"))
+        )
+        overlays.append(steps[fullest][2])
     use = Counter(placement.option.track for placement in plan.placed)
     scale = Scale("Trains", 0, max(use.values(), default=1))
     overlays.append(pictures.use_overlay(net, "Trains per track", scale, dict(use), tracks))
@@ -305,21 +314,23 @@ def _whole(solved: Solved) -> Result:
         extra=Board(
             [track.name for track in tracks],
             {train.name: train.row_name for train in solved.trains},
-            {train.name: _obstacles(scorer, train) for train in solved.trains},
-            list(by_slot),
+            _plain_cells(solved),
+            list(steps.values()),
             playback,
         ),
     )
 
 
-def slot_key(slot: str) -> str:
-    """No train's name has a line break, so this cannot be taken for one."""
-    return f"\n{slot}"
-
-
-def _obstacles(scorer: Scorer, train: Train) -> dict[str, str]:
-    plain = scorer.suitability(train.row, type(train.choice)(train.name))
-    return {track: cell.reason for track, cell in plain.cells.items() if not cell.options}
+def _plain_cells(solved: Solved) -> dict[str, dict[str, tuple[float | None, str]]]:
+    found = {}
+    for train in solved.trains:
+        if train.row_name not in found:
+            cells = solved.scorer.suitability(train.row, TrainChoice("")).cells
+            found[train.row_name] = {
+                name: (cell.points, cell.reason) for name, cell in cells.items()
+            }
+        found[train.name] = found[train.row_name]
+    return found
 
 
 def _plan_table(solved: Solved) -> Table:

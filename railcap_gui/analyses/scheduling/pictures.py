@@ -3,12 +3,13 @@
 from collections.abc import Sequence
 
 from railcap_gui.analyses.platforming.holds import Sections, merged
-from railcap_gui.analyses.platforming.pictures import OCCUPATION, track_times
+from railcap_gui.analyses.platforming.pictures import OCCUPATION, stay_boxes
 from railcap_gui.analyses.platforming.stations import Stations
 from railcap_gui.analyses.result import Axis, Box, Category, Chart
 from railcap_gui.tracknet.topology import StationTrack
 from railcap_gui.traffic.blocking import Timing
 
+BLOCKING = "Blocking times"
 Shown = tuple[str, StationTrack | None, Timing, int, str]
 """A train's name, track, timing, category and hint."""
 
@@ -16,21 +17,25 @@ Shown = tuple[str, StationTrack | None, Timing, int, str]
 def occupation_chart(
     stations: Stations, trains: Sequence[Shown], legend: Sequence[Category]
 ) -> list[Chart]:
-    """None if no train uses a station track."""
-    used = {track.name for _, track, *_ in trains if track}
-    tracks = stations.across(
-        [t for t in stations.tracks if any(o.name in used for o in stations.abreast(t))]
-    )
+    """Trains that only pass a station track are in it too. No chart if there is nothing to show."""
+    uses = [
+        (track, train)
+        for train in trains
+        for track in ([train[1]] if train[1] else _passed(stations, train[2]))
+    ]
+    used = {other.name for track, _ in uses for other in stations.abreast(track)}
+    tracks = stations.across([track for track in stations.tracks if track.name in used])
     rows = {track.name: number for number, track in enumerate(tracks)}
     boxes = []
-    for name, track, timing, category, hint in trains:
-        if track:
-            held, stand = track_times(track, timing)
-            y = (rows[track.name] - 0.38, rows[track.name] + 0.38)
-            boxes.append(Box(held, y, category, "", name, hint, faint=True))
-            boxes.append(Box(stand, y, category, name, name, hint))
+    for track, (name, _, timing, category, hint) in uses:
+        y = (rows[track.name] - 0.38, rows[track.name] + 0.38)
+        boxes += stay_boxes(track, timing, Box((0, 0), y, category, name, name, hint))
     y_axis = Axis("Track", ticks=[(row, name) for name, row in rows.items()], inverted=True)
     return [Chart(OCCUPATION, Axis(unit="clock"), y_axis, legend, boxes)] if boxes else []
+
+
+def _passed(stations: Stations, timing: Timing) -> list[StationTrack]:
+    return [track for track in stations.tracks if track.steps[0] >> 1 in timing.spans]
 
 
 def blocking_chart(
@@ -49,4 +54,4 @@ def blocking_chart(
                 Box((start_s, end_s), y, category, name, name, f"{hint}\n{sections.names[lock]}")
             )
     y_axis = Axis(ticks=[(row, sections.names[lock]) for lock, row in rows.items()], inverted=True)
-    return Chart("Blocking times", Axis(unit="clock"), y_axis, legend, boxes)
+    return Chart(BLOCKING, Axis(unit="clock"), y_axis, legend, boxes)

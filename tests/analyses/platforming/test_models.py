@@ -58,6 +58,12 @@ def test_meetings_are_solved_one_by_one_and_added():
     assert solved(SKALICE, rows, model="periods", choices=stated).plan.score == 6 * 175
 
 
+def test_a_timetable_is_cut_into_meetings_at_its_longest_gaps():
+    rows = [regio(f"R{at}", arrival_s=60.0 * at) for at in (18, 26, 31, 36, 44)]
+    plan = solved(SKALICE, rows, model="periods").plan
+    assert plan.slots[1::3] == ["00:18 planned", "00:26 planned", "00:44 planned"]
+
+
 def test_a_pinned_train_is_the_last_to_be_left_out():
     rows = [regio(f"R{n}") for n in range(7)]
     plan = solved(SKALICE, rows, choices=(TrainChoice("R6", "3"),)).plan
