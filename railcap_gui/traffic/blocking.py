@@ -299,11 +299,13 @@ class Timer:
                     hold(held, since_s, first_m, number, step)
                 positions = positions[own.stop :]
             for i in positions:
-                step = course.steps[i]
+                step, since_s = course.steps[i], start_s
+                if offsets[i] < (course.start_m or 0.0) - HAIR_M:  # A long train stands on it.
+                    since_s = min(start_s, profile.samples[0].time_s)
                 if i in junctions:
-                    hold(~net.start_node(step).index, start_s, offsets[i], number, step)
+                    hold(~net.start_node(step).index, since_s, offsets[i], number, step)
                 ahead_m = next((offsets[j] for j in junctions if j > i), clear_m)
-                hold(step >> 1, start_s, ahead_m, number, step)
+                hold(step >> 1, since_s, ahead_m, number, step)
 
             # An overlap is given up once the train has come to a stand in front of it.
             stood = [x for x in stands if reach_m < x <= end_m + HAIR_M]

@@ -121,3 +121,17 @@ def test_koeln_hbf(data):
     layout = open_study(data / "osm" / "koeln_hbf.osm").alternatives[0].layout
     rows = read_traffic(data / "timetable" / "koeln_hbf.csv").rows
     assert len(checked(inputs_of(layout, rows))) == 204
+
+
+def test_a_train_that_stands_beyond_its_signal_keeps_that_track_while_it_waits():
+    inputs = inputs_of(case("terminus"), [regio("Long", "In", "Out", via="1", length_m=320)])
+    (movement,) = inputs.movements.carried
+    timer = Dispatcher(inputs).timer
+    waiting = timer.timing(movement, waits={len(movement.stages) - 1: 600})
+    second_run = waiting.runs[1]
+    assert inputs.derived.net.length_m(second_run.steps[:1]) < second_run.samples[0].at_m
+    at_s = second_run.samples[0].time_s + 300
+    assert any(
+        b.resource == second_run.steps[1] >> 1 and b.start_s < at_s < b.end_s
+        for b in waiting.blocks
+    )
