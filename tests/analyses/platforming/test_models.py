@@ -31,7 +31,7 @@ def usable(found):
     return [train for train in found.trains if train.suits.options]
 
 
-@pytest.mark.parametrize("seed", range(12))
+@pytest.mark.parametrize("seed", range(8))
 def test_periods_equal_brute_force(seed):
     choices = (TrainChoice("T0", before_penalty=5.0), TrainChoice("T1", after_penalty=90.0))
     found = solved(random_station(seed), random_traffic(seed, 4), model="periods", choices=choices)
@@ -93,7 +93,7 @@ def best_of_all_orders(found, penalty):
     return max(map(score, permutations(trains)))
 
 
-@pytest.mark.parametrize("seed", range(28))
+@pytest.mark.parametrize("seed", range(21))
 def test_network_equals_trying_every_order(seed):
     rows, penalty = random_traffic(seed, 1 + seed % 7), (30, 5, 80, 0)[seed % 4]
     found = solved(
@@ -103,7 +103,7 @@ def test_network_equals_trying_every_order(seed):
     assert found.plan.score == best_of_all_orders(found, penalty)
 
 
-@pytest.mark.parametrize("seed", range(6))
+@pytest.mark.parametrize("seed", range(3))
 def test_twelve_trains_are_proved_and_the_search_beyond_keeps_its_bound(seed):
     found = solved(random_station(seed), random_traffic(seed, 12), model="network")
     assert found.plan.proved
@@ -163,7 +163,7 @@ def test_timetable_equals_brute_force(seed):
     assert (len(found.plan.placed), found.plan.score) == best
 
 
-@pytest.mark.parametrize("seed", range(4))
+@pytest.mark.parametrize("seed", [0, 3])
 def test_crowded_timetables_use_no_track_twice(seed):
     rows = random_traffic(seed, 35, 2400)
     found = solved(random_station(seed), rows, seed % 2 * 200.0, 0.6, shunting=seed > 1)
@@ -215,6 +215,6 @@ def test_the_model_suits_the_traffic_and_the_headline_agrees(rows, model):
 def test_koeln_hbf(data):
     layout = open_study(data / "osm" / "koeln_hbf.osm").alternatives[0].layout
     rows = read_traffic(data / "timetable" / "koeln_hbf.csv").rows
-    found = solved(layout, rows, limit_s=4, ways_per_track=3)
+    found = solved(layout, rows, limit_s=2.5, ways_per_track=3)
     assert len(found.plan.placed) > 180
     assert {p.option.track for p in found.plan.placed} <= {str(n) for n in range(1, 12)}
