@@ -6,6 +6,7 @@ import numpy as np
 from PySide6.QtCore import QRectF
 from PySide6.QtGui import QPainter
 
+from railcap_gui.layout.model import Point
 from railcap_gui.layout.view import Floats, View, edges_of
 from railcap_gui.paint import legend, lines, symbols
 from railcap_gui.paint.labels import AROUND, Space, shortened
@@ -147,6 +148,17 @@ class _Frame:
                     symbols.plate(self.painter, box, text, self.theme.ink, self.theme)
                     break
 
+    def _away_from_twin(self, at: Point, outwards: Point) -> list[Point]:
+        """The two ends of a double line are named on their own sides, or one name would do both."""
+        if len(self.ends) > 40:
+            return []
+        near = [other for other, _, _ in self.ends if 0.5 < math.dist(at, other) < 12]
+        if len(near) != 1:
+            return []
+        away = lines.way_between(near[0], at)
+        aside = 1.0 if abs(outwards[1]) > 0.7 else 0.5  # Names are wider than they are high.
+        return [lines.way_between((0, 0), lines.beside(outwards, away, aside))]
+
     def names(self) -> None:
         painter, space, theme = self.painter, self.space, self.theme
         for at, outwards, node in self.ends:
@@ -155,7 +167,8 @@ class _Frame:
                 tip = lines.beside(at, outwards, 14 if node.kind == "boundary" else 0)
                 colour = theme.ink if named else theme.faint
                 bold = named and node.kind == "boundary"
-                space.label(painter, tip, node.name, colour, (outwards, *AROUND), 7, 11, bold)
+                ways = (*self._away_from_twin(at, outwards), outwards, *AROUND)
+                space.label(painter, tip, node.name, colour, ways, 7, 11, bold)
         for at, (_, length_m) in self.stated:
             space.label(painter, at, f"{length_m:,.0f} m", theme.faint, AROUND[:2], 9, 10)
         if len(self.signals) < 150:

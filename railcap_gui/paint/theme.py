@@ -116,4 +116,5 @@ def font(size_px: int = 11, bold: bool = False) -> QFont:
     made = QFont()
     made.setPixelSize(size_px)
     made.setBold(bold)
+    made.setFeature(QFont.Tag("liga"), 0)  # Or a search of a PDF for "traffic" would find nothing.
     return made
