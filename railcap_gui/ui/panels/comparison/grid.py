@@ -3,10 +3,9 @@
 from collections.abc import Sequence
 
 from PySide6.QtCore import Qt
-from PySide6.QtGui import QColor, QKeyEvent, QKeySequence
+from PySide6.QtGui import QColor
 from PySide6.QtWidgets import (
     QAbstractItemView,
-    QApplication,
     QHeaderView,
     QTableWidget,
     QTableWidgetItem,
@@ -71,10 +70,3 @@ class Grid(QTableWidget):
             colour = theme.tones["bad" if lost else "warning" if doubtful else "good"]
             item.setBackground(mixed(theme.paper, colour, 0.18))
         return item
-
-    def keyPressEvent(self, event: QKeyEvent) -> None:
-        if not event.matches(QKeySequence.StandardKey.Copy):
-            super().keyPressEvent(event)
-            return
-        lines = [[column.label for column in self.table.columns], *self.table.rows]
-        QApplication.clipboard().setText("\n".join("\t".join(map(str, row)) for row in lines))
