@@ -21,7 +21,7 @@ def configure(parser: common.Parser) -> None:
         choices=list(analyses()),
         help="only this one; may be repeated",
     )
-    parser.add_argument("--title", help="the first file's name by default")
+    parser.add_argument("--title", help="the file's name by default")
     parser.add_argument("--author", default="")
     parser.add_argument(
         "--paper", type=str.upper, choices=PAPERS, default="A4", help="A4 portrait, A3 landscape"

@@ -107,9 +107,15 @@ def _strips_needed(chart: Chart, x: Point, y: Point, width_px: float) -> int:
     if chart.x.hidden and not _is_round(chart, x, y):
         wanted_px = 50.0 * len(chart.dots)
     elif widths := [abs(b.x[1] - b.x[0]) for b in chart.boxes if b.x[1] != b.x[0]]:
-        labelled = any(box.label for box in chart.boxes)
-        wanted_px = (20 if labelled else 10) * (x[1] - x[0]) / float(np.median(widths))
-    return min(max(round(wanted_px / (width_px - 80)), 1), _MOST_PARTS)
+        # Wide enough to see most boxes, and to read most of their names.
+        scales = [
+            (text_width_px(box.label, 10) + 5) / abs(box.x[1] - box.x[0])
+            for box in chart.boxes
+            if box.label and box.x[1] != box.x[0]
+        ]
+        wanted_px = max(10 / float(np.median(widths)), float(np.quantile(scales or [0], 0.7)))
+        wanted_px *= x[1] - x[0]
+    return min(max(math.ceil(wanted_px / (width_px - 80) - 0.25), 1), _MOST_PARTS)
 
 
 def _key(chart: Chart | Matrix, addition: str = "") -> Overlay:

@@ -23,13 +23,13 @@ PRINT = replace(
     least_stroke_px=4.6,
     tones={
         "neutral": "#d2d7de",
-        "warning": "#f09a00",
-        "good": "#12b386",
-        "accent": "#1473d8",
-        "bad": "#a3120e",
+        "warning": "#dd7500",
+        "good": "#5fd6a8",
+        "accent": "#1068cc",
+        "bad": "#960d10",
     },
     palette=(
-        *("#f6b93b", "#2f96dc", "#00805c", "#e57fb0", "#2c1a7a"),
+        *("#f6b93b", "#2f96dc", "#00805c", "#e276aa", "#2c1a7a"),
         *("#e06a10", "#d3e6a0", "#882255", "#6cc7b8", "#1473d8"),
     ),
 )
@@ -114,13 +114,19 @@ def memory_file() -> QBuffer:
     return buffer
 
 
+def fitted(text: str, width_px: float, size_px: int, bold: bool = False) -> str:
+    """On one line, and shortened if it must be."""
+    text = " ".join(text.split())
+    while len(text) > 2 and text_width_px(text, size_px, bold) > width_px:
+        text = shortened(text, len(text) * 19 // 20)
+    return text
+
+
 def legend_picture(
     overlay: Overlay, width_px: float, colours: list[QColor] | None = None
 ) -> Picture:
     """The title and the key. `colours` take the place of the categories' own."""
-    title = overlay.title
-    while len(title) > 2 and text_width_px(title, 11, True) > width_px - 8:
-        title = shortened(title, len(title) * 19 // 20)
+    title = fitted(overlay.title, width_px - 8, 11, True)
     painted = PaintedOverlay(replace(overlay, title=title, strokes=(), markers=()), PRINT)
     if colours:
         painted.colours[-len(colours) :] = colours

@@ -39,8 +39,7 @@ class Listing:
         """For each column, whether it is to be set to the right."""
         rows = [row for row in self.rows if not self.is_heading(row)]
         return [
-            any(isinstance(row[i].value, int | float) for row in rows)
-            and not all(isinstance(row[i].value, bool | None) for row in rows)
+            any(not isinstance(row[i].value, str | bool | None) for row in rows)
             for i in range(len(self.headings))
         ]
 

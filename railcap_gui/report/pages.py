@@ -1,10 +1,8 @@
 """A document laid out on pages. The PDF and the preview both paint these."""
 
-import math
-from collections.abc import Callable
-from dataclasses import dataclass, field, replace
+from collections.abc import Callable, Sequence
 from functools import partial
-from itertools import pairwise
+from itertools import takewhile
 from typing import NamedTuple
 
 from PySide6.QtGui import QPainter
@@ -13,22 +11,12 @@ from railcap_gui.analyses.base import counted
 from railcap_gui.layout.model import Point
 from railcap_gui.paint.chart import chart_pictures
 from railcap_gui.paint.labels import draw_text, shortened, text_width_px
-from railcap_gui.paint.pictures import PRINT, Picture
+from railcap_gui.paint.pictures import PRINT, Picture, fitted
 from railcap_gui.report.choices import Paper
-from railcap_gui.report.document import (
-    Block,
-    Chapter,
-    Document,
-    Drawing,
-    Figures,
-    Listing,
-    Part,
-    Text,
-)
+from railcap_gui.report.document import Block, Chapter, Document, Drawing, Figures, Listing, Text
+from railcap_gui.report.flow import SHORT_ROWS, Flow, Page
 from railcap_gui.report.strips import Strips
 from railcap_gui.report.typesetting import (
-    Row,
-    Slab,
     figure_pictures,
     gap,
     rule,
@@ -40,292 +28,188 @@ from railcap_gui.report.typesetting import (
 
 MOST_DETAIL_ROWS, MOST_DETAIL_COLUMNS = 60, 16
 _SIDE_MM, _TOP_MM, _BOTTOM_MM = 16.0, 19.0, 18.0
-_SHORT_ROWS = 16
 _GAP_PX = 12.0
-_BESIDE_PX = 22.0
 
 
-@dataclass
-class _Page:
-    heading: str
-    placed: list[tuple[float, float, Picture]] = field(default_factory=list)
+class _Item(NamedTuple):
+    """A block, or one of its strips."""
 
-
-class _Flow:
-    """Fills pages from the top. Headings wait for what follows them, so none ends a page."""
-
-    def __init__(self, width_px: float, height_px: float) -> None:
-        self.width_px, self.height_px = width_px, height_px
-        self.pages: list[_Page] = []
-        self.contents: list[tuple[str, bool, int]] = []
-        """Each heading, whether it is a chapter's, and its page."""
-        self.heading = ""
-        self._y = self._gap_px = 0.0
-        self._waiting: list[tuple[Picture, str, bool]] = []
-        self._shelf: tuple[float, float] | None = None
-        """Where another narrow picture may stand beside the last."""
-
-    def turn(self) -> None:
-        self.pages.append(_Page(self.heading))
-        self._y, self._gap_px, self._shelf = 0.0, 0.0, None
-
-    def skip(self, gap_px: float) -> None:
-        if not self._waiting:
-            self._gap_px = max(self._gap_px, gap_px) if self._y else 0.0
-
-    @property
-    def left_px(self) -> float:
-        waiting_px = sum(picture.size[1] for picture, _, _ in self._waiting)
-        return self.height_px - self._y - self._gap_px - waiting_px
-
-    def head(self, picture: Picture, entry: str = "", chapter: bool = False) -> None:
-        self._waiting.append((picture, entry, chapter))
-
-    def add(self, picture: Picture, needed_px: float = 0.0) -> None:
-        needed_px = max(picture.size[1], needed_px, 130 * bool(self._waiting))
-        if needed_px > self.left_px and self._y:
-            self.turn()
-        self._y += self._gap_px
-        for one, entry, chapter in [*self._waiting, (picture, "", False)]:
-            self.pages[-1].placed.append((0.0, self._y, one))
-            self._y += one.size[1]
-            self.contents += [(entry, chapter, len(self.pages))] if entry else []
-        self._waiting, self._gap_px, self._shelf = [], 0.0, None
-
-    def add_beside(self, picture: Picture) -> None:
-        """Beside the last picture that was added in this way, if there is room."""
-        width_px, height_px = picture.size
-        x, y = self._shelf if self._shelf and not self._waiting else (math.inf, 0.0)
-        if x + width_px <= self.width_px and y + height_px <= self.height_px:
-            self.pages[-1].placed.append((x, y, picture))
-            self._y = max(self._y, y + height_px)
-        else:
-            self.add(picture)
-            x, y = 0.0, self._y - height_px
-        self._shelf = x + width_px + _BESIDE_PX, y
-
-    def add_lines(self, lines: list[Picture]) -> None:
-        """A few lines stay together, and of many the first few do."""
-        for number, line in enumerate(lines):
-            self.add(line, 0 if number else min(sum(one.size[1] for one in lines), 170))
+    add: Callable[[Flow], None]
+    size: Point
+    kind: str
+    """Things of one kind keep their order. A "text" and a "long" table may run over pages."""
 
 
 def pages(document: Document, paper: Paper) -> list[Picture]:
     """Each as large as the paper, in pixels at `paper.px_per_mm`."""
     size = paper.width_mm * paper.px_per_mm, paper.height_mm * paper.px_per_mm
     left_px, top_px, bottom_px = (mm * paper.px_per_mm for mm in (_SIDE_MM, _TOP_MM, _BOTTOM_MM))
-    flow = _Flow(size[0] - 2 * left_px, size[1] - top_px - bottom_px)
-    room = (flow.width_px, flow.height_px - 60)
-    strips = Strips(document, room)
-    contents: list[list[Picture]] = []
-    for number, chapter in enumerate(document.chapters):
-        flow.heading = chapter.title
-        flow.turn()
-        _open_chapter(flow, document, chapter)
-        for part in chapter.parts:
-            flow.skip(20)
-            if part.title:
-                flow.head(_heading(part.title, flow.width_px, 14), part.name)
-            _add_items(flow, [_items(flow, block, part, strips, room) for block in part.blocks])
-        if not number:
-            contents = _reserve_contents(flow, document)
-    _fill_contents(flow, contents)
+    width_px, height_px = size[0] - 2 * left_px, size[1] - top_px - bottom_px
+    setter = _Setter(document, (width_px, height_px))
+    first, *others = document.chapters
+    flows = [setter.chapter(chapter) for chapter in others]
+    # The contents stand in the summary, whose length they depend on.
+    length = 1
+    while True:
+        summary = setter.summary(first, list(zip(others, flows, strict=True)), length)
+        if len(summary.pages) <= length:
+            break
+        length = len(summary.pages)
+    every = [
+        (chapter.title, page)
+        for chapter, flow in zip(document.chapters, [summary, *flows], strict=True)
+        for page in flow.pages
+    ]
 
-    def finished(number: int, page: _Page) -> Picture:
-        def paint(painter: QPainter) -> None:
-            painter.translate(left_px, top_px)
-            if number > 1:
-                _margin_line(painter, flow.width_px, -26, document.title, page.heading)
-            for x, y, picture in page.placed:
-                picture.paint_at(painter, x, y)
-            y = flow.height_px + 26
-            rule(flow.width_px, 0.4).paint_at(painter, 0, y - 10)
-            left = "  ·  ".join(filter(None, (document.program, document.date, document.credit)))
-            _margin_line(painter, flow.width_px, y, left, f"Page {number} of {len(flow.pages)}")
+    def paint(number: int, heading: str, page: Page, painter: QPainter) -> None:
+        painter.translate(left_px, top_px)
+        if number > 1:
+            _margin_line(painter, width_px, -26, document.title, heading)
+        for x, y, picture in page:
+            picture.paint_at(painter, x, y)
+        rule(width_px, 0.4).paint_at(painter, 0, height_px + 16)
+        left = "  ·  ".join(filter(None, (document.program, document.date, document.credit)))
+        _margin_line(painter, width_px, height_px + 26, left, f"Page {number} of {len(every)}")
 
-        return Picture(size, paint)
-
-    return [finished(number, page) for number, page in enumerate(flow.pages, 1)]
-
-
-def _fitted(text: str, width_px: float, size_px: int, bold: bool = False) -> str:
-    text = " ".join(text.split())
-    while len(text) > 2 and text_width_px(text, size_px, bold) > width_px:
-        text = shortened(text, len(text) * 19 // 20)
-    return text
+    return [Picture(size, partial(paint, number, *one)) for number, one in enumerate(every, 1)]
 
 
 def _margin_line(painter: QPainter, width_px: float, y: float, left: str, right: str) -> None:
-    right = _fitted(right, width_px * 0.45, 10)
+    right = fitted(right, width_px * 0.45, 10)
     start_px = width_px - text_width_px(right, 10)
-    draw_text(painter, (0, y), _fitted(left, start_px - 20, 10), PRINT.faint, 10)
+    draw_text(painter, (0, y), fitted(left, start_px - 20, 10), PRINT.faint, 10)
     draw_text(painter, (start_px, y), right, PRINT.faint, 10)
 
 
-def _heading(text: str, width_px: float, size_px: int) -> Picture:
-    # The whole of an overlong name is in the tables; a heading must leave room on its page.
-    return stacked([*text_lines(shortened(text, 240), width_px, size_px, bold=True), gap(5)])
+class _Setter:
+    def __init__(self, document: Document, size: Point) -> None:
+        self._document = document
+        self._width_px, self._height_px = size
+        self._room = (size[0], size[1] - 60)
+        self._strips = Strips(document, self._room)
 
+    def chapter(self, chapter: Chapter) -> Flow:
+        """If only a few lines spill onto the last page, the one before hands it some more."""
+        blocks, count = self._blocks(chapter), 1
+        for share in (1.0, 0.85, 0.7):
+            flow = self._opened(chapter.title, 20, chapter.subtitle, (count - 1, share))
+            self._fill(flow, chapter, blocks)
+            count = len(flow.pages)
+            if count == 1 or flow.used_px > 0.14 * self._height_px:
+                break
+        return flow
 
-def _open_chapter(flow: _Flow, document: Document, chapter: Chapter) -> None:
-    first, width_px = chapter is document.chapters[0], flow.width_px
-    name = _heading(document.title if first else chapter.title, width_px, 26 if first else 20)
-    line = rule(width_px, 1.6, PRINT.tones["accent"])
-    flow.head(stacked([name, line, gap(6)]), "" if first else chapter.title, chapter=True)
-    flow.add(gap(0))
-    if subtitle := document.byline if first else chapter.subtitle:
-        flow.add_lines(text_lines(subtitle, width_px, 12, colour=PRINT.faint))
+    def summary(self, chapter: Chapter, others: list[tuple[Chapter, Flow]], length: int) -> Flow:
+        flow = self._opened(self._document.title, 26, self._document.byline)
+        self._fill(flow, chapter, self._blocks(chapter))
+        entries, number = [], length + 1
+        for other, its in others:
+            parts = [(name, number + position) for name, position in its.contents]
+            entries.append(self._entry(other.title, number, parts))
+            number += len(its.pages)
+        flow.skip(20)
+        flow.head(self._heading("Contents", 14))
+        flow.add_lines(entries)
+        return flow
 
+    def _entry(self, title: str, page: int, parts: list[tuple[str, int]]) -> Picture:
+        text = "  ·  ".join(f"{name} {number}".replace(" ", "\xa0") for name, number in parts)
+        others = stacked(text_lines(text, self._width_px - 190, 11, colour=PRINT.faint))
 
-class _Item(NamedTuple):
-    height_px: float
-    add: Callable[[], None]
-    floats: bool = False
-    """Whether it may come before its turn, to fill a page."""
+        def paint(painter: QPainter) -> None:
+            draw_text(painter, (0, 7.5), fitted(title, 150, 11, True), PRINT.ink, 11, True)
+            at = (176 - text_width_px(str(page), 11, True), 7.5)
+            draw_text(painter, at, str(page), PRINT.ink, 11, True)
+            others.paint_at(painter, 190, 0)
 
+        return Picture((self._width_px, others.size[1] + 3), paint)
 
-def _items(flow: _Flow, block: Block, part: Part, strips: Strips, room: Point) -> list[_Item]:
-    if isinstance(block, Listing):
-        return _listing_items(flow, block, named=block.title != part.title)
-    if isinstance(block, Text):
-        return [_Item(0, partial(flow.add_lines, text_pictures(block, flow.width_px)))]
-    if isinstance(block, Figures):
-        return [_Item(0, partial(flow.add_lines, figure_pictures(block.figures, flow.width_px)))]
-    found = strips.pictures(block) if isinstance(block, Drawing) else chart_pictures(block, room)
-    return [_Item(one.size[1], partial(flow.add_beside, one), len(found) == 1) for one in found]
+    def _heading(self, text: str, size_px: int) -> Picture:
+        # A heading must leave room on its page.
+        lines = text_lines(shortened(" ".join(text.split()), 240), self._width_px, size_px, True)
+        return stacked([*lines, gap(5)])
 
+    def _opened(
+        self, title: str, size_px: int, subtitle: str, short_page: tuple[int, float] = (0, 1.0)
+    ) -> Flow:
+        flow = Flow(self._width_px, self._height_px, short_page)
+        line = rule(self._width_px, 1.6, PRINT.tones["accent"])
+        flow.head(stacked([self._heading(title, size_px), line, gap(6)]))
+        lines = text_lines(subtitle, self._width_px, 12, colour=PRINT.faint)
+        flow.add_lines(lines if subtitle else [gap(0)])
+        return flow
 
-def _add_items(flow: _Flow, blocks: list[list[_Item]]) -> None:
-    """Where a picture must wait for the next page, smaller things fill the room it leaves."""
-    begun = False
-    while blocks:
-        flow.skip(6 if begun else _GAP_PX)
-        items = blocks[0]
-        if items[0].height_px > flow.left_px and not begun:
-            small = (b for b in blocks if b[0].floats and b[0].height_px <= flow.left_px)
-            items = next(small, items)
-        items.pop(0).add()
-        begun = bool(items)
-        blocks = [rest for rest in blocks if rest]
+    def _blocks(self, chapter: Chapter) -> list[list[list[_Item]]]:
+        return [[self._items(b, part.title) for b in part.blocks] for part in chapter.parts]
 
+    def _fill(self, flow: Flow, chapter: Chapter, parts: list[list[list[_Item]]]) -> None:
+        for part, blocks in zip(chapter.parts, parts, strict=True):
+            flow.skip(20)
+            if part.title:
+                # Warnings and figures stay with their heading.
+                texts = takewhile(lambda items: items[0].kind == "text", blocks[:3])
+                needed_px = sum(items[0].size[1] + _GAP_PX for items in texts)
+                flow.head(self._heading(part.title, 14), part.name, min(needed_px - _GAP_PX, 300))
+            _add_blocks(flow, blocks)
 
-def _listing_items(flow: _Flow, table: Listing, named: bool) -> list[_Item]:
-    rows, columns = len(table.rows), len(table.headings)
-    if table.detail and (rows > MOST_DETAIL_ROWS or columns > MOST_DETAIL_COLUMNS):
-        text = (
-            f"The table “{table.title}” has {counted(rows, 'row')}. It is not printed here; "
-            "the HTML and XLSX forms of this report hold it."
-        )
-        return [
-            _Item(0, partial(flow.add_lines, text_pictures(Text([text], "note"), flow.width_px)))
-        ]
-    found = slabs(table, flow.width_px)
+    def _items(self, block: Block, under: str) -> list[_Item]:
+        if isinstance(block, Listing):
+            return [self._table(block, named=block.title != under)]
+        if isinstance(block, Text):
+            return [_lines(text_pictures(block, self._width_px))]
+        if isinstance(block, Figures):
+            return [_lines(figure_pictures(block.figures, self._width_px))]
+        if isinstance(block, Drawing):
+            found, kind = self._strips.pictures(block, sparing=True), "drawing"
+        else:
+            found, kind = chart_pictures(block, self._room), "chart"
+        return [_Item(partial(Flow.add_beside, picture=one), one.size, kind) for one in found]
 
-    def add() -> None:
-        for number, slab in enumerate(found):
-            flow.skip(_GAP_PX)
-            _add_slab(
-                flow, slab, table.title + " (further columns)" * bool(number), named or number > 0
+    def _table(self, table: Listing, named: bool) -> _Item:
+        rows, columns = len(table.rows), len(table.headings)
+        if table.detail and (rows > MOST_DETAIL_ROWS or columns > MOST_DETAIL_COLUMNS):
+            text = (
+                f"The table “{table.title}” has {counted(rows, 'row')}. It is not printed here; "
+                "the HTML and XLSX forms of this report hold it."
             )
-        if table.note:
-            flow.skip(4)
-            flow.add_lines(text_pictures(Text([table.note], "note"), flow.width_px))
+            return _lines(text_pictures(Text([text], "note"), self._width_px))
+        found = slabs(table, self._width_px)
 
-    height_px = 20 + found[0].head.size[1] + sum(row.picture.size[1] for row in found[0].rows)
-    whole = len(found) == 1 and not table.note and rows <= _SHORT_ROWS
-    return [_Item(height_px if whole else 0, add, whole)]
+        def add(flow: Flow) -> None:
+            for number, slab in enumerate(found):
+                flow.skip(_GAP_PX)
+                title = table.title + " (further columns)" * bool(number)
+                flow.add_slab(slab, title, named or number > 0)
+            if table.note:
+                flow.skip(4)
+                flow.add_lines(text_pictures(Text([table.note], "note"), self._width_px))
 
-
-def _add_slab(flow: _Flow, slab: Slab, title: str, named: bool) -> None:
-    """The headings come again on each page. A long, narrow table runs in several columns."""
-    width_px, rows = slab.head.size[0], slab.rows
-
-    def titled(text: str) -> Picture:
-        lines = text_lines(shortened(text, 240), max(width_px, 240), 11, bold=True)
-        widest_px = min(text_width_px(text, 11, True), max(width_px, 240))
-        return stacked([*(replace(one, size=(widest_px, one.size[1])) for one in lines), gap(3)])
-
-    top = titled(title) if named else gap(0)
-    whole = stacked([top, slab.head, *(row.picture for row in rows)])
-    if len(rows) <= _SHORT_ROWS and whole.size[1] < flow.height_px * 0.4:
-        flow.add_beside(whole)
-        return
-    across = max(int((flow.width_px + _BESIDE_PX) / (width_px + _BESIDE_PX)), 1)
-    across = min(across, math.ceil(len(rows) / 12))
-    while rows:
-        start_px = top.size[1] + slab.head.size[1]
-        if flow.left_px < start_px + sum(row.picture.size[1] for row in rows[:4]):
-            flow.turn()
-        room_px, even = flow.left_px - start_px, math.ceil(len(rows) / across)
-        columns = []
-        for _ in range(across):
-            # Where the rows come in groups, a column ends with a group.
-            ends = [i for i, row in enumerate(rows) if row.heading and i >= even]
-            end = min(ends, default=len(rows) if any(row.heading for row in rows) else even)
-            taken = _rows_within(rows[:end], room_px, last=len(rows) <= end)
-            columns += [stacked([slab.head, *(r.picture for r in rows[:taken])])] if rows else []
-            rows = rows[taken:]
-        flow.add(top.above(_abreast(columns)))
-        top = titled(f"{title} (continued)")
-        if rows:
-            flow.turn()
+        height_px = 20 + found[0].head.size[1] + sum(row.picture.size[1] for row in found[0].rows)
+        short = len(found) == 1 and not table.note and rows <= SHORT_ROWS
+        return _Item(
+            add, (max(found[0].head.size[0], 240), height_px), "table" if short else "long"
+        )
 
 
-def _rows_within(rows: list[Row], room_px: float, last: bool) -> int:
-    taken = 0
-    while taken < len(rows) and (room_px := room_px - rows[taken].picture.size[1]) >= 0:
-        taken += 1
-    if last and taken == len(rows) - 1:
-        taken -= 1  # A last row alone on its page would look lost.
-    return max(taken - (taken > 0 and rows[taken - 1].heading), 1)
+def _lines(lines: list[Picture]) -> _Item:
+    return _Item(partial(Flow.add_lines, lines=lines), stacked(lines).size, "text")
 
 
-def _abreast(pictures: list[Picture]) -> Picture:
-    step_px = pictures[0].size[0] + _BESIDE_PX
-
-    def paint(painter: QPainter) -> None:
-        for column, picture in enumerate(pictures):
-            picture.paint_at(painter, column * step_px, 0)
-
-    size = (step_px * len(pictures) - _BESIDE_PX, max(picture.size[1] for picture in pictures))
-    return Picture(size, paint)
-
-
-def _reserve_contents(flow: _Flow, document: Document) -> list[list[Picture]]:
-    """Room for each chapter's entry, which is filled once its pages are known."""
-    flow.skip(20)
-    flow.head(_heading("Contents", flow.width_px, 14))
-    slots: list[list[Picture]] = []
-    entries = []
-    for chapter in document.chapters[1:]:
-        names = [(part.name, 999) for part in chapter.parts if part.title]
-        slot = [_entry(chapter.title, 999, names, flow.width_px)]
-        slots.append(slot)
-        entries.append(Picture(slot[0].size, partial(_paint_slot, slot)))
-    flow.add_lines(entries)
-    flow.contents.clear()
-    return slots
-
-
-def _paint_slot(slot: list[Picture], painter: QPainter) -> None:
-    slot[0].paint(painter)
-
-
-def _fill_contents(flow: _Flow, slots: list[list[Picture]]) -> None:
-    starts = [i for i, (_, chapter, _) in enumerate(flow.contents) if chapter]
-    for slot, (start, end) in zip(slots, pairwise([*starts, len(flow.contents)]), strict=True):
-        (title, _, page), *parts = flow.contents[start:end]
-        slot[0] = _entry(title, page, [(name, at) for name, _, at in parts], flow.width_px)
-
-
-def _entry(title: str, page: int, parts: list[tuple[str, int]], width_px: float) -> Picture:
-    text = "  ·  ".join(f"{name} {number}" for name, number in parts)
-    others = stacked(text_lines(text, width_px - 220, 11, colour=PRINT.faint))
-
-    def paint(painter: QPainter) -> None:
-        draw_text(painter, (0, 7.5), _fitted(title, 180, 11, True), PRINT.ink, 11, True)
-        at = (206 - text_width_px(str(page), 11, True), 7.5)
-        draw_text(painter, at, str(page), PRINT.ink, 11, True)
-        others.paint_at(painter, 220, 0)
-
-    return Picture((width_px, others.size[1] + 3), paint)
+def _add_blocks(flow: Flow, blocks: Sequence[list[_Item]]) -> None:
+    """Where a picture must wait for the next page, smaller things fill the room that it leaves."""
+    waiting = list(blocks)
+    while waiting:
+        flow.skip(_GAP_PX)
+        position, first = 0, waiting[0][0]
+        if first.kind not in ("text", "long") and not flow.has_room(first.size):
+            kinds = [items[0].kind for items in waiting]
+            fitting = (
+                i
+                for i, (item, *more) in enumerate(waiting)
+                if not more and flow.has_room(item.size)
+                if item.kind == "table" or (item.kind == "chart" and kinds.index("chart") == i)
+            )
+            position = next(fitting, 0)
+        for item in waiting.pop(position):
+            flow.skip(6)
+            item.add(flow)

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Sequence
+from dataclasses import replace
 from itertools import pairwise
 from typing import NamedTuple
 
@@ -10,11 +11,12 @@ import shapely
 from PySide6.QtCore import QLineF, QRectF, Qt
 from PySide6.QtGui import QPainter
 
+from railcap_gui.analyses.result import Overlay
 from railcap_gui.layout.model import Point
 from railcap_gui.layout.view import Floats, View, edges_of, main_axis_deg, points_of
 from railcap_gui.paint.drawing import paint_drawing
 from railcap_gui.paint.labels import draw_text, shortened, text_width_px
-from railcap_gui.paint.lines import clipped
+from railcap_gui.paint.lines import clipped, on_screen
 from railcap_gui.paint.overlay import PaintedOverlay
 from railcap_gui.paint.pictures import PRINT, RULE, Picture, legend_picture
 from railcap_gui.paint.plan import plan_of
@@ -50,15 +52,26 @@ class Strips:
             strips = cut_into_strips(place, (room[0], room[1] * 0.85 - 30))
             self._strips |= {id(derived): strips for derived in place}
 
-    def pictures(self, drawing: Drawing) -> list[Picture]:
-        """The first has the legend."""
+    def pictures(self, drawing: Drawing, sparing: bool = False) -> list[Picture]:
+        """The first has the legend. `sparing` leaves out strips where the overlay has nothing."""
         strips, overlay = self._strips[id(drawing.derived)], drawing.overlay
+        numbered = list(enumerate(strips, 1))
+        if sparing and (marked := [pair for pair in numbered if _shows(pair[1].view, overlay)]):
+            if bare := [str(number) for number, _ in numbered if number not in dict(marked)]:
+                said = f"Nothing is marked in strip{'s' * (len(bare) > 1)} {', '.join(bare)}."
+                overlay = replace(overlay, caption=f"{overlay.caption} {said}")
+            numbered = marked
         painted, found = PaintedOverlay(overlay, PRINT), []
-        for number, strip in enumerate(strips, 1):
+        for number, strip in numbered:
             name = f"{shortened(overlay.title)}, strip {number} of {len(strips)}. "
             name = (name + "Strips join at the dashed lines.") * (len(strips) > 1)
             found.append(_picture(drawing.derived, painted, strip, name))
-        return [legend_picture(overlay, self._room[0]).above(found[0], 2), *found[1:]]
+        return [legend_picture(overlay, found[0].size[0]).above(found[0], 2), *found[1:]]
+
+
+def _shows(view: View, overlay: Overlay) -> bool:
+    marks = [tuple(s.points) for s in overlay.strokes] + [(m.at, m.at) for m in overlay.markers]
+    return bool(marks) and bool(on_screen(view.all_to_px(edges_of(marks)[0]), view.size).any())
 
 
 def same_place(first: Derived, second: Derived) -> bool:
@@ -83,6 +96,8 @@ def cut_into_strips(place: Sequence[Derived], room: Point) -> list[Strip]:
     flat = frame.all_to_px(edges)
     (left, top), (right, bottom) = flat.min(axis=(0, 1)).tolist(), flat.max(axis=(0, 1)).tolist()
     symbols = _symbols(max(place, key=lambda derived: len(derived.net.nodes)))
+    if room[0] > 1300 and right - left < 1.25 * (bottom - top):
+        room = (room[0] / 2 - 12, room[1])  # On wide paper two square drawings stand abreast.
     best: tuple[float, list[Strip]] = (-1.0, [])
     # Only what is long gains by being cut.
     for count in range(1, min(int((right - left) / max(bottom - top, 1.0)), _MOST_STRIPS) + 1) or [

@@ -1,6 +1,7 @@
 """Text, figures and tables as pictures of a given width, for pages."""
 
 import math
+import re
 from collections.abc import Sequence
 from functools import partial
 from typing import NamedTuple
@@ -29,12 +30,12 @@ def wrapped(text: str, width_px: float, size_px: int, bold: bool = False) -> lis
     """Breaks between words, and within a word only if it is wider than the line."""
     found = []
     for paragraph in text.splitlines() or [""]:
-        paragraph = " ".join(paragraph.split())
+        paragraph = re.sub(r"[\x00- ]+", " ", paragraph).strip()
         if text_width_px(paragraph, size_px, bold) <= width_px:
             found.append(paragraph)
             continue
         line = ""
-        for word in paragraph.split():
+        for word in paragraph.split(" "):
             if line and text_width_px(f"{line} {word}", size_px, bold) <= width_px:
                 line += f" {word}"
                 continue
@@ -88,6 +89,18 @@ def stacked(pictures: Sequence[Picture]) -> Picture:
     return Picture((width_px, sum(picture.size[1] for picture in pictures)), paint)
 
 
+def abreast(pictures: Sequence[Picture], gap_px: float) -> Picture:
+    """They are all as wide as the first."""
+    step_px = pictures[0].size[0] + gap_px
+
+    def paint(painter: QPainter) -> None:
+        for column, picture in enumerate(pictures):
+            picture.paint_at(painter, column * step_px, 0)
+
+    size = (step_px * len(pictures) - gap_px, max(picture.size[1] for picture in pictures))
+    return Picture(size, paint)
+
+
 def text_pictures(text: Text, width_px: float) -> list[Picture]:
     """One for each line, so that a page can end between any two."""
     banner = text.style in ("warning", "bad")
@@ -102,7 +115,7 @@ def text_pictures(text: Text, width_px: float) -> list[Picture]:
             if banner:
                 tone = PRINT.tones["bad" if text.style == "bad" else "warning"]
                 height_px = line.size[1] + 0.6  # Viewers would show a seam between lines.
-                painter.fillRect(QRectF(0, 0, width_px, height_px), mixed(PRINT.paper, tone, 0.1))
+                painter.fillRect(QRectF(0, 0, width_px, height_px), mixed(PRINT.paper, tone, 0.09))
                 painter.fillRect(QRectF(0, 0, 3, height_px), QColor(tone))
             if dot:
                 draw_text(painter, (left_px + 1, line.size[1] / 2), "•", colour, size_px)
@@ -176,7 +189,10 @@ def slabs(table: Listing, width_px: float) -> list[Slab]:
         texts = {(row[i].text, row[i].strong) for row in body}
         cells_px = max((text_width_px(text, _CELL, bold) for text, bold in texts), default=0)
         notes = {row[i].remark for row in body} - {""}
-        remarks.append(min(max((text_width_px(t, _REMARK) + 6 for t in notes), default=0), 70))
+        # Numbers are set right and words left, so they would otherwise run into each other.
+        apart_px = 10 * (right[i : i + 2] == [True, False])
+        notes_px = max((text_width_px(note, _REMARK) + 6 for note in notes), default=apart_px)
+        remarks.append(min(notes_px, 76))
         word_px = max((text_width_px(w, _CELL, True) for w in heading.split()), default=0)
         whole_px = text_width_px(heading, _CELL, True)
         numbers = (row[i] for row in body if not isinstance(row[i].value, str))

@@ -23,7 +23,7 @@ from railcap_gui.report.document import (
 )
 from railcap_gui.report.strips import Strips
 
-_DRAWING_ROOM = (1180.0, 560.0)
+_DRAWING_ROOM = (1180.0, 860.0)
 _CHART_ROOM = (1000.0, 2600.0)
 
 

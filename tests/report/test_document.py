@@ -1,0 +1,103 @@
+from dataclasses import replace
+
+import pytest
+
+from railcap_gui import __version__
+from railcap_gui.analyses.base import analyses
+from railcap_gui.analyses.junction.settings import Interval, JunctionSettings
+from railcap_gui.analyses.result import Figure, Result
+from railcap_gui.report.building import build
+from railcap_gui.report.choices import Choices
+from railcap_gui.report.document import Drawing, Listing, Text
+from railcap_gui.settings import Settings, titled_settings
+from railcap_gui.study import Alternative, Study
+from tests.drawings import draw, line
+from tests.report.names import FORMULA, MARKUP, PLACES
+
+
+def made(study, keys=("locking", "junction"), ids=None, known=None):
+    ids = ids or tuple(one.id for one in study.alternatives)
+    return build(study, Choices(ids, tuple(keys), "Review"), known)
+
+
+def said(chapter):
+    blocks = (block for part in chapter.parts for block in part.blocks)
+    return "\n".join(line for b in blocks if isinstance(b, Text) for line in b.lines)
+
+
+def rows(document, title):
+    table = next(b for _, _, b in document.blocks() if isinstance(b, Listing) and b.title == title)
+    return [[cell.text for cell in row] for row in table.rows]
+
+
+def test_the_summary_says_who_leads_with_the_published_figures(junctions):
+    document = made(junctions)
+    text = said(document.chapters[0])
+    # 60, 84 and 92 of 144 cells; 12 trains in 6.33, 6.40 and 8.60 minutes.
+    assert "Junction 3 leads on locking rate, with 41.7% against 58.3% for Junction 2" in text
+    assert "with 113.7 trains/h against 112.5 trains/h for Junction 2 and 83.7 trains/h" in text
+    assert "at placeholder prices: Junction 1 costs least" in text
+    assert ["Group cycle (min)", "8.60", "6.40", "6.33"] in rows(document, "Comparison")
+
+
+def test_traffic_that_is_not_carried_comes_first_and_bars_from_leading(odd):
+    summary, short, *_ = made(odd).chapters
+    first = summary.parts[0].blocks[0]
+    assert (first.style, len(first.lines)) == ("bad", 1)
+    assert first.lines[0].startswith(f"{MARKUP} has no way for 4 trains. {PLACES}: ")
+    assert f"{MARKUP} leads" not in said(summary)
+    assert f"{MARKUP} costs least" not in said(summary)
+    assert short.parts[0].blocks[1].rows[0][0].text == PLACES
+
+
+def test_a_lead_that_is_not_proved_says_so(odd):
+    def result(value, proved):
+        return Result("Same", [Figure("score", "Score", value, better="high", proved=proved)])
+
+    known = {(1, "junction"): result(5, False), (2, "junction"): result(7, True)}
+    document = made(replace(odd, traffic=()), ["junction"], known=known)
+    expected = f"{FORMULA} leads on score, with 7 against 5 (not proved) for {MARKUP}. A longer"
+    assert expected in said(document.chapters[0])
+    status = [row[2] for row in rows(document, "Solver status")]
+    assert ["Not proved: Score" in text for text in status] == [True, False]
+
+
+def test_an_analysis_that_cannot_run_says_why_in_its_place(junctions):
+    chapter = made(junctions, ["locking", "platforming"], (1,)).chapters[1]
+    assert [part.name for part in chapter.parts] == ["Drawing", "Route locking", "Platforming"]
+    assert "could not run: this layout has no station tracks" in said(chapter)
+
+
+@pytest.mark.parametrize(("baseline", "differing"), [(1, [2, 3]), (3, [2]), (None, [3])])
+def test_differences_are_from_the_baseline_even_if_it_is_left_out(junctions, baseline, differing):
+    document = made(replace(junctions, baseline=baseline), (), (2, 3))
+    captions = {
+        int(chapter.title[-1]): block.overlay.caption
+        for chapter, part, block in document.blocks()
+        if isinstance(block, Drawing) and part.name == "Differences"
+    }
+    assert list(captions) == differing
+    assert all(f"Against Junction {baseline or 2}:" in text for text in captions.values())
+
+
+def test_the_basis_has_every_setting_method_problem_and_credit(junctions):
+    chosen = JunctionSettings(
+        buffer_s=7.25, area=("3",), period_start_s=25_200.0, intervals=(Interval("a", "b", 0.125),)
+    )
+    gap = draw(line("a", (0, 0), (100, 0)), line("b", (101, 0), (200, 0)))
+    gap = type(gap)(gap.lines, credit="© A map")
+    study = Study((Alternative(1, "Gap", gap),), junctions.traffic, settings=Settings((chosen,)))
+    document = made(study, analyses(), known={(1, key): "not now" for key in analyses()})
+    settings = [row[:2] for row in rows(document, "Settings")]
+    for expected in (["Buffer time (s)", "7.25"], ["Area", "3"], ["Period start", "07:00"]):
+        assert expected in settings
+    assert rows(document, "Junction capacity: intervals") == [["a", "b", "0.125"]]
+    text = said(document.chapters[-1])
+    for analysis in analyses().values():
+        assert analysis.method in text
+        titles = {s.title for kind in analysis.sections for s in titled_settings(kind)}
+        assert titles <= {row[0] for row in settings}
+    assert f"Railcap {__version__}" in text
+    assert "© A map" in text
+    assert [row[0] for row in rows(document, "Open problems")] == ["Gap"]
+    assert len(rows(document, "Traffic")) == 12

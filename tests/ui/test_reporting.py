@@ -1,0 +1,82 @@
+import pytest
+from PySide6.QtCore import QPoint, Qt
+from PySide6.QtGui import QImage
+from PySide6.QtTest import QTest
+from PySide6.QtWidgets import QFileDialog
+
+from railcap_gui.analyses.base import analyses
+from railcap_gui.bundled import EXAMPLES
+from railcap_gui.paint.theme import DARK
+from railcap_gui.ui.features.reporting.dialog import ReportDialog
+from railcap_gui.ui.ledger import Ledger
+from tests.ui.hand import LEFT
+
+
+@pytest.fixture
+def dialog(window, hand):
+    hand.open(EXAMPLES / "Three junction alternatives.railcap")
+    window.session.display.set_theme(DARK)
+    hand.keys("Ctrl+P")
+    return window.findChild(ReportDialog)
+
+
+def toggle(ticks, text):
+    (item,) = ticks.findItems(text, Qt.MatchFlag.MatchExactly)
+    box = ticks.visualItemRect(item)
+    QTest.mouseClick(ticks.viewport(), LEFT, pos=QPoint(box.left() + 9, box.center().y()))
+
+
+def wait(hand, dialog):
+    hand.qtbot.waitUntil(lambda: not dialog.working, timeout=90_000)
+
+
+def test_choose_preview_and_save(window, hand, dialog, tmp_path, monkeypatch, messages):
+    toggle(dialog.alternatives, "Junction 2")
+    for key, analysis in analyses().items():
+        if key not in ("junction", "platforming"):
+            toggle(dialog.analyses, analysis.title)
+    hand.fill(dialog.author, "<b>Ann</b>")
+    dialog.paper.setCurrentIndex(1)
+    assert not dialog.save_buttons[".html"].isEnabled()
+    wait(hand, dialog)
+    assert dialog.status.text() == f"{len(dialog.preview.pages)} pages"
+    page = QImage.fromData(dialog.preview.pages[-1])
+    assert (page.width() > page.height(), page.pixelColor(3, 3).name()) == (True, "#ffffff")
+    session, study = window.session, window.session.study
+    assert session.result(analyses()["junction"], study.inputs(study.named("Junction 3")))
+
+    def save(path):
+        monkeypatch.setattr(QFileDialog, "getSaveFileName", lambda *_: (str(path), ""))
+        hand.push(dialog.save_buttons[".html"])
+        hand.qtbot.waitUntil(lambda: not dialog.painting_jobs.busy, timeout=90_000)
+        hand.settle()
+
+    save(tmp_path / "Review")
+    text = (tmp_path / "Review.html").read_text("utf-8")
+    for expected in ("113.7 trains/h", "&lt;b&gt;Ann", "could not run: this layout has no station"):
+        assert expected in text
+    assert "Junction 2" not in text
+    assert "Review.html" in dialog.status.text()
+    save(tmp_path / "gone" / "Review.html")
+    assert "folder does not exist" in messages[0]
+
+    QTest.keyClick(dialog, Qt.Key.Key_Escape)
+    assert dialog.painting_jobs.process_ids() == []
+    hand.qtbot.waitUntil(lambda: window.findChild(ReportDialog) is None)
+    window.action["report"].trigger()
+    again = window.findChild(ReportDialog).choices
+    assert (again.author, again.paper) == ("<b>Ann</b>", "A3")
+
+
+def test_cancel_stops_the_analyses_and_nothing_can_be_saved(window, hand, dialog):
+    hand.qtbot.waitUntil(dialog.cancel_button.isVisible)
+    hand.push(dialog.cancel_button)
+    assert not Ledger.of(window.session).running
+    assert not any(button.isEnabled() for button in dialog.save_buttons.values())
+    hand.push(dialog.run_button)
+    assert Ledger.of(window.session).running
+    for one in window.session.study.alternatives:
+        toggle(dialog.alternatives, one.name)
+    wait(hand, dialog)
+    assert "at least one" in dialog.status.text()
+    assert not Ledger.of(window.session).running
