@@ -2,7 +2,7 @@
 
 import heapq
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import count
 from typing import NamedTuple
 
@@ -96,7 +96,13 @@ def find_path(
     rules: PathRules | None = None,
 ) -> Path | None:
     """The best path from any origin, by way of any one of the vias, to any destination."""
-    return _Search(routes, vias, rules or PathRules()).run(origins, destinations)
+    rules = rules or PathRules()
+    if rules.shunting and not rules.quickest:
+        # Any way without shunting beats all with, and is much quicker to find.
+        plain = _Search(routes, vias, replace(rules, shunting=False)).run(origins, destinations)
+        if plain:
+            return plain
+    return _Search(routes, vias, rules).run(origins, destinations)
 
 
 class _Search:
