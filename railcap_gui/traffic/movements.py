@@ -1,6 +1,6 @@
 """Movements: the path of each traffic row through one layout, as a chain of routes."""
 
-from collections.abc import Hashable, Sequence
+from collections.abc import Callable, Hashable, Sequence
 from dataclasses import dataclass, replace
 from functools import partial
 from itertools import pairwise
@@ -83,6 +83,14 @@ def unrouted(derived: Derived, rows: Sequence[TrafficRow], classes: Sequence[Tra
     return sum(way not in derived.kept for way in {_way(r, train_of(r, classes)) for r in rows})
 
 
+def carry_over(source: Derived, target: Derived, holds: Callable[[Movement], bool]) -> None:
+    """Spares the searches whose answers still hold. The target is the source less some arcs."""
+    for key, found in source.kept.items():
+        routed = isinstance(key, tuple) and key[0] == "movement"
+        if routed and (isinstance(found[0], NotCarried) or holds(found[0])):
+            target.kept[key] = found
+
+
 def _way(row: TrafficRow, train: TrainClass) -> Hashable:
     return "movement", row.origin, row.via, row.destination, train
 
@@ -133,7 +141,7 @@ def movement_of(
     path = _best_path(derived, origins, destinations, vias, row, rules)
     if path is None:
         return NotCarried(index, row, _why_not(derived, row, origins, destinations, vias, rules))
-    path = _with_promotions(derived, path)
+    path = _with_promotions(derived, path, train.electric)
     track = _station_track(derived, path, train.stops)
     stop_node = track.node if track and train.stops else None
     return Movement(index, row, train, path, track, stages_of(derived, path, stop_node))
@@ -207,7 +215,7 @@ def _to_route_end(derived: Derived, steps: tuple[int, ...]) -> tuple[int, ...]:
     return steps[:-1] + tuple(ahead)
 
 
-def _with_promotions(derived: Derived, path: Path) -> Path:
+def _with_promotions(derived: Derived, path: Path, electric: bool) -> Path:
     """The search finds main routes by their rule; a promoted variant takes their place here."""
     if not any(rule.turns for rule in derived.layout.route_rules):
         return path
@@ -223,7 +231,8 @@ def _with_promotions(derived: Derived, path: Path) -> Path:
             if route and route.promoted and part[-1] in route.steps:
                 variant = route.steps[: route.steps.index(part[-1]) + 1]
                 passed = [{net.end_node(s).index for s in way} for way in (part, variant)]
-                if not path.via or path.via.node not in passed[0] - passed[1]:
+                wired = not electric or all(net.segments[s >> 1].line.electrified for s in variant)
+                if wired and (not path.via or path.via.node not in passed[0] - passed[1]):
                     length_m += net.length_m(variant) - net.length_m(part)
                     branches += _branches(derived, variant) - _branches(derived, part)
                     part = variant
