@@ -1,0 +1,40 @@
+"""What the user chooses for advice."""
+
+from typing import Annotated, Literal
+
+from msgspec import Meta
+
+from railcap_gui.settings import Section
+
+
+class AdviceSettings(Section, frozen=True):
+    KEY = "advice"
+    TITLE = "Advice"
+
+    switches: Annotated[
+        Literal["straight", "blocked"],
+        Meta(
+            title="A switch taken out",
+            description="Removed or clamped, so that trains still pass straight on; or failed, "
+            "so that none passes",
+        ),
+    ] = "straight"
+    widest_m: Annotated[
+        float,
+        Meta(
+            title="Widest gap (m)",
+            description="Crossovers are tried between tracks up to this far apart",
+            ge=3,
+            le=200,
+        ),
+    ] = 25.0
+    shortlist: Annotated[
+        int,
+        Meta(
+            title="Shortlist",
+            description="How many of the best changes go to the solvers. More also screens more "
+            "changes on a large layout, and takes longer.",
+            ge=1,
+            le=200,
+        ),
+    ] = 6

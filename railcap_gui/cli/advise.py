@@ -1,0 +1,33 @@
+"""`railcap advise`."""
+
+import argparse
+
+from railcap_gui.analyses.advice import ADVICE
+from railcap_gui.analyses.advice.settings import AdviceSettings
+from railcap_gui.analyses.base import no_progress
+from railcap_gui.cli import common
+
+
+def configure(parser: common.Parser) -> None:
+    common.add_layout(parser)
+    common.add_traffic(parser)
+    common.add_overlap(parser)
+    parser.add_argument(
+        "--switches",
+        choices=("straight", "blocked"),
+        help="whether trains still pass straight over a switch that is taken out",
+    )
+    parser.add_argument("--shortlist", metavar="N", type=int, help="changes for the solvers")
+    common.add_json(parser)
+
+
+def run(args: argparse.Namespace) -> None:
+    given = {"switches": args.switches, "shortlist": args.shortlist}
+    inputs = common.with_settings(common.load_inputs(args), AdviceSettings, **given)
+    with common.naming(args.layout):
+        common.show(ADVICE.run(inputs, no_progress), args)
+
+
+COMMAND = common.Command(
+    "advise", "what each part is worth, and what is missing", 85, configure, run
+)

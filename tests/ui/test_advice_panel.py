@@ -1,0 +1,59 @@
+from dataclasses import replace
+
+from PySide6.QtTest import QTest
+
+from railcap_gui.analyses.advice.proposals import PARTS, SUGGESTIONS
+from railcap_gui.analyses.locking.rates import weighted_rate
+from railcap_gui.study import Study
+from railcap_gui.ui.panels.advice.panel import MAKE_COLUMN
+from tests.analyses.advice.test_advice import A1_TO_B2, bypassed
+from tests.drawings import case, crossover, draw
+
+
+def point_at(table, row):
+    QTest.mouseMove(table.viewport(), table.visualRect(table.model().index(row, 1)).center())
+
+
+def test_a_suggestion_is_a_ghost_and_then_an_alternative(hand):
+    hand.open(replace(Study.of(case("skalice"), "Skalice"), traffic=A1_TO_B2))
+    panel, display = hand.window.panel("advice"), hand.session.display
+    promise = hand.result_of(panel).data["suggestions"][1]
+    parts = panel.view.open(PARTS)
+    point_at(parts, 0)
+    assert display.shown.caption == "lost: R"
+
+    table = panel.view.open(SUGGESTIONS)
+    point_at(table, 1)
+    ghost = display.shown.strokes[-1].points
+    assert [list(point) for point in ghost] == promise["points"]
+    hand.click_row(table, 1, MAKE_COLUMN + 1)
+    assert len(hand.session.study.alternatives) == 1
+    hand.click_row(table, 1, MAKE_COLUMN)
+    assert hand.session.layout.lines[-1].points == ghost
+    assert hand.session.alternative.note == f"{promise['description']}."
+    assert not display.highlighting
+    capacity = hand.result_of(hand.window.panel("junction")).figure("tight_trains_per_hour")
+    assert capacity.value == promise["figures"]["tight_trains_per_hour"]
+    hand.keys("Ctrl+Z")
+    assert len(hand.session.study.alternatives) == 1
+
+
+def test_the_better_choice_of_routes_is_one_click_away(hand):
+    layout, rows = bypassed()
+    layout = draw(crossover("x", (1400, 5), (1460, 0)), onto=layout)
+    hand.open(replace(Study.of(layout, "Loop"), traffic=rows))
+    panel = hand.window.panel("advice")
+    hand.result_of(panel)
+    assert "from 100.0% to 50.0%" in panel.routes_text.text()
+    hand.push(panel.routes_button)
+    assert weighted_rate(hand.session.inputs) == 0.5
+
+
+def test_every_panel_tab_is_in_view_on_a_small_screen(hand):
+    bar = hand.window.panel_tabs.tabBar()
+    for spec in hand.window.panel_specs:
+        hand.window.panel(spec.key)
+        hand.settle()
+        assert hand.window.width() == 1366
+        assert bar.tabRect(0).left() >= 0
+        assert bar.tabRect(bar.count() - 1).right() <= bar.width()
