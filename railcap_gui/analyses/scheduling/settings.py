@@ -5,6 +5,7 @@ from typing import Annotated, Self
 from msgspec import Meta
 from msgspec.structs import replace
 
+from railcap_gui.analyses.platforming.settings import WaysPerTrack
 from railcap_gui.settings import Section
 from railcap_gui.traffic.model import names_in
 
@@ -20,15 +21,7 @@ class ScheduleSettings(Section, frozen=True):
             description="Otherwise only trains without a via choose their station track",
         ),
     ] = False
-    ways_per_track: Annotated[
-        int,
-        Meta(
-            title="Ways per track",
-            description="The most ways through the throats that are tried for a train and track",
-            ge=1,
-            le=200,
-        ),
-    ] = 12
+    ways_per_track: WaysPerTrack = 12
 
 
 class TerminusSettings(Section, frozen=True):

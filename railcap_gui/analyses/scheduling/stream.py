@@ -5,10 +5,11 @@ stream can run if some endless row of ways avoids them all: a cycle in the graph
 the ways that are closed to the next few trains.
 """
 
+from bisect import bisect_left
 from collections import Counter
-from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
-from itertools import product, zip_longest
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from itertools import count, product
 from math import ceil
 
 import numpy as np
@@ -20,7 +21,9 @@ from railcap_gui.analyses.platforming.holds import Stay
 MOST_WAYS = 62
 """A set of ways is the bits of a machine word."""
 _HAIR_S = 1e-6
-_MOST_STATES = 3000
+_QUICK_TRIES, _MOST_TRIES = 1500, 300_000
+_QUICK_STANDS = 8
+_FEW_WAYS = 4
 
 
 class _UndecidedError(Exception):
@@ -54,11 +57,11 @@ class Streams:
         # A train on way b, t seconds after one on way a, meets it if t lies between the two limits.
         # Each limit is a constant plus the turnaround times -1, 0 or 1.
         found: dict[tuple[int, int, int, int], list[tuple[float, float]]] = {}
-        by_lock: dict[int, list[tuple[int, Stay]]] = {}
+        self._users: dict[int, list[tuple[int, Stay]]] = {}
         for way, own in enumerate(stays):
             for stay in own:
-                by_lock.setdefault(stay.lock, []).append((way, stay))
-        for users in by_lock.values():
+                self._users.setdefault(stay.lock, []).append((way, stay))
+        for users in self._users.values():
             for (a, x), (b, y) in product(users, users):
                 key = (a, b, x.starts_late - y.ends_late, x.ends_late - y.starts_late)
                 found.setdefault(key, []).append((x.start_s - y.end_s, x.end_s - y.start_s))
@@ -68,26 +71,76 @@ class Streams:
         self._all = np.ones(len(rows), bool)
         self._lasting = (self._low_rate <= 0) & (self._high_rate >= 0)
         """Conflicts that a longer turnaround cannot end."""
+        self._ending = (
+            np.unique(self._low_s[self._low_rate > 0].round(7)),
+            np.unique(self._high_s[self._high_rate < 0].round(7)),
+        )
+        self._spare = 0.0
 
     def least(self, turnaround_s: float, exactly: bool, share: float, start_s: int = 1) -> Stream:
         """In whole seconds. Unless `exactly`, trains stand longer where that helps."""
-        spare = self.budget.work * (1 - share)
-        headway_s, least_s = start_s, None
-        while True:
-            hurry = self.budget.work < spare or self.budget.cut_by_clock
-            for stand_s in self._turnarounds(headway_s, turnaround_s, exactly or hurry):
+        self._spare = max(0.0, self.budget.work * (1 - share))
+        floor_s = max(start_s, self._load_bound(turnaround_s))
+        while not self._has_room(floor_s, turnaround_s) or (
+            self._time_left() and not self._may_run(floor_s, turnaround_s, self._lasting)
+        ):
+            floor_s += 1
+        ruled_out: set[int] = set()
+
+        def attempt(headway_s: int, thorough: bool) -> Stream | None:
+            stands = [turnaround_s]
+            stands += [] if exactly else self._longer_stands(headway_s, turnaround_s)
+            decided = thorough or len(stands) <= _QUICK_STANDS
+            if not decided:  # A whole headway more only brings the same crossings round again.
+                near = [stand_s for stand_s in stands if stand_s < turnaround_s + headway_s]
+                stands = near[:: ceil(len(near) / _QUICK_STANDS)]
+            for number, stand_s in enumerate(stands):
+                if number and thorough and not self._time_left():
+                    return None
                 try:
-                    if pattern := self._pattern(headway_s, stand_s, self._all):
-                        return Stream(headway_s, stand_s, pattern, least_s or headway_s)
+                    if pattern := self._pattern(headway_s, stand_s, self._all, thorough):
+                        return Stream(headway_s, stand_s, pattern, floor_s)
                 except _UndecidedError:
-                    least_s = least_s or headway_s
-                if self.budget.work < spare and not exactly:
-                    least_s = least_s or headway_s
+                    decided = False
+            if decided:
+                ruled_out.add(headway_s)
+            return None
+
+        # Strides up to a headway that works, then back down: at a glance, and then for a proof.
+        headway_s = floor_s
+        while not (best := attempt(headway_s, False)):
+            headway_s += 1 + headway_s // 20
+        for thorough in (False, True):
+            for headway_s in range(best.headway_s - 1, floor_s - 1, -1):
+                if not self._time_left() or (not thorough and headway_s < 0.85 * best.headway_s):
                     break
-            if hurry and self._has_room(headway_s, turnaround_s):
-                least_s = least_s or headway_s
-                headway_s += headway_s // 30
-            headway_s += 1
+                if headway_s not in ruled_out:
+                    best = attempt(headway_s, thorough) or best
+        return replace(best, least_s=next(h for h in count(floor_s) if h not in ruled_out))
+
+    def _time_left(self) -> bool:
+        return self.budget.work > self._spare and not self.budget.cut_by_clock
+
+    def _load_bound(self, turnaround_s: float) -> int:
+        """However the trains share the ways, each takes its time on the busiest lock."""
+        if self.count <= _FEW_WAYS or not self._time_left():
+            return 1
+        from ortools.linear_solver import pywraplp  # type: ignore[import-untyped]
+
+        solver = pywraplp.Solver.CreateSolver("GLOP")
+        headway = solver.NumVar(0, solver.infinity(), "")
+        shares = [solver.NumVar(0, 1, "") for _ in range(self.count)]
+        solver.Add(solver.Sum(shares) == 1)
+        for users in self._users.values():
+            load = solver.Constraint(-solver.infinity(), 0)
+            load.SetCoefficient(headway, -1)
+            for way, stay in users:
+                held_s = stay.end_s - stay.start_s
+                held_s += turnaround_s * (stay.ends_late - stay.starts_late)
+                load.SetCoefficient(shares[way], held_s)
+        solver.Minimize(headway)
+        self.budget.spend(10 * sum(map(len, self._users.values())))
+        return int(headway.solution_value()) if solver.Solve() == solver.OPTIMAL else 1
 
     def limit(self, headway_s: int, turnaround_s: float) -> str:
         """What rules out this headway."""
@@ -114,67 +167,60 @@ class Streams:
         except _UndecidedError:
             return True
 
-    def _turnarounds(self, headway_s: int, least_s: float, only: bool) -> Iterator[float]:
-        """The least, and then each longer one at which some conflict ends."""
-        if not self._has_room(headway_s, least_s):
-            return
-        yield least_s
-        if only or not self._may_run(headway_s, least_s, self._lasting):
-            return
+    def _longer_stands(self, headway_s: int, least_s: float) -> list[float]:
+        """Each at which some conflict ends, for as long as the tracks have room."""
         most_s = len(self._beyond_s) * headway_s
         reach_s = most_s + max(abs(self._low_s).max(), self._high_s.max())
         lags_s = np.arange(headway_s, reach_s + 1, headway_s)[:, None]
-        ends = (
-            lags_s - self._low_s[self._low_rate > 0],
-            self._high_s[self._high_rate < 0] - lags_s,
-        )
+        ends = (lags_s - self._ending[0], self._ending[1] - lags_s)
         found = np.unique(np.concatenate([end.ravel() for end in ends]).round(7))
-        for stand_s in found[found > least_s].tolist():
-            if not self._has_room(headway_s, stand_s):
-                return
-            yield stand_s
+        self.budget.spend(200 + len(found))
+        stands: list[float] = found[found > least_s].tolist()
+        return stands[: bisect_left(stands, True, key=lambda s: not self._has_room(headway_s, s))]
 
     def _pattern(
-        self, headway_s: int, turnaround_s: float, rows: NDArray[np.bool_]
+        self, headway_s: int, turnaround_s: float, rows: NDArray[np.bool_], thorough: bool = False
     ) -> tuple[int, ...]:
-        """Empty if there is none."""
+        """Empty if there is none. A state has a word of closed ways for each coming train."""
         low_s = (self._low_s + self._low_rate * turnaround_s)[rows] + _HAIR_S
         high_s = (self._high_s + self._high_rate * turnaround_s)[rows] - _HAIR_S
         lags_s = np.arange(headway_s, high_s.max(initial=0) + headway_s + 1, headway_s)
         row, lag = np.nonzero((low_s[:, None] < lags_s) & (lags_s < high_s[:, None]))
-        table = np.zeros((self.count, len(lags_s)), np.int64)
+        table = np.zeros((self.count, len(lags_s)), "<i8")
         np.bitwise_or.at(table, (self._first[rows][row], lag), self._bit[rows][row])
-        self.budget.spend(200 + len(low_s) * len(lags_s) // 50)
-        closes, everything = table.tolist(), (1 << self.count) - 1
+        closes = [int.from_bytes(words.tobytes(), "little") for words in table]
+        everything = (1 << self.count) - 1
+        # Adding 1 to a word carries into its spare bit only if every way is closed.
+        ones = sum(1 << 64 * lag for lag in range(len(lags_s)))
+        full = ones << self.count
 
-        start = (0,) * len(lags_s)
-        depth, dead = {start: 0}, set()
-        states, taken = [start], [-1]
-        work = 0
+        depth, dead = {0: 0}, set()
+        path = [(0, everything, -1)]
+        tries, most = 0, _MOST_TRIES if thorough else _QUICK_TRIES
         try:
-            while states:
-                state = states[-1]
-                open_ways = (everything & ~state[0]) >> (taken[-1] + 1)
-                if not open_ways:
-                    dead.add(states.pop())
-                    del depth[state], taken[-1]
-                    continue
-                taken[-1] += (open_ways & -open_ways).bit_length()
-                after = tuple(
-                    a | b for a, b in zip_longest(state[1:], closes[taken[-1]], fillvalue=0)
-                )
-                work += 1
-                if after in depth:
-                    return tuple(taken[depth[after] :])
-                if work > _MOST_STATES:
+            while path:
+                state, untried, _ = path.pop()
+                while untried:
+                    way = (untried & -untried).bit_length() - 1
+                    untried &= untried - 1
+                    after = state >> 64 | closes[way]
+                    tries += 1
+                    if (after + ones) & full or after in dead:
+                        continue
+                    path.append((state, untried, way))
+                    if after in depth:
+                        return tuple(taken for _, _, taken in path[depth[after] :])
+                    depth[after] = len(path)
+                    path.append((after, everything & ~after, -1))
+                    break
+                else:
+                    dead.add(state)
+                    del depth[state]
+                if tries > most:
                     raise _UndecidedError
-                if after not in dead and everything not in after:
-                    depth[after] = len(states)
-                    states.append(after)
-                    taken.append(-1)
             return ()
         finally:
-            self.budget.spend(work * (6 + len(lags_s) // 3))
+            self.budget.spend(250 + len(low_s) * len(lags_s) // 15 + 2 * tries)
 
 
 def _joined(spans: list[tuple[float, float]]) -> list[tuple[float, float]]:

@@ -1,5 +1,6 @@
 """The least headway at which a terminus turns a repeating stream, as a result."""
 
+import dataclasses
 from collections.abc import Sequence
 from itertools import cycle, islice
 from math import ceil
@@ -112,13 +113,10 @@ def run(inputs: Inputs, progress: Progress = no_progress) -> Result:
     streams = Streams([sections.stays(timer, m) for m in movements], stands, budget)
     turnaround_s = 60 * settings.turnaround_min
     exact = streams.least(turnaround_s, True, 0.2)
-    found = streams.least(turnaround_s, False, 0.5)
-    if exact.headway_s < found.headway_s:  # Only a search that was cut short can be worse.
-        found = Stream(
-            exact.headway_s, turnaround_s, exact.pattern, min(found.least_s, exact.least_s)
-        )
-    proved = found.least_s == found.headway_s
+    found = streams.least(turnaround_s, False, 0.6)
     curve = _curve(streams, turnaround_s, found, exact, progress)
+    found = next(free for at_s, free, _ in curve if at_s == turnaround_s)
+    proved = found.least_s == found.headway_s
 
     shown: list[pictures.Shown] = []
     highlights, rows = {}, []
@@ -235,10 +233,17 @@ def _curve(
         share = 0.5 / (len(times_s) - number)
         free, fixed = found, exact
         if at_s != turnaround_s:
+            if (streams.budget.work <= 0 or streams.budget.cut_by_clock) and number % 8:
+                continue
             free = streams.least(at_s, False, share, least_s)
             fixed = streams.least(at_s, True, share, free.least_s)
         least_s = free.least_s
-        points.append((at_s, min(free, fixed, key=lambda stream: stream.headway_s), fixed))
+        points.append((at_s, free, fixed))
+    # What works for a longer turnaround works for this one, which a search cut short can miss.
+    best = points[-1][1]
+    for number, (at_s, free, fixed) in reversed(list(enumerate(points))):
+        best = min(free, fixed, best, key=lambda stream: stream.headway_s)
+        points[number] = (at_s, dataclasses.replace(best, least_s=free.least_s), fixed)
     return points
 
 

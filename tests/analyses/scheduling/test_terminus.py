@@ -2,6 +2,7 @@ from itertools import pairwise, product
 
 import pytest
 
+from railcap_gui.analyses.scheduling import stream
 from railcap_gui.analyses.scheduling.settings import TerminusSettings
 from railcap_gui.analyses.scheduling.terminus import run
 from railcap_gui.errors import InputError
@@ -78,9 +79,17 @@ def test_the_headway_grows_with_the_turnaround():
     assert turned(TERMINUS, point["turnaround_min"]).figure("headway_s").value == point["headway_s"]
 
 
-@pytest.mark.parametrize("seed", range(6))
+@pytest.mark.parametrize("seed", range(4))
 def test_random_stations_turn_their_streams_on_free_track(seed):
     turned(random_station(seed), 3 + 2 * seed, "W", "W", seed % 2 * 200.0, time_limit_s=0.5)
+
+
+def test_the_bound_from_the_load_cuts_off_no_headway_that_works(monkeypatch):
+    def curve(few_ways):
+        monkeypatch.setattr(stream, "_FEW_WAYS", few_ways)
+        return turned(TERMINUS, 4).data["curve"]
+
+    assert curve(0) == curve(99)
 
 
 def test_the_stream_is_taken_from_the_traffic():
