@@ -84,7 +84,7 @@ def _parts(
         blocks = [Text([f"The drawing is the same as that of {baseline.name}."])]
         if changes.rows:
             overlay = difference(baseline.layout, layout, baseline.name)
-            blocks = [Drawing(derived, overlay), listing(changes)]
+            blocks = [Drawing(derived, overlay, baseline.layout), listing(changes)]
         yield Part("Differences", "Differences from the baseline", blocks)
     for key, outcome in entry.outcomes.items():
         name = analyses()[key].title

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from typing import Literal, NamedTuple
 
 from railcap_gui.analyses.result import Chart, Column, Figure, Matrix, Overlay, Table, Value
+from railcap_gui.layout.model import Layout
 from railcap_gui.tracknet.derived import Derived
 
 
@@ -68,6 +69,8 @@ class Figures:
 class Drawing:
     derived: Derived
     overlay: Overlay
+    baseline: Layout | None = None
+    """Where the overlay shows track that only the baseline has."""
 
 
 Block = Text | Figures | Listing | Chart | Matrix | Drawing

@@ -7,7 +7,7 @@ from railcap_gui.analyses.base import analyses, counted
 from railcap_gui.analyses.comparison import summary
 from railcap_gui.analyses.comparison.cost import price_warnings
 from railcap_gui.analyses.comparison.entries import FACTS, Entry, lost_trains
-from railcap_gui.analyses.comparison.table import TRAFFIC, Comparison, Row
+from railcap_gui.analyses.comparison.table import TRAFFIC, Comparison, Row, ranking
 from railcap_gui.analyses.result import Column, Result
 from railcap_gui.files.tables import listed
 from railcap_gui.report.document import Block, Cell, Chapter, Listing, Part, Text, words
@@ -20,22 +20,29 @@ def summary_chapter(comparison: Comparison, has_traffic: bool) -> Chapter:
     first: list[Block] = []
     if missing := [line for entry in comparison.entries for line in _not_carried(entry)]:
         first.append(Text(missing, "bad", "Traffic that cannot be carried"))
-    said = sentences(comparison)
+    ranked = summary.ranking_text(comparison)
+    order = ranking(comparison)
+    said = [f"Ranked {_lower(ranked)}"] * bool(order and max(order.places) > 1) + _sentences(
+        comparison
+    )
     if not has_traffic:
         said.insert(0, "The study has no traffic, so the figures are for the track alone.")
     elif not missing:
         who = "Every alternative" if several else comparison.entries[0].name
         said.insert(0, f"{who} has a way for every train of the traffic.")
     first.append(Text(said, "bullets"))
-    main = [row for row in comparison.rows if row.main]
+    filled = [row for row in comparison.rows if any(c.value is not None for c in row.cells)]
+    main = [row for row in filled if row.main]
     first.append(_listing(comparison, main, "Comparison" if several else "Main figures"))
     if warnings := summary.warnings(comparison):
         first.append(Text(warnings, "warning", "Before relying on the figures"))
+    if notes := [n for n in summary.notes(replace(comparison, baseline=None)) if n != ranked]:
+        first.append(Text(notes, "note"))
     parts = [Part("Summary", "", first)]
     if several:
         chart = summary.capacity_against_cost(comparison)
         more: list[Block] = [chart] if chart else []
-        if others := [row for row in comparison.rows if not row.main]:
+        if others := [row for row in filled if not row.main]:
             more.append(_listing(comparison, others, "Further figures"))
         parts += [Part("Summary", "Comparison in detail", more)] if more else []
     return Chapter("Summary", parts)
@@ -52,14 +59,13 @@ def _not_carried(entry: Entry) -> list[str]:
             found.append(f"{text}: {listed(i.name for i in lost)}. Its chapter gives the reasons.")
     known = {item.name for item in lost}
     for key, outcome in entry.outcomes.items():
-        names = [name for name in left_out(outcome) if name not in known]
+        names = [name for name in _left_out(outcome) if name not in known]
         if names:
-            what = f"{analyses()[key].title} leaves out {counted(len(names), 'row')} of the traffic"
-            found.append(f"{entry.name}: {what}: {listed(names, 6)}.")
+            found.append(f"{entry.name}: {analyses()[key].title} leaves out {listed(names, 6)}.")
     return found
 
 
-def left_out(outcome: Result | str) -> list[str]:
+def _left_out(outcome: Result | str) -> list[str]:
     if isinstance(outcome, str):
         return []
     unplaced = (item["train"] for item in outcome.data.get("unplaced", ()))
@@ -74,7 +80,7 @@ def _lower(label: str) -> str:
     return label[:1].lower() + label[1:] if label[1:2].islower() else label
 
 
-def sentences(comparison: Comparison) -> list[str]:
+def _sentences(comparison: Comparison) -> list[str]:
     """One for each analysis, and one for the cost. They follow the table's marks of the best."""
     found = []
     for group in dict.fromkeys(row.group for row in comparison.rows if row.group != TRAFFIC):
@@ -86,9 +92,7 @@ def sentences(comparison: Comparison) -> list[str]:
         ]
         if rows := rows[:1] if group == FACTS else rows:
             found.append(_about(comparison, rows))
-    ranked = summary.ranking_text(comparison)
-    notes = [note for note in summary.notes(replace(comparison, baseline=None)) if note != ranked]
-    return [f"Ranked {_lower(ranked)}"] * bool(ranked) + found + notes
+    return found
 
 
 def _about(comparison: Comparison, rows: list[Row]) -> str:
@@ -106,9 +110,10 @@ def _about(comparison: Comparison, rows: list[Row]) -> str:
         if leaders := tuple(i for i, cell in enumerate(row.cells) if cell.best):
             by_leaders.setdefault(leaders, row)
     said = [_lead(names, leaders, row) for leaders, row in list(by_leaders.items())[:2]]
+    if any(cell.less_traffic for row in rows for cell in row.cells):
+        topic += ", among those that carry the most traffic"
     if not said:
-        uneven = any(cell.less_traffic for row in rows for cell in row.cells)
-        return f"{topic}: no alternative leads{' that carries the most traffic' * uneven}."
+        return f"{topic}: no alternative leads."
     outcomes = [entry.outcomes.get(group) for entry in comparison.entries]
     if len({outcome.title for outcome in outcomes if isinstance(outcome, Result)}) > 1:
         said.append("The alternatives are not observed at the same place")

@@ -12,7 +12,7 @@ from PySide6.QtCore import QLineF, QRectF, Qt
 from PySide6.QtGui import QPainter
 
 from railcap_gui.analyses.result import Overlay
-from railcap_gui.layout.model import Point
+from railcap_gui.layout.model import Layout, Point
 from railcap_gui.layout.view import Floats, View, edges_of, main_axis_deg, points_of
 from railcap_gui.paint.drawing import paint_drawing
 from railcap_gui.paint.labels import draw_text, shortened, text_width_px
@@ -27,7 +27,7 @@ from railcap_gui.tracknet.derived import Derived
 _END_PX = 64.0
 """Beyond the ends of the track, for their names."""
 _ABOVE_PX, _BELOW_PX = 40.0, 54.0
-_APART_PX = 15.0
+_APART_PX = 12.0
 _MOST_STRIPS = 6
 
 
@@ -41,15 +41,17 @@ class Strips:
     def __init__(self, document: Document, room: Point) -> None:
         self._room = room
         self._strips: dict[int, list[Strip]] = {}
-        drawn = [b.derived for _, _, b in document.blocks() if isinstance(b, Drawing)]
+        drawings = [block for _, _, block in document.blocks() if isinstance(block, Drawing)]
+        baselines = [drawing.baseline for drawing in drawings if drawing.baseline][:1]
         places: list[list[Derived]] = []
-        for derived in {id(derived): derived for derived in drawn}.values():
-            if place := next((p for p in places if same_place(p[0], derived)), None):
+        for derived in {id(one.derived): one.derived for one in drawings}.values():
+            if place := next((p for p in places if same_place(p[0].layout, derived.layout)), None):
                 place.append(derived)
             else:
                 places.append([derived])
         for place in places:
-            strips = cut_into_strips(place, (room[0], room[1] * 0.85 - 30))
+            also = [baseline for baseline in baselines if same_place(place[0].layout, baseline)]
+            strips = cut_into_strips(place, (room[0], room[1] * 0.85 - 30), also)
             self._strips |= {id(derived): strips for derived in place}
 
     def pictures(self, drawing: Drawing, sparing: bool = False) -> list[Picture]:
@@ -74,18 +76,20 @@ def _shows(view: View, overlay: Overlay) -> bool:
     return bool(marks) and bool(on_screen(view.all_to_px(edges_of(marks)[0]), view.size).any())
 
 
-def same_place(first: Derived, second: Derived) -> bool:
+def same_place(first: Layout, second: Layout) -> bool:
     """Whether one view suits both: together they are not much larger than either."""
-    each = [points_of(derived.layout) for derived in (first, second)]
-    if first.layout.crs != second.layout.crs or not all(map(len, each)):
+    each = [points_of(first), points_of(second)]
+    if first.crs != second.crs or not all(map(len, each)):
         return False
     *own_m, both_m = (float(np.ptp(p, axis=0).max()) for p in (*each, np.concatenate(each)))
     return both_m <= 2 * min(own_m)
 
 
-def cut_into_strips(place: Sequence[Derived], room: Point) -> list[Strip]:
+def cut_into_strips(
+    place: Sequence[Derived], room: Point, also: Sequence[Layout] = ()
+) -> list[Strip]:
     """The fewest strips in which most switches and signals stand clear of each other."""
-    layouts = [derived.layout for derived in place]
+    layouts = [*(derived.layout for derived in place), *also]
     edges = edges_of([line.points for one in layouts for line in one.lines])[0]
     # Things off the track are drawn too, as problems.
     loose = np.array([item.at for one in layouts for item in one.point_objects()], float)
@@ -98,28 +102,36 @@ def cut_into_strips(place: Sequence[Derived], room: Point) -> list[Strip]:
     symbols = _symbols(max(place, key=lambda derived: len(derived.net.nodes)))
     if room[0] > 1300 and right - left < 1.25 * (bottom - top):
         room = (room[0] / 2 - 12, room[1])  # On wide paper two square drawings stand abreast.
-    best: tuple[float, list[Strip]] = (-1.0, [])
-    # Only what is long gains by being cut.
-    for count in range(1, min(int((right - left) / max(bottom - top, 1.0)), _MOST_STRIPS) + 1) or [
-        1
-    ]:
-        cuts = np.linspace(left, right, count + 1).tolist()
+    along = frame.all_to_px(symbols)[:, 0]
+
+    def cut(cuts: list[float]) -> tuple[float, list[Strip]]:
+        """With how far the more crowded symbols are from their nearest neighbours."""
         joints = [(frame.to_m((x, top - 1e3)), frame.to_m((x, bottom + 1e3))) for x in cuts]
         strips, apart_px = [], []
         for i, (start, end) in enumerate(pairwise(cuts)):
-            within = _between(edges, flat[..., 0], start, end)
-            if len(within):
-                own = [joints[j] for j in (i, i + 1) if 0 < j < count]
-                view = _view(within, frame.axis_deg, count > 1, room)
-                strips.append(Strip(view, own))
-                x = frame.all_to_px(symbols)[:, 0]
-                apart_px += _apart_px(view.all_to_px(symbols[(x >= start) & (x <= end)]))
-        crowded_px = float(np.quantile(apart_px, 0.3)) if apart_px else math.inf
-        if crowded_px > best[0] * 1.15:
-            best = crowded_px, strips
-        if crowded_px >= _APART_PX:
-            break
+            if len(within := _between(edges, flat[..., 0], start, end)):
+                view = _view(within, frame.axis_deg, len(cuts) > 2, room)
+                strips.append(Strip(view, [joints[j] for j in (i, i + 1) if 0 < j < len(cuts) - 1]))
+                apart_px += _apart_px(view.all_to_px(symbols[(along >= start) & (along <= end)]))
+        return float(np.quantile(apart_px, 0.3)) if apart_px else math.inf, strips
+
+    best = cut([left, right])
+    # Only what is long gains by being cut.
+    for count in range(2, _MOST_STRIPS + 1 if right - left > 1.4 * (bottom - top) else 0):
+        for busy in (0.0, 0.5, 0.8):
+            if best[0] >= _APART_PX:
+                return best[1]
+            found = cut(_cuts(left, right, along, count, busy))
+            best = found if found[0] > best[0] * 1.25 else best
     return best[1]
+
+
+def _cuts(left: float, right: float, symbols: Floats, count: int, busy: float) -> list[float]:
+    """Even ones if `busy` is 0. Towards 1, plain line gets less room and the station more."""
+    at = np.linspace(left, right, 2000)
+    passed = np.searchsorted(np.sort(symbols), at) / len(symbols)
+    shares = busy * passed + (1 - busy) * np.linspace(0, 1, len(at))
+    return [left, *np.interp(np.arange(1, count) / count, shares, at).tolist(), right]
 
 
 def _frame(axis_deg: float) -> View:
@@ -148,11 +160,16 @@ def _view(points: Floats, axis_deg: float, turn: bool, room: Point) -> View:
     flat = frame.all_to_px(points)
     low, high = flat.min(axis=0), flat.max(axis=0)
     length_m, height_m = np.maximum(high - low, (20.0, 1.0)).tolist()
-    tallest_px = room[1] - _ABOVE_PX - _BELOW_PX
+    # Two strips fit a page.
+    tallest_px = room[1] * (0.6 if turn else 1.0) - _ABOVE_PX - _BELOW_PX
     px_per_m = min((room[0] - 2 * _END_PX) / length_m, tallest_px / height_m)
     # Stretched until tracks are well apart, as long as the strip stays wider than it is high.
     wanted = min(5.0, min(0.47 * room[0], tallest_px) / height_m)
-    stretch = max(1.0, math.floor(min(wanted / px_per_m, 16.0) * 2) / 2)
+    # Curves must not become hairpins: most of the track stays flatter than 45 degrees.
+    run, rise = np.abs(flat[1::2] - flat[::2]).T
+    slopes, lengths = rise / np.maximum(run, 1e-9), np.hypot(run, rise) + 1e-9
+    steep = float(np.quantile(slopes, 0.8, weights=lengths, method="inverted_cdf"))
+    stretch = max(1.0, math.floor(min(wanted / px_per_m, 1 / max(steep, 1 / 16)) * 2) / 2)
     across = px_per_m * stretch
     x, y = ((low + high) / 2).tolist()
     centre = frame.to_m((x, y + (_BELOW_PX - _ABOVE_PX) / 2 / across))

@@ -37,7 +37,9 @@ function show() {
   only(figures, figures.indexOf(figure));
   offer(section.querySelector(".parts"), names, part, (i) => { chosen.part = names[i]; });
   const titles = figures.map((one) => one.dataset.overlay);
-  offer(section.querySelector(".overlays"), titles, figures.indexOf(figure), (i) => {
+  const twice = (title) => titles.indexOf(title) !== titles.lastIndexOf(title);
+  const labels = titles.map((t, i) => (twice(t) ? `${t} (${figures[i].dataset.part})` : t));
+  offer(section.querySelector(".overlays"), labels, figures.indexOf(figure), (i) => {
     chosen.part = figures[i].dataset.part;
     chosen.overlay = titles[i];
   });

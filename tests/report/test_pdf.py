@@ -10,11 +10,12 @@ from railcap_gui.analyses.result import Axis, Box, Category, Chart, Column, Tabl
 from railcap_gui.files.formats import open_study
 from railcap_gui.layout.view import points_of
 from railcap_gui.paint.pictures import PRINT
-from railcap_gui.report.choices import PAPERS
+from railcap_gui.report.building import build
+from railcap_gui.report.choices import PAPERS, Choices
 from railcap_gui.report.document import Chapter, Document, Part, listing
 from railcap_gui.report.pdf import pdf_bytes
-from railcap_gui.report.strips import cut_into_strips
-from railcap_gui.study import Study
+from railcap_gui.report.strips import Strips, cut_into_strips
+from railcap_gui.study import Alternative, Study
 from railcap_gui.tracknet.derived import Derived
 from tests.drawings import case, crossover, draw, line
 from tests.report.names import FORMULA, MARKUP, PLACES
@@ -160,3 +161,22 @@ def test_colours_stay_apart_in_grey():
     for colours in (PRINT.tones.values(), PRINT.palette[:5]):
         greys = sorted(qGray(QColor(colour).rgb()) for colour in colours)
         assert min(b - a for a, b in pairwise([*greys, 255])) >= 18
+
+
+def test_a_station_on_a_long_line_gets_a_strip_of_its_own():
+    layout = draw(
+        line("west", (-9000, 0), (0, 0)), line("east", (720, 0), (9000, 0)), onto=ladder_line(6)
+    )
+    strips = cut_into_strips([Derived(layout)], (700, 800))
+    assert max(strip.view.px_per_m for strip in strips) > 0.4
+
+
+def test_removed_track_is_in_view_when_the_baseline_is_not_reported(qapp):
+    kept = draw(line("a", (0, 0), (900, 0)))
+    both = draw(line("b", (0, 400), (900, 400)), onto=kept)
+    study = Study((Alternative(1, "Old", both), Alternative(2, "New", kept)), baseline=1)
+    document = build(study, Choices((2,), (), ""))
+    drawing = document.chapters[1].parts[1].blocks[0]
+    image = Strips(document, (700, 900)).pictures(drawing)[0].image(1)
+    column = {image.pixelColor(400, y).name() for y in range(40, image.height())}
+    assert PRINT.tones["bad"] in column
