@@ -31,8 +31,7 @@ def chart_pictures(chart: Chart | Matrix, room: Point) -> list[Picture]:
     """All of a chart, in as many parts as it takes to be read. Each fits the room."""
     if isinstance(chart, Matrix):
         return [matrix_picture(chart, room)]
-    marks = _marks(chart)
-    (x, y), rows = marks.bounds(), len(chart.y.ticks)
+    (x, y), rows = Marks(chart, PRINT).bounds(), len(chart.y.ticks)
     tallest_px = room[1] - legend_picture(_key(chart), room[0]).size[1] - 70
     if rows > 30:
         y = _snug(chart, y)
@@ -65,14 +64,9 @@ def chart_pictures(chart: Chart | Matrix, room: Point) -> list[Picture]:
             (min(round_px, room[0]), height_px),
             ranges,
             f" (part {number} of {len(parts)})" * (len(parts) > 1),
-            marks,
         )
         for number, (ranges, height_px) in enumerate(parts, 1)
     ]
-
-
-def _marks(chart: Chart) -> Marks:
-    return Marks(chart, PRINT if chart.boxes else _FINE)
 
 
 def _snug(chart: Chart, y: Point) -> Point:
@@ -162,13 +156,14 @@ def _upwards(painter: QPainter, at: Point, text: str, size_px: int = 10) -> None
 def chart_picture(
     chart: Chart,
     size: Point,
-    ranges: Ranges | None = None,
+    ranges: Ranges,
     addition: str = "",
-    marks: Marks | None = None,
 ) -> Picture:
     """`size` is the whole width, and the height of the plot without its legend and axis."""
-    marks = marks or _marks(chart)
-    (x, y), height_px = ranges or marks.bounds(), size[1]
+    (x, y), height_px = ranges, size[1]
+    # A box just outside would show as a sliver along the edge.
+    within = [box for box in chart.boxes if max(box.y) >= y[0] and min(box.y) <= y[1]]
+    marks = Marks(replace(chart, boxes=within), PRINT if chart.boxes else _FINE)
     y_ticks, x_heading, y_heading = (
         _ticks(chart.y, y, height_px, True),
         *map(_heading, (chart.x, chart.y)),

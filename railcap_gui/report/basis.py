@@ -184,7 +184,7 @@ def _problems(entries: Sequence[Entry], inputs: Sequence[Inputs]) -> Block:
 def _status(entries: Sequence[Entry], chosen: Sequence[Analysis]) -> Listing:
     def status(outcome: Outcome) -> str:
         if isinstance(outcome, str):
-            return f"Could not run: {outcome}."
+            return f"Could not run: {outcome.rstrip('.')}."
         if unproved := [figure.label for figure in outcome.figures if not figure.proved]:
             return (
                 f"Stopped at its limit with the best answer found. Not proved: {listed(unproved)}."

@@ -89,7 +89,11 @@ def _parts(
     for key, outcome in entry.outcomes.items():
         name = analyses()[key].title
         if isinstance(outcome, str):
-            yield Part(name, name, [Text([f"This analysis could not run: {outcome}."], "warning")])
+            yield Part(
+                name,
+                name,
+                [Text([f"This analysis could not run: {outcome.rstrip('.')}."], "warning")],
+            )
             continue
         blocks = []
         if outcome.not_carried:
