@@ -174,9 +174,9 @@ def _figures_only(solved: Solved) -> Result:
         figures.insert(
             4, Figure("bound", "Bound", plan.bound, "points", _digits(plan.bound), hint=hint)
         )
+    counts = Counter(train.index for train, _ in solved.refused)
     refused = {
-        train.row_name if train.row.trains == 1 else train.name: why
-        for train, why in solved.refused
+        t.row_name if counts[t.index] == t.row.trains else t.name: why for t, why in solved.refused
     }
     warnings = []
     if names := [train.name for train, _ in plan.left_out]:

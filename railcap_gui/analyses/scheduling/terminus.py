@@ -76,7 +76,9 @@ def _ways(inputs: Inputs, row: TrafficRow) -> tuple[Scorer, list[Way], bool, lis
             suits.refusal.replace('in column "from", ', "").replace('in column "to", ', "")
         )
     warnings = []
-    ways = [option.way for option in suits.options]
+    ways = [o.way for o in suits.options if o.way.path.origin.kind in ("boundary", "signal")]
+    if not ways:
+        raise InputError(f'the trains must come in at a boundary or signal, and not "{row.origin}"')
 
     def lack(way: Way) -> tuple[int, bool, bool]:
         platform_m = way.track.stop.platform_m if way.track else 0

@@ -43,7 +43,7 @@ def test_what_is_impossible_and_why():
 
 
 def test_shunting_is_off_until_allowed():
-    row = regio("R", "A1", "B2", length_m=100)
+    row = regio("R", "A1", "B2", length_m=100, trains=3)
     result = run(inputs_of(SKALICE, [row]))
     reason = result.data["unplaced"][0]["reason"]
     assert "tracks 1 and 3: no connection to B2" in reason
