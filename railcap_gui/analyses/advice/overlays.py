@@ -41,9 +41,7 @@ def suggestions_overlay(found: Sequence[Suggestion]) -> Overlay:
         "Suggestions",
         [Stroke(s.change.points, int(n > 1), hint=s.description) for n, s in numbered],
         [
-            Marker(
-                _middle(s.change.points), int(n > 1), None, f"{n}. {s.change.kind}", s.description
-            )
+            Marker(_middle(s.change.points), int(n > 1), None, str(n), s.description)
             for n, s in numbered
         ],
         [Category("Best", "accent"), Category("Others" * (len(found) > 1), "good")],

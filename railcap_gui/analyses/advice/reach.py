@@ -8,6 +8,7 @@ from railcap_gui.analyses.base import Inputs
 from railcap_gui.tracknet.derived import Derived
 from railcap_gui.tracknet.places import Place
 from railcap_gui.traffic.movements import places_in
+from railcap_gui.traffic.trains import train_of
 
 Link = tuple[int, int]
 """A step, and the step that a change would let a train take from it."""
@@ -67,16 +68,22 @@ class Reach:
 
         return frozenset((name(a), name(b)) for a, b in self.pairs if self.connects([a], [b]))
 
-    def track_choices(self, inputs: Inputs) -> dict[tuple[str, str, str], int]:
-        """The trains that can run onto and off a station track, by (from, track, to)."""
-        trains: Counter[tuple[str, str]] = Counter()
+    def track_choices(self, inputs: Inputs) -> Counter[tuple[str, str, str]]:
+        """The trains that can run onto and off a station track, by (from, track, to).
+
+        A track without a platform is no choice for a train that stops.
+        """
+        trains: Counter[tuple[str, str, bool]] = Counter()
         for row in inputs.traffic:
-            trains[row.origin, row.destination] += row.trains
-        return {
-            (origin, name, destination): count
-            for (origin, destination), count in trains.items()
-            for ends in [(places_in(self.derived, origin), places_in(self.derived, destination))]
-            for name, track in self.derived.places.tracks.items()
-            if (not origin or self.connects(ends[0], [track]))
-            and (not destination or self.connects([track], ends[1]))
-        }
+            trains[row.origin, row.destination, train_of(row, inputs.classes).stops] += row.trains
+        found: Counter[tuple[str, str, str]] = Counter()
+        for (origin, destination, stops), count in trains.items():
+            origins, destinations = (places_in(self.derived, c) for c in (origin, destination))
+            for name, place in self.derived.places.tracks.items():
+                if (
+                    not (stops and place.track and place.track.stop.platform_m == 0)
+                    and (not origin or self.connects(origins, [place]))
+                    and (not destination or self.connects([place], destinations))
+                ):
+                    found[origin, name, destination] += count
+        return +found

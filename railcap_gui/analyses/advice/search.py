@@ -96,7 +96,7 @@ class Search:
         for number, one in enumerate(chosen):
             yield 0.35 + 0.1 * number / len(chosen), f"Solving {number + 1} of {len(chosen)}"
             if (one := screen.solved(one)).helps:
-                advice.suggestions = suggestions.ranked([*advice.suggestions, one])
+                advice.suggestions = suggestions.varied([*advice.suggestions, one])
 
     def _solve_hard(self) -> Iterator[Step]:
         gauge, best = self.gauge, self.advice.suggestions

@@ -20,6 +20,7 @@ _WORK_PER_PLACE = 75_000
 _DERIVING = 8
 """Deriving a layout takes about as long as this many path searches."""
 _OF_EACH_KIND = 2
+_OF_EACH_FAMILY = 4
 
 
 @dataclass(frozen=True, slots=True)
@@ -72,6 +73,16 @@ class Suggestion:
 
 def ranked(suggestions: Sequence[Suggestion]) -> list[Suggestion]:
     return sorted(suggestions, key=lambda s: (s.gain, -s.cost), reverse=True)
+
+
+def varied(suggestions: Sequence[Suggestion]) -> list[Suggestion]:
+    """Ranked, with only the best few places for what is otherwise one and the same change."""
+    seen: Counter[object] = Counter()
+    kept = []
+    for one in ranked(suggestions):
+        seen[one.change.family] += 1
+        kept += [one] * (seen[one.change.family] <= _OF_EACH_FAMILY)
+    return kept
 
 
 def worth_trying(
@@ -128,7 +139,8 @@ class Screen:
             return None
         cost = round(quantities(net).cost(self._prices) - self._cost, 2)
         reach = Reach(inputs.derived)
-        choices = frozenset(reach.track_choices(inputs).items() - self._choices.items())
+        opened = reach.track_choices(inputs) - self._choices
+        choices = frozenset(opened.items() if change.links else ())
         promoted: list[tuple[str, tuple[Point, ...]]] = []
         if change.links and gauge.has_traffic:
             layout, routes = self._put_to_use(change, inputs, reach)
@@ -214,7 +226,7 @@ def shortlist(screened: Sequence[Suggestion], places: int, twins: int = 1) -> li
             seen[alike := (one.change.family, one.gain, one.choices)] += 1
             distinct += [one] * (seen[alike] <= twins)
     best = [one for one in distinct if one.helps]
-    chosen = best[:places]
+    chosen = best[:places] + varied(best)[:places]
     for kind in ("crossover", "slip", "bridge"):
         chosen += [one for one in best if one.change.kind == kind][:_OF_EACH_KIND]
     chosen += [one for one in distinct if one.felt and not one.helps][: max(places // 2, 1)]

@@ -81,6 +81,9 @@ def warnings(comparison: Comparison) -> list[str]:
     if any(cell.less_traffic for row in comparison.rows for cell in row.cells):
         text = "The alternatives do not carry the same trains. A figure that leaves out trains "
         found.insert(0, text + "which another includes is never marked best.")
+    if any(not cell.proved for row in comparison.rows if row.main for cell in row.cells):
+        text = "A figure that is not proved is the best that its solver found in the time, so a "
+        found.append(text + "small difference from it may be the solver's and not the layout's.")
     for key, analysis in analyses().items():
         if any(not row.alike for row in comparison.rows if row.group == key):
             found.append(
@@ -101,7 +104,7 @@ def ranking_text(comparison: Comparison) -> str:
         return ""
     places = sorted(zip(ranked.places, comparison.entries, strict=True), key=lambda p: p[0])
     order = ", ".join(f"{place}. {entry.name}" for place, entry in places)
-    return f"By {', then '.join(ranked.by)}: {order}."
+    return f"Ranking: {order} (by {', then '.join(ranked.by)})."
 
 
 def notes(comparison: Comparison) -> list[str]:

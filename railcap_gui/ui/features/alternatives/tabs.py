@@ -104,7 +104,8 @@ class Tabs(QTabBar):
             return [f"({text} locked)" if "locking" in entry.outdated else f"{text} locked"], long
         capacity = junction.figure("tight_trains_per_hour")
         long.append(f"{junction.title}. {capacity.label}: {capacity.text}")
-        return [text, f"{'≥' * (not capacity.proved)}{format_value(capacity.value)}/h"], long
+        number = float(capacity.value or 0)
+        return [text, f"{number:.0f}/h" if capacity.proved else f"≥{int(number)}/h"], long
 
     def start_naming(self) -> None:
         self._naming = self._session.alternative.id

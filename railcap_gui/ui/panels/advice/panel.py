@@ -3,6 +3,8 @@
 from dataclasses import replace
 from functools import partial
 
+from PySide6.QtWidgets import QSizePolicy, QVBoxLayout
+
 from railcap_gui import alternatives
 from railcap_gui.analyses.advice import ADVICE
 from railcap_gui.analyses.advice.proposals import ROUTE_CHOICE, SUGGESTIONS, Proposal
@@ -15,12 +17,13 @@ from railcap_gui.ui.widgets.settings import SettingsForm
 from railcap_gui.ui.widgets.table import TableView
 
 MAKE_COLUMN = 0
+_TRY_HINT = "Makes this a new alternative. Double-click the rest of a row to go to its place."
 _WORDING = {"straight": "is passed straight", "blocked": "blocks all ways"}
 
 
 def _with_links(table: Table) -> Table:
     hints = {(row, column + 1): hint for (row, column), hint in table.hints.items()}
-    hints |= {(row, MAKE_COLUMN): "Makes this a new alternative" for row in range(len(table.rows))}
+    hints |= {(row, MAKE_COLUMN): _TRY_HINT for row in range(len(table.rows))}
     rows = [("+ Try", *row) for row in table.rows]
     return replace(table, columns=[Column(""), *table.columns], rows=rows, hints=hints)
 
@@ -36,13 +39,20 @@ class AdvicePanel(AnalysisPanel):
             partial(self.make, ROUTE_CHOICE),
             "Makes a new alternative in which these variants are the main routes",
         )
-        self._how = label(
-            "Point at a row to see it on the drawing; double-click to go there. "
-            "“+ Try” makes a suggestion a new alternative.",
-            wrap=True,
-        )
-        for widget in (self.form, self.routes_text, self.routes_button, self._how):
+        for widget in (self.form, self.routes_text, self.routes_button):
             self.controls.addWidget(widget)
+        # The tables are wide, so the figures give up their column and stand under the settings.
+        figures = self.view.figures
+        figures.setMinimumHeight(60)
+        figures.setSizePolicy(QSizePolicy.Policy.Preferred, QSizePolicy.Policy.Ignored)
+        figures.hide()
+        self.controls.addWidget(figures, 1)
+        if isinstance(column := self.controls.parent(), QVBoxLayout):
+            column.setStretchFactor(self.controls, 1000)
+        self.controls.addStretch()
+        self.pages.currentChanged.connect(
+            lambda: figures.setVisible(self.pages.currentWidget() is self.view)
+        )
         self.view.view_made.connect(self._connect)
         self.update_controls()
 
@@ -55,6 +65,7 @@ class AdvicePanel(AnalysisPanel):
 
     def _show(self, result: Result) -> None:
         if self._shown is None or self._shown[0] is not result:
+            self.session.display.hover(None)  # The row under the pointer may be another now.
             tables = [_with_links(t) if t.title == SUGGESTIONS else t for t in result.tables]
             self._shown = result, replace(result, tables=tables)
         super()._show(self._shown[1])
@@ -64,7 +75,6 @@ class AdvicePanel(AnalysisPanel):
         self.routes_text.setText(routes.note if routes else "")
         for widget in (self.routes_text, self.routes_button):
             widget.setVisible(routes is not None)
-        self._how.setVisible(routes is None)
 
     def _connect(self, title: str, view: object) -> None:
         if isinstance(view, TableView):
