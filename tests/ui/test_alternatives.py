@@ -13,6 +13,7 @@ from railcap_gui.study import Study
 from railcap_gui.traffic.model import TrafficRow
 from railcap_gui.ui.features.alternatives.managing import Alternatives
 from railcap_gui.ui.ledger import Ledger
+from railcap_gui.ui.widgets.sheet import Sheet
 from tests.drawings import CASES, case, crossover, draw
 from tests.ui.hand import LEFT
 
@@ -124,6 +125,16 @@ def test_stepping_holds_the_view_and_going_back_needs_no_work(hand, feature):
     hand.keys("Shift+N")
     assert panel.result is first
     assert not hand.session.jobs.busy
+
+
+def test_a_letter_typed_into_the_traffic_is_no_shortcut(hand):
+    hand.open(JUNCTIONS)
+    sheet = next(s for s in hand.window.panel("traffic").findChildren(Sheet) if s.isVisible())
+    hand.click_row(sheet, 0)
+    sheet.setFocus()
+    QTest.keyClick(hand.window.windowHandle(), "n")
+    assert hand.session.alternative.name == "Junction 1"
+    assert QApplication.focusWidget().text() == "n"
 
 
 def test_a_tab_says_when_traffic_is_not_carried(hand, feature):

@@ -3,7 +3,7 @@
 from collections.abc import Callable, Sequence
 from typing import Any, NamedTuple
 
-from PySide6.QtCore import QAbstractItemModel, QAbstractTableModel, QModelIndex, Qt, Signal
+from PySide6.QtCore import QAbstractItemModel, QAbstractTableModel, QEvent, QModelIndex, Qt, Signal
 from PySide6.QtGui import QColor, QFont, QKeyEvent, QKeySequence
 from PySide6.QtWidgets import (
     QAbstractItemView,
@@ -19,6 +19,7 @@ from railcap_gui.ui.widgets.table import Index, Role
 
 _ROOT = QModelIndex()
 _WIDEST_PX = 170
+_TYPING = Qt.KeyboardModifier.ShiftModifier | Qt.KeyboardModifier.KeypadModifier
 
 
 class Cell(NamedTuple):
@@ -164,6 +165,15 @@ class Sheet(QTableView):
 
     def go_to(self, row: int, column: int = 0) -> None:
         self.setCurrentIndex(self._model.index(row, column))
+
+    def event(self, event: QEvent) -> bool:
+        # A letter starts the entry in a cell, and must not choose a tool or another alternative.
+        if event.type() == QEvent.Type.ShortcutOverride and isinstance(event, QKeyEvent):
+            plain = not event.modifiers() & ~_TYPING
+            if plain and event.text() and event.text().isprintable():
+                event.accept()
+                return True
+        return super().event(event)
 
     def keyPressEvent(self, event: QKeyEvent) -> None:
         keys = QKeySequence.StandardKey
