@@ -37,11 +37,11 @@ def workbook_bytes(document: Document) -> bytes:
         return book.add_format({"valign": "top", **properties})
 
     contents, taken = book.add_worksheet("Contents"), {"contents", "history"}
-    contents.write_string(0, 0, document.title, style(bold=True, font_size=15))
-    contents.write_string(1, 0, f"{document.byline}  {document.credit}".strip())
+    _write(contents, 0, 0, document.title, style(bold=True, font_size=15))
+    _write(contents, 1, 0, f"{document.byline}  {document.credit}".strip())
     contents.set_column(0, 2, 34)
     for column, heading in enumerate(("Sheet", "Chapter", "Part")):
-        contents.write_string(3, column, heading, style(bold=True, bottom=1))
+        _write(contents, 3, column, heading, style(bold=True, bottom=1))
     row, number = 4, 0
     for chapter in document.chapters:
         number += chapter.alternative
@@ -54,11 +54,17 @@ def workbook_bytes(document: Document) -> bytes:
                 _fill(book.add_worksheet(name), table, caption, style)
                 link = style(font_color="#0b57b0", underline=1)
                 contents.write_url(row, 0, f"internal:'{name}'!A1", link, name)
-                contents.write_string(row, 1, chapter.title)
-                contents.write_string(row, 2, part.title or part.name)
+                _write(contents, row, 1, chapter.title)
+                _write(contents, row, 2, part.title or part.name)
                 row += 1
     book.close()
     return out.getvalue()
+
+
+def _write(sheet: Any, row: int, column: int, text: str, look: Any = None) -> None:
+    # The library passes text between these two tags on as markup.
+    text += " " * (text.startswith("<r>") and text.endswith("</r>"))
+    sheet.write_string(row, column, text[:_CELL_LETTERS], look)
 
 
 def _sheet_name(title: str, taken: set[str]) -> str:
@@ -110,17 +116,17 @@ def _fill(sheet: Any, table: Listing, caption: str, style: Any) -> None:
     places = [i + sum(remarked[:i]) for i in range(count)]
     if places[-1] >= _COLUMNS - 1 or len(table.rows) > _ROWS - 8:
         raise InputError(f'the table "{table.title}" is too large for a workbook')
-    sheet.write_string(0, 0, caption[:_CELL_LETTERS], style(bold=True, font_size=13))
-    sheet.write_string(1, 0, table.note, style(font_color="#566170"))
+    _write(sheet, 0, 0, caption, style(bold=True, font_size=13))
+    _write(sheet, 1, 0, table.note, style(font_color="#566170"))
     for i, (heading, right) in enumerate(zip(table.headings, table.numeric(), strict=True)):
         look = {"bold": True, "bottom": 1, "bg_color": "#eef1f5"}
-        sheet.write_string(
-            _HEAD_ROW, places[i], heading, style(**look, align="right" if right else "left")
+        _write(
+            sheet, _HEAD_ROW, places[i], heading, style(**look, align="right" if right else "left")
         )
         longest = max([len(heading), *(len(row[i].text) for row in body[:500])])
         sheet.set_column(places[i], places[i], min(longest + 3, 70) if count > 1 else 130)
         if remarked[i]:
-            sheet.write_string(_HEAD_ROW, places[i] + 1, "Remark", style(**look))
+            _write(sheet, _HEAD_ROW, places[i] + 1, "Remark", style(**look))
             sheet.set_column(places[i] + 1, places[i] + 1, 18)
     sheet.freeze_panes(_HEAD_ROW + 1, int(count > 8))
     for number, row in enumerate(table.rows, _HEAD_ROW + 1):
@@ -132,9 +138,9 @@ def _fill(sheet: Any, table: Listing, caption: str, style: Any) -> None:
                 )
             elif cell.value is not None and cell.text:
                 look = style(bold=cell.strong, text_wrap=count == 1)
-                sheet.write_string(number, place, cell.text[:_CELL_LETTERS], look)
+                _write(sheet, number, place, cell.text, look)
             if cell.remark:
-                sheet.write_string(number, place + 1, cell.remark, style(font_color="#566170"))
+                _write(sheet, number, place + 1, cell.remark, style(font_color="#566170"))
 
 
 def _is_number(cell: Cell) -> bool:

@@ -37,3 +37,8 @@ def test_names_are_never_formulas_and_times_are_times(write, odd):
     assert row(found["Traffic"], SCRIPT)[-1] == timedelta(hours=25.5)
     assert found["Comparison"][2][1] == f"{MARKUP} (baseline)"
     assert any("Not carried" in str(cells[0]) for cells in found["1 Junction capacity"])
+
+
+def test_a_name_is_never_rich_text(write, odd):
+    name = "<r><t>x</r>"
+    assert sheets(write(odd, "a.xlsx", (), title=name))["Contents"][0][0].strip() == name
