@@ -62,7 +62,7 @@ def workbook_bytes(document: Document) -> bytes:
 
 
 def _write(sheet: Any, row: int, column: int, text: str, look: Any = None) -> None:
-    # The library passes text between these two tags on as markup.
+    # Older releases of the library pass text between these two tags on as markup.
     text += " " * (text.startswith("<r>") and text.endswith("</r>"))
     sheet.write_string(row, column, text[:_CELL_LETTERS], look)
 
