@@ -19,6 +19,7 @@ def test_a_suggestion_is_a_ghost_and_then_an_alternative(hand):
     panel, display = hand.window.panel("advice"), hand.session.display
     promise = hand.result_of(panel).data["suggestions"][1]
     parts = panel.view.open(PARTS)
+    assert display.shown.title == "Without each part"
     point_at(parts, 0)
     assert display.shown.caption == "lost: R"
 

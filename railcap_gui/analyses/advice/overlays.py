@@ -4,6 +4,7 @@ from collections.abc import Sequence
 
 from railcap_gui.analyses.advice.listings import consequence
 from railcap_gui.analyses.advice.parts import Worth
+from railcap_gui.analyses.advice.proposals import OVERLAYS, ROUTES, SUGGESTIONS, WORTH
 from railcap_gui.analyses.advice.suggestions import Suggestion
 from railcap_gui.analyses.base import Inputs
 from railcap_gui.analyses.result import Category, Marker, Overlay, Stroke
@@ -38,7 +39,7 @@ def ghost(one: Suggestion) -> Overlay:
 def suggestions_overlay(found: Sequence[Suggestion]) -> Overlay:
     numbered = list(enumerate(found, 1))[::-1]  # So that the best is painted last, on top.
     return Overlay(
-        "Suggestions",
+        OVERLAYS[SUGGESTIONS],
         [Stroke(s.change.points, int(n > 1), hint=s.description) for n, s in numbered],
         [
             Marker(_middle(s.change.points), int(n > 1), None, str(n), s.description)
@@ -64,7 +65,7 @@ def worth_overlay(inputs: Inputs, worths: Sequence[Worth], has_traffic: bool) ->
             strokes.append(Stroke(one.part.points, category, hint=hint))
         else:
             markers.append(Marker(one.part.points[0], category, hint=hint))
-    return Overlay("Without each part", strokes, markers, _legend(kinds, [*strokes, *markers]))
+    return Overlay(WORTH, strokes, markers, _legend(kinds, [*strokes, *markers]))
 
 
 def loss_overlay(inputs: Inputs, one: Worth) -> Overlay:
@@ -98,4 +99,4 @@ def routes_overlay(inputs: Inputs, routes: Sequence[Route]) -> Overlay:
     strokes = [Stroke(derived.net.points(route.steps), 0) for route in now]
     strokes += [Stroke(derived.net.points(r.steps), 1, label=r.name, arrow=True) for r in routes]
     legend = [Category("As it is", "neutral"), Category("Better", "good")]
-    return Overlay("Choice of routes", strokes, legend=legend)
+    return Overlay(OVERLAYS[ROUTES], strokes, legend=legend)

@@ -6,6 +6,9 @@ from railcap_gui.layout.model import Layout
 
 ROUTE_CHOICE = "\nroute choice"
 SUGGESTIONS, PARTS, ROUTES = "What is missing", "What each part is worth", "Choice of routes"
+WORTH = "Without each part"
+OVERLAYS = {SUGGESTIONS: "Suggestions", PARTS: WORTH, ROUTES: ROUTES}
+"""By the title of their table."""
 
 
 @dataclass(frozen=True, slots=True)

@@ -7,7 +7,13 @@ from PySide6.QtWidgets import QSizePolicy, QVBoxLayout
 
 from railcap_gui import alternatives
 from railcap_gui.analyses.advice import ADVICE
-from railcap_gui.analyses.advice.proposals import ROUTE_CHOICE, SUGGESTIONS, Proposal
+from railcap_gui.analyses.advice.proposals import (
+    OVERLAYS,
+    ROUTE_CHOICE,
+    SUGGESTIONS,
+    WORTH,
+    Proposal,
+)
 from railcap_gui.analyses.advice.settings import AdviceSettings
 from railcap_gui.analyses.result import Column, Result, Table
 from railcap_gui.ui.panel import AnalysisPanel
@@ -54,6 +60,7 @@ class AdvicePanel(AnalysisPanel):
             lambda: figures.setVisible(self.pages.currentWidget() is self.view)
         )
         self.view.view_made.connect(self._connect)
+        self.view.tabs.currentChanged.connect(self._paint_table)
         self.update_controls()
 
     def _proposals(self) -> dict[str, Proposal]:
@@ -75,6 +82,13 @@ class AdvicePanel(AnalysisPanel):
         self.routes_text.setText(routes.note if routes else "")
         for widget in (self.routes_text, self.routes_button):
             widget.setVisible(routes is not None)
+
+    def _paint_table(self, position: int) -> None:
+        """The drawing turns to the overlay that belongs to the table, if it shows one of ours."""
+        display = self.session.display
+        title = OVERLAYS.get(self.view.tabs.tabText(position), WORTH)
+        if title in display.offers and display.chosen in display.offers:
+            display.choose(title)
 
     def _connect(self, title: str, view: object) -> None:
         if isinstance(view, TableView):
