@@ -112,8 +112,9 @@ def _crossovers(net: Topology) -> Iterator[Part]:
         ):
             runs.append(run)
     for run in runs:
-        name = f"crossover {net.segments[run[0] >> 1].line.name.removeprefix('Crossover ')}"
-        if net.segments[run[0] >> 1].line.id not in drawn:
+        line = net.segments[run[0] >> 1].line
+        name = line.name if "crossover" in line.name.casefold() else f"crossover {line.name}"
+        if line.id not in drawn:
             name = f"crossover {net.start_node(run[0]).name}/{net.end_node(run[-1]).name}"
         yield Part("crossover", name, net.points(run), frozenset(step >> 1 for step in run))
 

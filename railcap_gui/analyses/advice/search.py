@@ -102,10 +102,7 @@ class Search:
         gauge, best = self.gauge, self.advice.suggestions
         if gauge.solves_capacity or gauge.base.capacity_limit is None:
             return
-        # Where not even the limit rises, the solver could show nothing but its own luck.
-        hopeful = [
-            i for i, s in enumerate(best) if any(s.traffic_gain) or s.effect.sure("capacity") > 0
-        ]
+        hopeful = [number for number, one in enumerate(best) if one.may_raise_capacity]
         for turn, number in enumerate(hopeful[:_HARD_SOLVES]):
             if not turn:
                 yield 0.75, "Solving the junction as it is"

@@ -67,6 +67,12 @@ class Suggestion:
         )
 
     @property
+    def may_raise_capacity(self) -> bool:
+        """If not, a solver that cannot prove its answer would show nothing but its own luck."""
+        fewer_conflicts = (self.effect.change("weighted_rate") or 0) < 0
+        return any(self.traffic_gain) or self.effect.sure("capacity") > 0 or fewer_conflicts
+
+    @property
     def helps(self) -> bool:
         return self.gain > (0,) * len(self.gain)
 
