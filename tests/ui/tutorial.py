@@ -1,5 +1,12 @@
 """The manual's tutorial, gesture by gesture. A test runs it, and its pictures are made from it."""
 
+from PySide6.QtGui import QGuiApplication
+
+from railcap_gui.bundled import DOCS
+from railcap_gui.ui.features.alternatives.managing import Alternatives
+from railcap_gui.ui.widgets.importing import ImportDialog
+from tests.ui.hand import SHIFT
+
 
 def tutorial(hand):
     """Yields the name of each picture when the window is ready for it."""
@@ -25,3 +32,29 @@ def tutorial(hand):
     hand.gestures += 1
     hand.keys("Escape", "Escape")
     yield "tutorial-signals"
+
+
+def tutorial_analyses(hand):
+    """Goes on from the signalled station, as far as the comparison."""
+    window = hand.window
+    buttons = window.feature(Alternatives).buttons
+    QGuiApplication.clipboard().setText((DOCS / "tutorial.md").read_text("utf-8").split("```")[1])
+    traffic = window.panel("traffic")
+    hand.push(traffic.buttons["Paste"])
+    hand.push(traffic.findChild(ImportDialog).buttons["Import"])
+    hand.click_row(traffic.sheet, 4)
+    yield "tutorial-traffic"
+    hand.session.select_key("")
+    hand.result_of(window.panel("junction"))
+    yield "tutorial-junction"
+    hand.result_of(window.panel("section"))
+    hand.result_of(window.panel("platforming"))
+    hand.push(buttons["duplicate"])
+    hand.click((1027, 2.25))
+    hand.click((1097, 2.25), SHIFT)
+    hand.keys("Delete")
+    comparison = window.panel("comparison")
+    hand.push(buttons["differences"])
+    hand.push(comparison.run_button)
+    hand.qtbot.waitUntil(lambda: not comparison.cancel_button.isVisible(), timeout=90_000)
+    yield "tutorial-compare"

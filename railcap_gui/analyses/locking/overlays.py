@@ -47,7 +47,8 @@ def conflict_density(derived: Derived, area: Area | None = None) -> Overlay:
             value, hint = pairs(members)
             markers.append(Marker(node.at, value=value, hint=f"{node.label}: {hint}"))
     values = [stroke.value or 0 for stroke in strokes] + [marker.value or 0 for marker in markers]
-    scale = Scale("Route pairs that meet here", 0, max([*values, 1]))
+    # Or a plain line, with its one pair, would look like the worst of throats.
+    scale = Scale("Route pairs that meet here", 0, max([*values, 10]))
     return Overlay("Conflict density", strokes, markers, scale=scale)
 
 
