@@ -42,6 +42,8 @@ def tutorial_analyses(hand):
     traffic = window.panel("traffic")
     hand.push(traffic.buttons["Paste"])
     hand.push(traffic.findChild(ImportDialog).buttons["Import"])
+    with hand.qtbot.waitActive(window):  # Without a window manager, nobody else gives it the keys.
+        window.activateWindow()
     hand.click_row(traffic.sheet, 4)
     yield "tutorial-traffic"
     hand.session.select_key("")
