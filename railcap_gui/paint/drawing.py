@@ -105,10 +105,14 @@ class _Frame:
 
     def symbols(self) -> None:
         painter, plan, view, theme = self.painter, self.plan, self.view, self.theme
+        decks: list[Point] = []
         for at, meeting in plan.bridges.in_view(view, self.most // 3):
-            # The drawing does not say which is on top; the track drawn last is.
-            way = view.direction(meeting.legs[max(meeting.legs)])
-            symbols.bridge(painter, at, way, theme, self.width_px)
+            # Where tracks are too close for a symbol each, one stands for them all.
+            if all(math.dist(at, other) > 9 for other in decks):
+                decks.append(at)
+                # The drawing does not say which is on top; the track drawn last is.
+                way = view.direction(meeting.legs[max(meeting.legs)])
+                symbols.bridge(painter, at, way, theme, self.width_px)
         if self.row_px > 5 or len(self.junctions) < 60:
             symbols.junctions(painter, view, [plan.junction(n) for _, n in self.junctions], theme)
         for at, (heading_deg, length_m) in plan.arrows.in_view(view, self.most):

@@ -22,9 +22,7 @@ def summary_chapter(comparison: Comparison, has_traffic: bool) -> Chapter:
         first.append(Text(missing, "bad", "Traffic that cannot be carried"))
     ranked = summary.ranking_text(comparison)
     order = ranking(comparison)
-    said = [f"Ranked {_lower(ranked)}"] * bool(order and max(order.places) > 1) + _sentences(
-        comparison
-    )
+    said = [ranked] * bool(order and max(order.places) > 1) + _sentences(comparison)
     if not has_traffic:
         said.insert(0, "The study has no traffic, so the figures are for the track alone.")
     elif not missing:

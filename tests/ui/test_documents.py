@@ -4,10 +4,12 @@ import subprocess
 import sys
 from pathlib import Path
 
+import ezdxf
 import pytest
 from PySide6.QtCore import QMimeData, QPointF, QSettings, Qt, QUrl
 from PySide6.QtGui import QDragEnterEvent, QDropEvent
-from PySide6.QtWidgets import QApplication, QCommandLinkButton, QFileDialog
+from PySide6.QtTest import QTest
+from PySide6.QtWidgets import QApplication, QCommandLinkButton, QDialogButtonBox, QFileDialog
 
 from railcap_gui.bundled import EXAMPLES
 from railcap_gui.files.study_file import read_study, write_study
@@ -162,7 +164,7 @@ def test_a_dropped_file_is_opened(window, saved):
     assert window.session.alternative.name == "Scissors"
 
 
-def test_dxf_goes_out_and_comes_back_with_chosen_layers(window, hand, saved, monkeypatch):
+def test_dxf_goes_out_and_comes_back_in_the_chosen_units(window, hand, saved, monkeypatch):
     hand.open(saved)
     choose(monkeypatch, saved.with_suffix(".dxf"))
     window.action["export"].trigger()
@@ -176,6 +178,27 @@ def test_dxf_goes_out_and_comes_back_with_chosen_layers(window, hand, saved, mon
     hand.settle()
     longest = max(route.length_m for route in Derived(case("scissors")).routes)
     assert max(r.length_m for r in hand.session.derived.routes) == pytest.approx(1000 * longest)
+
+
+def test_a_dxf_without_units_asks_for_them_and_takes_the_ticked_layers(
+    window, hand, tmp_path, monkeypatch
+):
+    drawing = ezdxf.new(units=0)
+    for y, layer in enumerate(("Fence", "Track")):
+        drawing.modelspace().add_line((0, 9000 * y), (500_000, 9000 * y), {"layer": layer})
+    drawing.saveas(tmp_path / "plan.dxf")
+    choose(monkeypatch, tmp_path / "plan.dxf")
+    window.action["open"].trigger()
+    hand.settle()
+    dialog = window.findChild(CadDialog)
+    ok = dialog.buttons.button(QDialogButtonBox.StandardButton.Ok)
+    assert not ok.isEnabled()
+    dialog.units.setCurrentText("mm")
+    dialog.layers.setCurrentRow(0)
+    QTest.keyClick(dialog.layers, Qt.Key.Key_Space)
+    hand.push(ok)
+    hand.settle()
+    assert [line.points for line in hand.session.layout.lines] == [((0, 9), (500, 9))]
 
 
 def test_trams_are_imported_on_request(window, hand, data, monkeypatch):

@@ -2,7 +2,7 @@
 
 from collections import Counter
 from collections.abc import Sequence
-from typing import Any
+from typing import Any, Literal
 
 from railcap_gui.analyses.base import Inputs, Progress, counted, no_progress
 from railcap_gui.analyses.platforming.holds import Sections, merged
@@ -56,6 +56,10 @@ def run(inputs: Inputs, progress: Progress = no_progress) -> Result:
     ]
     playback = Playback([Journey(t.name, t.movement.train.length_m, t.fit.timing) for t in trains])
     delays = [train.delay_s for train in trains]
+    # Without times the delays come from all being due at once, so they must not rank layouts.
+    better: Literal["low"] | None = (
+        "low" if all(train.movement.row.timetabled for train in trains) else None
+    )
     figures = [
         Figure(
             "total_delay_min",
@@ -63,16 +67,16 @@ def run(inputs: Inputs, progress: Progress = no_progress) -> Result:
             sum(delays) / 60 if delays else None,
             "min",
             1,
-            "low",
+            better,
             hint="Caused by other trains, as each train leaves or ends",
         ),
         Figure("mean_delay_s", "Mean delay", sum(delays) / len(delays) if delays else None, "s"),
-        Figure("max_delay_s", "Longest delay", max(delays, default=None), "s", better="low"),
+        Figure("max_delay_s", "Longest delay", max(delays, default=None), "s", better=better),
         Figure(
             "delayed_trains",
             "Trains delayed",
             sum(delay_s >= 0.5 for delay_s in delays),
-            better="low",
+            better=better,
         ),
         Figure("scheduled_trains", "Trains", len(trains)),
     ]

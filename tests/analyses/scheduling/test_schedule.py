@@ -115,6 +115,7 @@ def test_rows_that_cannot_run_or_have_no_times_are_reported():
     assert [name for name, _ in result.not_carried] == ["Electric"]
     assert [train["name"] for train in result.data["trains"]] == ["Flow #1", "Flow #2"]
     assert "2 trains without times" in result.warnings[0]
+    assert not any(figure.better for figure in result.figures)
 
 
 def test_koeln_hbf(data):
