@@ -7,7 +7,7 @@ from statistics import median
 from ortools.sat.python import cp_model
 
 from railcap_gui.analyses.base import Inputs
-from railcap_gui.analyses.junction.budget import Budget
+from railcap_gui.analyses.budget import Budget
 from railcap_gui.analyses.junction.grouping import group_trains
 from railcap_gui.analyses.junction.problem import problem_of
 from railcap_gui.analyses.platforming.network import Network, best_order

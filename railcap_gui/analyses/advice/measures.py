@@ -11,8 +11,8 @@ from typing import TypeVar
 
 from railcap_gui.analyses.advice.reach import Reach
 from railcap_gui.analyses.base import Inputs
+from railcap_gui.analyses.budget import Budget
 from railcap_gui.analyses.junction.bottleneck import bottleneck
-from railcap_gui.analyses.junction.budget import Budget
 from railcap_gui.analyses.junction.cycles import find_cycles
 from railcap_gui.analyses.junction.problem import minutes, problem_of
 from railcap_gui.analyses.junction.settings import JunctionSettings

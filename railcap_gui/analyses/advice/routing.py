@@ -9,7 +9,7 @@ from dataclasses import dataclass
 from itertools import combinations, islice
 
 from railcap_gui.analyses.base import Inputs
-from railcap_gui.analyses.junction.budget import Budget
+from railcap_gui.analyses.budget import Budget
 from railcap_gui.analyses.locking.summary import chosen_area
 from railcap_gui.layout.edits import with_rule
 from railcap_gui.layout.model import Layout, RouteRule

@@ -6,7 +6,7 @@ from itertools import islice
 
 import numpy as np
 
-from railcap_gui.analyses.junction.budget import Budget
+from railcap_gui.analyses.budget import Budget
 from railcap_gui.analyses.junction.cliques import heaviest_clique, maximal_cliques, members
 from railcap_gui.analyses.junction.problem import Problem, Ticks
 

@@ -5,8 +5,8 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from railcap_gui.analyses.base import Progress, no_progress
+from railcap_gui.analyses.budget import Budget
 from railcap_gui.analyses.junction.bottleneck import Bottleneck, bottleneck
-from railcap_gui.analyses.junction.budget import Budget
 from railcap_gui.analyses.junction.grouping import Grouping, group_trains
 from railcap_gui.analyses.junction.ordering import Order, order_groups
 from railcap_gui.analyses.junction.problem import TICKS_PER_MIN, Problem

@@ -11,7 +11,7 @@ from itertools import combinations, permutations
 
 import numpy as np
 
-from railcap_gui.analyses.junction.budget import Budget
+from railcap_gui.analyses.budget import Budget
 from railcap_gui.analyses.junction.problem import Problem, Ticks
 from railcap_gui.analyses.junction.rules import Rule, unmet
 

@@ -5,8 +5,8 @@ from dataclasses import replace
 from typing import Any
 
 from railcap_gui.analyses.base import Inputs, Progress, counted, no_progress
+from railcap_gui.analyses.budget import Budget
 from railcap_gui.analyses.junction import charts, overlays
-from railcap_gui.analyses.junction.budget import Budget
 from railcap_gui.analyses.junction.cycles import Cycles, find_cycles, potthoff
 from railcap_gui.analyses.junction.problem import TICKS_PER_S, Problem, minutes, problem_of
 from railcap_gui.analyses.junction.settings import JunctionSettings

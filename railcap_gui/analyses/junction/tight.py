@@ -10,8 +10,8 @@ from itertools import combinations
 
 import numpy as np
 
+from railcap_gui.analyses.budget import Budget
 from railcap_gui.analyses.junction.bottleneck import Bottleneck
-from railcap_gui.analyses.junction.budget import Budget
 from railcap_gui.analyses.junction.ordering import Order
 from railcap_gui.analyses.junction.problem import Problem
 

@@ -15,7 +15,7 @@ from math import prod
 import numpy as np
 
 from railcap_gui.analyses.base import Progress, no_progress
-from railcap_gui.analyses.junction.budget import Budget
+from railcap_gui.analyses.budget import Budget
 from railcap_gui.analyses.platforming.plan import Placement, Plan
 from railcap_gui.analyses.platforming.scores import Option, Suitability, Train, ticks
 from railcap_gui.tracknet.locks import shared

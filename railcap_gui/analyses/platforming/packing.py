@@ -3,7 +3,7 @@
 from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
-from railcap_gui.analyses.junction.budget import Budget
+from railcap_gui.analyses.budget import Budget
 from railcap_gui.analyses.platforming.candidates import HAIR_S, Candidates
 
 OUT = -1

@@ -10,7 +10,7 @@ from math import sqrt
 from msgspec.structs import replace
 
 from railcap_gui.analyses.base import Inputs, Progress, counted, no_progress
-from railcap_gui.analyses.junction.budget import Budget
+from railcap_gui.analyses.budget import Budget
 from railcap_gui.analyses.platforming import network, periods, pictures
 from railcap_gui.analyses.platforming.plan import Plan
 from railcap_gui.analyses.platforming.scores import Scorer, Suitability, Train

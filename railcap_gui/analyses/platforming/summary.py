@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 from railcap_gui.analyses.base import Inputs, Progress, counted, no_progress
-from railcap_gui.analyses.junction.budget import Budget
+from railcap_gui.analyses.budget import Budget
 from railcap_gui.analyses.platforming import network, periods, pictures, timetable
 from railcap_gui.analyses.platforming.candidates import Candidates
 from railcap_gui.analyses.platforming.holds import Sections

@@ -10,7 +10,7 @@ from collections.abc import Callable, Mapping, Sequence
 from math import exp
 
 from railcap_gui.analyses.base import Progress
-from railcap_gui.analyses.junction.budget import Budget
+from railcap_gui.analyses.budget import Budget
 from railcap_gui.analyses.platforming.candidates import HAIR_S, Candidates
 from railcap_gui.analyses.platforming.network import lowest
 from railcap_gui.analyses.platforming.packing import OUT, Packed, pack

@@ -8,7 +8,7 @@ from math import ceil
 from msgspec.structs import replace
 
 from railcap_gui.analyses.base import Inputs, Progress, counted, no_progress
-from railcap_gui.analyses.junction.budget import Budget
+from railcap_gui.analyses.budget import Budget
 from railcap_gui.analyses.platforming.holds import Sections
 from railcap_gui.analyses.platforming.playback import Journey, Playback
 from railcap_gui.analyses.platforming.scores import Scorer, tracks_text

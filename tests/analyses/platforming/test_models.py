@@ -6,7 +6,7 @@ from itertools import combinations, permutations, product
 
 import pytest
 
-from railcap_gui.analyses.junction.budget import Budget
+from railcap_gui.analyses.budget import Budget
 from railcap_gui.analyses.platforming import network, summary
 from railcap_gui.analyses.platforming.settings import PlatformingSettings, TrainChoice
 from railcap_gui.files.formats import open_study
