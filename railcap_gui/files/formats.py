@@ -5,9 +5,8 @@ from collections.abc import Collection
 from pathlib import Path
 
 from railcap_gui.errors import InputError
-from railcap_gui.files.geojson import read_geojson, write_geojson
+from railcap_gui.files.options import BACKUP_SUFFIX
 from railcap_gui.files.options import EXTRA_RAILWAYS as EXTRA_RAILWAYS
-from railcap_gui.files.study_file import BACKUP_SUFFIX, read_study, write_study
 from railcap_gui.files.text import read_text
 from railcap_gui.study import Alternative, Study
 
@@ -55,6 +54,8 @@ def open_study(
     """
     suffix = path.suffix.lower()
     if suffix in READABLE["Railcap studies"]:
+        from railcap_gui.files.study_file import read_study
+
         return read_study(path)
     name = re.sub(r"(?i)\.(osm|overpass)$", "", path.stem).encode(errors="replace").decode()
     if is_map(path):
@@ -66,6 +67,8 @@ def open_study(
 
         return Study.of(read_dxf(path, layers, units), name)
     if suffix in _GEOJSON:
+        from railcap_gui.files.geojson import read_geojson
+
         return Study.of(read_geojson(path), name)
     known = ", ".join(dict.fromkeys(s for suffixes in READABLE.values() for s in suffixes))
     raise InputError(f"this kind of file cannot be opened; Railcap reads {known}", str(path))
@@ -75,8 +78,12 @@ def write_file(path: Path, study: Study, alternative: Alternative) -> None:
     """Writes the format that the name calls for: the whole study, or one alternative's layout."""
     suffix = path.suffix.lower()
     if suffix == STUDY_SUFFIX:
+        from railcap_gui.files.study_file import write_study
+
         write_study(path, study)
     elif suffix in _GEOJSON:
+        from railcap_gui.files.geojson import write_geojson
+
         write_geojson(path, alternative.layout)
     elif is_cad(path):
         from railcap_gui.files.dxf import write_dxf

@@ -4,12 +4,14 @@ import json
 import math
 import re
 from collections import Counter
+from itertools import chain
 from typing import Any
 
 import numpy as np
 
 from railcap_gui.errors import InputError
 from railcap_gui.layout.model import Layout, LayoutObject, Line, Mark, Signal, Stop
+from railcap_gui.layout.view import edges_of
 
 MAX_OBJECTS = 100_000
 MAX_POINTS = 2_000_000
@@ -97,7 +99,8 @@ def _check_object(item: LayoutObject, place: str) -> None:
     if isinstance(item, Line):
         if len(item.points) < 2:
             raise InputError("a line needs at least two points", place=place)
-        _check_coordinate(float(np.abs(item.points).max()), place)
+        values = list(map(abs, chain.from_iterable(item.points)))
+        _check_coordinate(math.nan if math.isnan(sum(values)) else max(values), place)
         check_range(item.speed_kmh, "speed_kmh", SMALLEST, MAX_SPEED_KMH, place)
         check_range(item.length_m, "length_m", SMALLEST, MAX_LENGTH_M, place)
         return
@@ -121,9 +124,9 @@ def _check_crowding(lines: tuple[Line, ...]) -> None:
             raise InputError(cause, place=f"x {x}, y {y}")
     if sum(len(line.points) for line in lines) ** 2 < MAX_NEIGHBOURS:
         return
-    arrays = [np.array(line.points) for line in lines]
-    starts, stops = np.vstack([a[:-1] for a in arrays]), np.vstack([a[1:] for a in arrays])
-    (west, south), (east, north) = np.minimum(starts, stops).T, np.maximum(starts, stops).T
+    starts, stops = edges_of([line.points for line in lines])[0].transpose(1, 0, 2)
+    west, south = np.minimum(starts, stops).T.copy()
+    east, north = np.maximum(starts, stops).T.copy()
     met = [
         np.count_nonzero((south[near] <= north[i]) & (north[near] >= south[i]))
         for i in np.linspace(0, len(starts) - 1, _SAMPLES, dtype=int)

@@ -1,4 +1,4 @@
-"""What a user can choose when opening a map or a CAD drawing."""
+"""What callers need to know of the readers without importing them, which takes time."""
 
 EXTRA_RAILWAYS = ("tram", "light_rail", "subway")
 
@@ -14,3 +14,5 @@ METRES_PER_UNIT = {
     "yd": 0.9144,
     "mi": 1609.344,
 }
+
+BACKUP_SUFFIX = ".bak"

@@ -11,6 +11,7 @@ import msgspec
 from railcap_gui.analyses.base import all_sections
 from railcap_gui.errors import InputError, naming
 from railcap_gui.files import limits
+from railcap_gui.files.options import BACKUP_SUFFIX
 from railcap_gui.files.study_checks import check_study
 from railcap_gui.files.text import MAX_FILE_BYTES, MB, decode, read_bytes, write_atomically
 from railcap_gui.layout.model import Record
@@ -20,7 +21,6 @@ from railcap_gui.study import Alternative, Study
 from railcap_gui.traffic.model import DEFAULT_CLASSES, TrafficRow, TrainClass
 
 VERSION = 1
-BACKUP_SUFFIX = ".bak"
 
 MIGRATIONS: dict[int, Callable[[dict[str, Any]], dict[str, Any]]] = {}
 """For each older version, what turns its JSON into that of the next."""

@@ -4,7 +4,6 @@ import codecs
 import errno
 import os
 import re
-import secrets
 import stat
 from contextlib import suppress
 from pathlib import Path
@@ -170,7 +169,7 @@ def write_atomically(path: Path | str, data: bytes, backup: Path | None = None) 
     What it held goes to `backup`, unless that is the same as `data`.
     """
     target = Path(os.path.realpath(path))  # Write through a link, not over it.
-    draft = target.parent / f".railcap-{secrets.token_hex(6)}.tmp"
+    draft = target.parent / f".railcap-{os.urandom(6).hex()}.tmp"
     try:
         if target.is_dir():
             raise IsADirectoryError(errno.EISDIR, "")

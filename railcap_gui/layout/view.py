@@ -2,14 +2,14 @@
 
 import math
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cached_property, lru_cache
 from itertools import chain, product
 from typing import Any, Self
 
 import numpy as np
 from numpy.typing import NDArray
 
-from railcap_gui.layout.model import Layout, Point
+from railcap_gui.layout.model import Layout, Line, Point
 
 Floats = NDArray[np.float64]
 
@@ -123,13 +123,19 @@ def edges_of(polylines: list[tuple[Point, ...]]) -> tuple[Floats, NDArray[np.int
     return edges_between(*vertices_of(polylines))
 
 
+@lru_cache(maxsize=2)
+def vertices_of_lines(lines: tuple[Line, ...]) -> tuple[Floats, NDArray[np.intp]]:
+    """Kept, since opening a region asks several times. Callers must not change the arrays."""
+    return vertices_of([line.points for line in lines])
+
+
 def points_of(*layouts: Layout) -> Floats:
-    return vertices_of([line.points for layout in layouts for line in layout.lines])[0]
+    return np.concatenate([vertices_of_lines(layout.lines)[0] for layout in layouts])
 
 
 def main_axis_deg(layout: Layout) -> float:
     """The heading along which the station lies: that of most track, near its station tracks."""
-    edges, _ = edges_of([line.points for line in layout.lines])
+    edges, _ = edges_between(*vertices_of_lines(layout.lines))
     if not len(edges):
         return 0.0
     along = edges[:, 1] - edges[:, 0]
@@ -176,7 +182,8 @@ def opening_view(layout: Layout, size: Point, *others: Layout) -> View:
     ends = np.array([line.points[i] for line in layout.lines for i in (0, -1)], dtype=float)
     px_per_m = max(view.px_per_m, size[0] / 1400)
     middle = (float(core[:, 0].mean()), float(core[:, 1].mean()))
-    found = []
+    shifts = np.array(list(product(np.linspace(-0.2, 0.2, 5), np.linspace(-0.2, 0.2, 9))))
+    found: list[tuple[tuple[bool, float], View, float, float]] = []
     # Stations curve. Of the views that show every platform, take the one with the most switches.
     for turn_deg in range(-16, 17, 2):
         close = View(middle, px_per_m, view.axis_deg + turn_deg, 1.0, size)
@@ -184,12 +191,11 @@ def opening_view(layout: Layout, size: Point, *others: Layout) -> View:
         across = min(2.4, 0.62 * size[1] / max(width_m, 1.0))
         close = replace(close, stretch=max(1.0, across / px_per_m))
         stops_px, ends_px = close.all_to_px(core), close.all_to_px(ends)
-        for dx, dy in product(
-            np.linspace(-0.2, 0.2, 5) * size[0], np.linspace(-0.2, 0.2, 9) * size[1]
-        ):
-            off_centre = np.abs((stops_px + np.array((dx, dy))) / size - 0.5).max()
-            seen = (np.abs((ends_px + np.array((dx, dy))) / size - 0.5) < 0.46).all(axis=1).sum()
-            score = (off_centre < 0.38, seen - abs(turn_deg) - 20 * off_centre)
-            found.append((score, close, float(dx), float(dy)))
+        off_centre = np.abs(stops_px / size + shifts[:, None] - 0.5).max(axis=(1, 2))
+        seen = (np.abs(ends_px / size + shifts[:, None] - 0.5) < 0.46).all(axis=2).sum(axis=1)
+        scores = zip(off_centre < 0.38, seen - abs(turn_deg) - 20 * off_centre, strict=True)
+        found += [
+            (s, close, x, y) for s, (x, y) in zip(scores, (shifts * size).tolist(), strict=True)
+        ]
     _, close, dx, dy = max(found, key=lambda entry: entry[0])
     return close.panned(dx, dy)

@@ -63,7 +63,12 @@ class Space:
         counts = (np.abs(along).max(axis=1) / _CELL_PX).astype(np.intp) + 2
         owner = np.repeat(np.arange(len(edges)), counts)
         share = (np.arange(len(owner)) - (np.cumsum(counts) - counts)[owner]) / (counts[owner] - 1)
-        x, y = ((edges[owner, 0] + along[owner] * share[:, None]) // _CELL_PX).astype(np.intp).T
+        x, y = (
+            np.floor((edges[:, 0, i][owner] + along[:, i][owner] * share) / _CELL_PX).astype(
+                np.intp
+            )
+            for i in (0, 1)
+        )
         inside = (x >= 0) & (x < self._columns) & (y >= 0) & (y < len(self._rows))
         cells = np.zeros((len(self._rows), self._columns), np.bool_)
         cells[y[inside], x[inside]] = True
@@ -72,9 +77,12 @@ class Space:
             self._track[row] |= int.from_bytes(packed[row].tobytes(), "little")
 
     def _cells(self, x: float, y: float, width: float, height: float) -> tuple[range, int]:
-        left, right = max(int(x) // _CELL_PX, 0), max(int(x + width) // _CELL_PX, 0)
-        top, bottom = max(int(y) // _CELL_PX, 0), int(y + height) // _CELL_PX
-        return range(top, min(bottom + 1, len(self._rows))), (2 << right - left) - 1 << left
+        left, right = int(x) // _CELL_PX, int(x + width) // _CELL_PX
+        top, below = int(y) // _CELL_PX, int(y + height) // _CELL_PX + 1
+        if left < 0 or top < 0 or below > len(self._rows):
+            left, right, top = max(left, 0), max(right, 0), max(top, 0)
+            below = min(below, len(self._rows))
+        return range(top, below), (2 << right - left) - 1 << left
 
     def take(self, x: float, y: float, width: float, height: float) -> None:
         rows, mask = self._cells(x, y, width, height)
@@ -92,7 +100,8 @@ class Space:
         for row in rows:
             if taken[row] & mask or (not on_track and track[row] & mask):
                 return False
-        self.take(x, y, width, height)
+        for row in rows:
+            taken[row] |= mask
         return True
 
     def beside(

@@ -11,7 +11,7 @@ from railcap_gui.analyses.result import Marker, Overlay, Stroke
 from railcap_gui.layout.geometry import Polyline
 from railcap_gui.layout.hits import distances_px
 from railcap_gui.layout.model import Point
-from railcap_gui.layout.view import View
+from railcap_gui.layout.view import View, vertices_of
 from railcap_gui.paint import lines
 from railcap_gui.paint.labels import Space, draw_text, shortened, text_width_px
 from railcap_gui.paint.plan import Scattered, Shapes
@@ -32,7 +32,7 @@ class PaintedOverlay:
         if outdated:
             self.colours = [mixed(theme.platform, c, 0.12) for c in self.colours]
         self._strokes = [stroke for stroke in overlay.strokes if len(stroke.points) > 1]
-        self._shapes = Shapes([tuple(stroke.points) for stroke in self._strokes])
+        self._shapes = Shapes(*vertices_of([tuple(stroke.points) for stroke in self._strokes]))
         looks = [2 * self._index(stroke) + bool(stroke.side) for stroke in self._strokes]
         self._look = np.array(looks, np.intp)
         # High values lie on top of low ones, and later categories on top of earlier ones.

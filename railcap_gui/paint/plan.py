@@ -1,5 +1,6 @@
 """A layout made ready for painting: what goes where, worked out once for any number of frames."""
 
+import math
 from collections.abc import Sequence
 from functools import cached_property
 from typing import Generic, NamedTuple, TypeVar
@@ -11,13 +12,14 @@ from numpy.typing import NDArray
 from railcap_gui.analyses.strokes import points_between
 from railcap_gui.layout.geometry import Polyline, ahead, heading_deg
 from railcap_gui.layout.model import Layout, Point
-from railcap_gui.layout.view import Floats, View, edges_between, vertices_of
+from railcap_gui.layout.view import Floats, View, edges_between, vertices_of_lines
 from railcap_gui.tracknet.derived import Derived
 from railcap_gui.tracknet.problems import Problem
 from railcap_gui.tracknet.topology import Node, StationTrack, Topology
 
 T = TypeVar("T")
 _UNKNOWN_PLATFORM_M = 150.0
+_EXACT = -1
 
 
 class Scattered(Generic[T]):
@@ -40,9 +42,9 @@ class Scattered(Generic[T]):
 class Shapes:
     """Polylines as edges, with fewer of them where the detail would be under a pixel."""
 
-    def __init__(self, polylines: list[tuple[Point, ...]]) -> None:
-        self._points, self._owners = vertices_of(polylines)
-        self._levels = {0: edges_between(self._points, self._owners)}
+    def __init__(self, points: Floats, owners: NDArray[np.intp]) -> None:
+        self._points, self._owners = points, owners
+        self._levels = {_EXACT: edges_between(self._points, self._owners)}
 
     @cached_property
     def geometries(self) -> NDArray[np.object_]:
@@ -50,8 +52,9 @@ class Shapes:
 
     def edges(self, view: View) -> tuple[Floats, NDArray[np.intp]]:
         """In pixels, each with the position of its polyline."""
-        level = int(np.log2(max(1.0, 4 / (view.px_per_m * view.stretch))))
-        level = level if len(self._points) > 600 else 0
+        # A level may be off by 0.1 m times its power of 2, which is 0.4 px at most.
+        level = max(math.floor(math.log2(4 / (view.px_per_m * view.stretch))), _EXACT)
+        level = level if len(self._points) > 600 else _EXACT
         if level not in self._levels:
             simple = shapely.simplify(self.geometries, 0.1 * 2**level, preserve_topology=False)
             self._levels[level] = edges_between(*shapely.get_coordinates(simple, return_index=True))
@@ -90,7 +93,7 @@ class Plan:
     ) -> None:
         self.layout = layout
         self.net = net = net or Topology()
-        self.track = Shapes([line.points for line in layout.lines])
+        self.track = Shapes(*vertices_of_lines(layout.lines))
         self.wired = np.array([line.electrified for line in layout.lines], np.bool_)
         self.problems = Scattered([(p.at, p) for p in problems if p.kind != "lost_rule"])
         self.signals = Scattered([(signal.at, signal) for signal in layout.signals])

@@ -1,6 +1,7 @@
 """Finds, in bulk, where polylines touch or cross."""
 
 from collections.abc import Sequence
+from itertools import chain
 from typing import NamedTuple
 
 import numpy as np
@@ -9,6 +10,7 @@ from numpy.typing import NDArray
 
 from railcap_gui.layout.geometry import TOUCH_M, Polyline
 from railcap_gui.layout.model import Point
+from railcap_gui.layout.view import vertices_of
 
 Floats = NDArray[np.float64]
 Ints = NDArray[np.intp]
@@ -40,10 +42,8 @@ class PolylineIndex:
 
     def __init__(self, polylines: Sequence[Polyline]) -> None:
         self.polylines = polylines
-        counts = np.array([len(p.points) for p in polylines], dtype=np.intp)
-        vertices = np.array([v for p in polylines for v in p.points], dtype=float).reshape(-1, 2)
-        offsets = np.array([o for p in polylines for o in p.offsets_m], dtype=float)
-        owners = np.repeat(np.arange(len(polylines)), counts)
+        vertices, owners = vertices_of([p.points for p in polylines])
+        offsets = np.fromiter(chain.from_iterable(p.offsets_m for p in polylines), float)
         starts = np.flatnonzero(owners[:-1] == owners[1:])
         self._owner: Ints = owners[starts]
         self._start: Floats = vertices[starts]

@@ -171,7 +171,11 @@ def _nearest_last(
             if other not in rank:
                 rank[other] = -len(found)
                 found.append(other)
-    return [sorted(filter(rank.__contains__, heads), key=rank.__getitem__) for heads in onward]
+    ways = [[head for head in heads if head in rank] for heads in onward]
+    for heads in ways:
+        if len(heads) > 1:
+            heads.sort(key=rank.__getitem__)
+    return ways
 
 
 def _letter(number: int) -> str:

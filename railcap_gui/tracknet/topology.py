@@ -132,7 +132,7 @@ class Topology:
         return self.nodes[self.segments[step >> 1].nodes[step & 1]]
 
     def end_node(self, step: int) -> Node:
-        return self.start_node(step ^ 1)
+        return self.nodes[self.segments[step >> 1].nodes[~step & 1]]
 
     def length_m(self, steps: Iterable[int]) -> float:
         return sum(self.segments[step >> 1].length_m for step in steps)
@@ -157,8 +157,10 @@ class Topology:
             node = self.end_node(step)
             if node.kind != "joint" and not (across_diamonds and node.kind == "diamond"):
                 return
-            way = next(p for p in node.passages if step ^ 1 in (p.first, p.second))
-            step = way.second if way.first == step ^ 1 else way.first
+            for way in node.passages:
+                if step ^ 1 in (way.first, way.second):
+                    step = way.first + way.second - (step ^ 1)
+                    break
             if step == first:
                 return
 

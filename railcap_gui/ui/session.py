@@ -20,6 +20,8 @@ from railcap_gui.ui.recent import Recent
 
 # A layout with more lines is derived in the background, since that could stall the window.
 QUICK_LINES = 200
+# On opening there is the view to choose and every widget to fill as well.
+_QUICK_LINES_TO_OPEN = 60
 # The same for finding the trains' paths: searches times lines.
 _QUICK_SEARCHING = 3000
 
@@ -212,6 +214,7 @@ class Session(QObject):
             )
         self.display.highlight(None)
         self.ready = self.is_quick(self.inputs)
+        self.ready &= not opened or len(self.layout.lines) <= _QUICK_LINES_TO_OPEN
         if self.ready:
             self._remember_names(self.derived.with_names_remembered())
         else:

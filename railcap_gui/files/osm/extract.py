@@ -108,8 +108,11 @@ class _XmlReader:
 
     def __init__(self) -> None:
         self._extract = Extract()
-        self._parser = expat.ParserCreate()
-        self._depth = 0
+        self._parser = expat.ParserCreate(intern=None)
+        self._opened = 0
+        self._closed: list[str] = []
+        """Expat fills it without a call into Python, which would take a quarter of the time."""
+        self._kind = ""
         self._id = 0
         self._live = False
         self._tags: Tags = {}
@@ -120,10 +123,11 @@ class _XmlReader:
     def read(self, text: str) -> Extract:
         parser = self._parser
         parser.StartElementHandler = self._start
-        parser.EndElementHandler = self._end
+        parser.EndElementHandler = self._closed.append
         parser.EntityDeclHandler = self._entity
         try:
             parser.Parse(text, True)
+            self._finish()
         except expat.ExpatError as error:
             cause = f"the XML is damaged or cut short ({expat.ErrorString(error.code)})"
         except KeyError as error:
@@ -141,17 +145,22 @@ class _XmlReader:
         raise InputError("XML entities are not allowed")
 
     def _start(self, name: str, values: dict[str, str]) -> None:
-        self._depth += 1
-        if self._depth == 3:
+        self._opened += 1
+        depth = self._opened - len(self._closed)
+        if depth == 3:
             if name == "tag":
                 self._tags[values["k"]] = values["v"]
             elif name == "nd":
-                self._members.append(self._point(values))
+                plain = len(values) == 1 and "ref" in values
+                self._members.append(int(values["ref"]) if plain else self._point(values))
             elif name == "member" and values.get("type") == "way":
                 self._members.append(int(values["ref"]))
                 self._outline = []
-        elif self._depth == 2:
-            self._tags, self._members = {}, []
+        elif depth == 2:
+            if self._tags or self._members or self._kind != "node":
+                self._finish()
+            self._closed.clear()
+            self._opened, self._kind = 2, name
             self._live = values.get("action") != "delete" and values.get("visible") != "false"
             if name in ("node", "way", "relation"):
                 self._id = int(values["id"])
@@ -159,13 +168,13 @@ class _XmlReader:
                     self._extract.add_node(self._id, float(values["lon"]), float(values["lat"]))
             elif name == "remark":
                 self._parser.CharacterDataHandler = self._remark.append
-        elif self._depth == 1 and name != "osm":
+        elif depth == 1 and name != "osm":
             raise InputError(f"this is not OpenStreetMap data: it starts with <{name[:40]}>")
-        elif self._depth == 4 and name == "nd" and self._members:
+        elif depth == 4 and name == "nd" and self._members:
             self._outline.append(self._point(values))
             way = self._members[-1]
             self._extract.ways.setdefault(way, Way(way, self._outline, {}))
-        elif self._depth > limits.MAX_NESTING:
+        elif depth > limits.MAX_NESTING:
             raise InputError(f"the XML is nested deeper than the limit of {limits.MAX_NESTING}")
 
     def _point(self, values: dict[str, str]) -> int:
@@ -174,18 +183,18 @@ class _XmlReader:
         node = int(values["ref"]) if "ref" in values else None
         return self._extract.add_node(node, float(values["lon"]), float(values["lat"]))
 
-    def _end(self, name: str) -> None:
-        self._depth -= 1
-        if self._depth != 1 or not self._live:
-            return
-        if name == "node" and self._tags:
+    def _finish(self) -> None:
+        """Takes the element that has just been read."""
+        kind = self._kind if self._live else ""
+        if kind == "node" and self._tags:
             self._extract.node_tags[self._id] = self._tags
-        elif name == "way":
+        elif kind == "way":
             _add_way(self._extract, Way(self._id, self._members, self._tags))
-        elif name == "relation":
+        elif kind == "relation":
             self._extract.add_relation(self._members, self._tags)
-        elif name == "remark":
+        elif self._kind == "remark":
             self._parser.CharacterDataHandler = None
+        self._tags, self._members = {}, []
 
 
 def _add_way(extract: Extract, way: Way) -> None:

@@ -62,11 +62,14 @@ class Platforms:
         """Edges where they are mapped, since a platform's area may run on past its edge."""
         edges: list[Span] = []
         areas: list[Span] = []
+        strips: dict[float, shapely.Polygon] = {}
         for i in sorted(self._tree.query(track, predicate="dwithin", distance=_MIDDLE_REACH_M)):
             platform = self._all[i]
             if not _serves(platform.tags, way, number):
                 continue
-            near = platform.outline.intersection(track.buffer(platform.reach_m, cap_style="flat"))
+            if platform.reach_m not in strips:
+                strips[platform.reach_m] = track.buffer(platform.reach_m, cap_style="flat")
+            near = platform.outline.intersection(strips[platform.reach_m])
             corners = shapely.points(shapely.get_coordinates(near))
             offsets = np.atleast_1d(shapely.line_locate_point(track, corners)).tolist()
             if offsets and max(offsets) - min(offsets) >= _SHORTEST_M:
