@@ -10,6 +10,7 @@ from railcap_gui.discovery import discover
 from railcap_gui.layout.model import Layout
 from railcap_gui.settings import InterlockingSettings, Section, Settings
 from railcap_gui.tracknet.derived import Derived
+from railcap_gui.traffic.midnight import overnight
 from railcap_gui.traffic.model import DEFAULT_CLASSES, TrafficRow, TrainClass
 from railcap_gui.traffic.movements import Movements, movements
 
@@ -33,8 +34,13 @@ class Inputs:
         return _derive(self.layout, self.settings.get(InterlockingSettings).overlap_m)
 
     @cached_property
+    def timetable(self) -> tuple[TrafficRow, ...]:
+        """The traffic, with its times running on past midnight. Read times from here."""
+        return overnight(self.traffic)
+
+    @cached_property
     def movements(self) -> Movements:
-        return movements(self.derived, self.traffic, self.classes)
+        return movements(self.derived, self.timetable, self.classes)
 
     def using(self, derived: Derived) -> "Inputs":
         """Hands over what has been derived from this very layout already."""

@@ -175,7 +175,7 @@ class Timer:
         end to end between them.
         """
         row = movement.row
-        times = sorted(t for t in (row.arrival_s, row.departure_s) if t is not None)
+        times = row.times_s
         timing = self.timing(movement)
         if not times:
             return timing

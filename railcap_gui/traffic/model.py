@@ -46,6 +46,11 @@ class TrafficRow(Record, frozen=True):
     def timetabled(self) -> bool:
         return self.arrival_s is not None or self.departure_s is not None
 
+    @property
+    def times_s(self) -> list[float]:
+        """Those that it states, the earlier first."""
+        return sorted(t for t in (self.arrival_s, self.departure_s) if t is not None)
+
 
 def names_in(cell: str) -> list[str]:
     """The alternatives in a `from`, `to` or `via` cell."""

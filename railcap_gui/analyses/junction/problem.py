@@ -10,12 +10,14 @@ import numpy as np
 from numpy.typing import NDArray
 
 from railcap_gui.analyses.base import Inputs, counted
+from railcap_gui.analyses.caveats import shared_track_warnings
 from railcap_gui.analyses.junction.settings import ConflictTable, JunctionSettings
 from railcap_gui.analyses.result import format_value
 from railcap_gui.errors import InputError
 from railcap_gui.tracknet.areas import Area
 from railcap_gui.tracknet.conflicts import set_of
 from railcap_gui.traffic.blocking import Block, Timer, Timing, TimingSettings, headway_s
+from railcap_gui.traffic.midnight import DAY_S, overnight_notes
 from railcap_gui.traffic.model import TrafficRow
 from railcap_gui.traffic.passes import Pass, conflict_sets, passes
 
@@ -118,13 +120,13 @@ def problem_of(inputs: Inputs) -> Problem:
     for row in inputs.traffic:
         if row.trains < 0 or (row.duration_min is not None and not 0 < row.duration_min <= 1e5):
             raise InputError(f"{row.name} needs a count of 0 or more, and a duration above 0")
-    period_min, chosen, note = _period(inputs.traffic, settings)
+    period_min, chosen, note = _period(inputs.timetable, settings)
     if settings.conflict_table:
         problem = _from_table(inputs.traffic, chosen, settings, settings.conflict_table)
     else:
         problem = _from_drawing(inputs, chosen, settings)
     problem.period_min = period_min
-    problem.notes += note
+    problem.notes += [*note, *overnight_notes(inputs.traffic)]
     _give_intervals(problem)
     return problem
 
@@ -147,7 +149,10 @@ def _period(
         period_min = settings.period_min or max(60.0, float(ceil((last_s - first_s) / 60)))
     else:
         first_s, last_s = start_s, start_s + 60 * period_min
-        chosen -= {index for index, time_s in times.items() if not first_s <= time_s < last_s}
+        # One day's timetable runs every day, so a period may reach past its midnight.
+        daily = max(times.values()) - min(times.values()) < DAY_S
+        since = {i: (t - start_s) % DAY_S if daily else t - start_s for i, t in times.items()}
+        chosen -= {index for index, since_s in since.items() if not 0 <= since_s < 60 * period_min}
     span = f"from {format_value(first_s, 'clock')} to {format_value(last_s, 'clock')}"
     if not chosen:
         raise InputError(f"no train runs {span}: choose another period")
@@ -244,6 +249,7 @@ def _from_drawing(inputs: Inputs, chosen: set[int], settings: JunctionSettings) 
     shapes: dict[Hashable, int] = {}
     shape = [shapes.setdefault(t and _shape(t), len(shapes)) for t in timings]
     known: dict[tuple[int, int], float | None] = {}
+    parting: list[str] = []
     for i, others in enumerate(conflict_sets(derived, [way.locks for way in ways])):
         conflict[i, list(others)] = True
         for j in others:
@@ -251,16 +257,37 @@ def _from_drawing(inputs: Inputs, chosen: set[int], settings: JunctionSettings) 
             if first and second:
                 if pair not in known:
                     known[pair] = headway_s(first, second)
+                    if area is None and not parting and _pass_each_other(ways[i], ways[j]):
+                        parting = [flows[i].name, flows[j].name]
                 if (gap_s := known[pair]) is not None:
                     headway[i, j] = ticks(gap_s)
 
     problem = Problem(flows, conflict, headway, settings, area=area, not_carried=lost)
+    if area is None:
+        problem.warnings += shared_track_warnings(inputs, carried)
+    if parting:
+        problem.warnings.append(
+            f"Trains such as {parting[0]} and {parting[1]} could cross or overtake in the station. "
+            "Here they keep one order throughout, which understates the capacity: choose a switch "
+            "area, or see section capacity."
+        )
     problem.warnings += inputs.warnings()
     if area and any(timings):
         problem.notes.append("Time stood at a station track, clear of the area, is not counted.")
     if elsewhere := len(carried) - len({flow.index for flow in flows}):
         problem.notes.append(f"Left out, as not crossing the area: {counted(elsewhere, 'row')}.")
     return problem
+
+
+def _pass_each_other(one: Pass, other: Pass) -> bool:
+    """Whether they share track before and after their station tracks, which are not the same."""
+    track, theirs = one.movement.track, other.locks.whole
+    if track is None or track.steps[0] >> 1 in theirs:
+        return False
+    own = {step >> 1 for step in track.steps}
+    segments = [step >> 1 for stage in one.stages for step in stage.steps]
+    at = next(i for i, segment in enumerate(segments) if segment in own)
+    return not theirs.isdisjoint(segments[:at]) and not theirs.isdisjoint(segments[at:])
 
 
 def _shape(timing: Timing) -> Hashable:

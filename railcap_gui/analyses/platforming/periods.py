@@ -44,8 +44,7 @@ def meetings(trains: Sequence[Train], meeting_min: float) -> dict[str, list[Trai
     found: dict[str, list[Train]] = {}
     timed = []
     for train in trains:
-        times = [t for t in (train.row.arrival_s, train.row.departure_s) if t is not None]
-        if times and not train.choice.meeting:
+        if (times := train.row.times_s) and not train.choice.meeting:
             timed.append((min(times), max(times), train))
     pending = [sorted(timed, key=lambda stay: stay[0])] if timed else []
     while pending:

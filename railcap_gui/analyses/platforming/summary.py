@@ -7,6 +7,7 @@ from typing import Any
 
 from railcap_gui.analyses.base import Inputs, Progress, counted, no_progress
 from railcap_gui.analyses.budget import Budget
+from railcap_gui.analyses.caveats import timed_run_warnings
 from railcap_gui.analyses.platforming import network, periods, pictures, timetable
 from railcap_gui.analyses.platforming.candidates import Candidates
 from railcap_gui.analyses.platforming.holds import Sections
@@ -18,6 +19,7 @@ from railcap_gui.analyses.result import Column, Figure, Overlay, Result, Scale, 
 from railcap_gui.errors import InputError
 from railcap_gui.tracknet.topology import StationTrack
 from railcap_gui.traffic.blocking import Timer, TimingSettings
+from railcap_gui.traffic.midnight import overnight_notes
 from railcap_gui.traffic.model import TrafficRow
 
 MAX_TRAINS = 3000
@@ -107,7 +109,7 @@ def solve(
         raise InputError("the timetable model needs trains with an arrival or a departure")
     progress(0.0, "Scoring the tracks")
     scorer = Scorer(inputs, settings)
-    trains = scorer.trains(inputs.traffic)
+    trains = scorer.trains(inputs.timetable)
     usable = [train for train in trains if not _refusal(train, model)]
     solved = Solved(inputs, model, scorer, trains, Plan([]))
     if not usable:
@@ -181,6 +183,8 @@ def _figures_only(solved: Solved) -> Result:
     warnings = []
     if names := [train.name for train, _ in plan.left_out]:
         warnings.append(f"No room for {listed(names, 3)}: see Left out.")
+    if solved.model == "timetable":
+        warnings += timed_run_warnings(solved.inputs)
     return Result(
         f"Platforming: {solved.model} model",
         figures,
@@ -219,6 +223,8 @@ def _notes(solved: Solved) -> list[str]:
             "periods": "the traffic is single trains, not all with times",
         }
         notes.insert(0, f"The {solved.model} model was chosen because {cause[solved.model]}.")
+    if solved.model != "network":
+        notes += overnight_notes(solved.inputs.traffic)
     if not plan.proved:
         notes.append("This is the best plan found within the time limit. It is not proved optimal.")
     if solved.cut_by_clock:

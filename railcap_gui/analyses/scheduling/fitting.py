@@ -101,8 +101,7 @@ class Runner:
         self.due_s = entry_s + min(0.0, timing.arrival_s or 0.0)
         """When it first shows: one that starts at a station track stands there before it goes."""
         self._departure_s = entry_s + (timing.departure_s or 0.0)
-        row = movement.row
-        stated = [t for t in (row.arrival_s, row.departure_s) if t is not None]
+        stated = movement.row.times_s
         calls = [entry_s + t for t in (timing.arrival_s, timing.departure_s) if t is not None]
         self.at_track = bool(stated) and all(any(abs(t - c) < 1e-3 for c in calls) for t in stated)
         """Whether its row's times are those at its station track, and not at its ends."""

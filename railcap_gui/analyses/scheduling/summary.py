@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from typing import Any, Literal
 
 from railcap_gui.analyses.base import Inputs, Progress, counted, no_progress
+from railcap_gui.analyses.caveats import timed_run_warnings
 from railcap_gui.analyses.platforming.holds import Sections, merged
 from railcap_gui.analyses.platforming.playback import Journey, Playback
 from railcap_gui.analyses.platforming.scores import listed
@@ -26,6 +27,7 @@ from railcap_gui.analyses.scheduling.fitting import AT_STOP, OUTSIDE, Wait
 from railcap_gui.analyses.strokes import path_strokes, resource_marks
 from railcap_gui.errors import InputError
 from railcap_gui.tracknet.derived import Derived
+from railcap_gui.traffic.midnight import overnight_notes
 
 MAX_TRAINS = 3000
 _LEGEND = (
@@ -91,11 +93,12 @@ def run(inputs: Inputs, progress: Progress = no_progress) -> Result:
         overlays=[playback.at(derived.net, playback.busiest_s), _causes(derived, sections, trains)],
         highlights={train.name: _highlight(derived, sections, train) for train in trains},
         not_carried=inputs.not_carried(),
-        warnings=[*_warnings(trains), *inputs.warnings()],
+        warnings=[*_warnings(trains), *timed_run_warnings(inputs), *inputs.warnings()],
         notes=[
             "Trains are routed in the order in which they are due, and none gives way to a later "
             "one. Another order may give less delay. A late train still makes its whole stop.",
             *_time_notes(trains),
+            *overnight_notes(inputs.traffic),
         ],
         data={"trains": [_data(derived, sections, train) for train in trains]},
         extra=playback,

@@ -7,8 +7,7 @@ from msgspec.structs import replace
 
 from railcap_gui.layout.model import Point, Record
 from railcap_gui.settings import Section
-
-DAY_S = 86_400.0
+from railcap_gui.traffic.midnight import DAY_S
 
 LIMIT_PRESETS = {
     "Published method": 0.67,

@@ -5,11 +5,11 @@ from functools import cached_property
 
 import numpy as np
 
-from railcap_gui.analyses.section.choices import DAY_S
 from railcap_gui.analyses.section.clashes import Conflict, conflicts, workable_order
 from railcap_gui.analyses.section.cycle import Cycle, shortest_cycle
 from railcap_gui.analyses.section.network import Network, network
 from railcap_gui.analyses.section.plan import Floats, Ints, Plan
+from railcap_gui.traffic.midnight import DAY_S
 
 
 @dataclass(frozen=True, slots=True)

@@ -6,15 +6,16 @@ from railcap_gui.analyses.base import Inputs, Progress, counted, no_progress
 from railcap_gui.analyses.result import Result
 from railcap_gui.analyses.section import overlays
 from railcap_gui.analyses.section.charts import charts
-from railcap_gui.analyses.section.choices import DAY_S, SectionSettings
+from railcap_gui.analyses.section.choices import SectionSettings
 from railcap_gui.analyses.section.compression import Outcome, compress
 from railcap_gui.analyses.section.figures import figures
 from railcap_gui.analyses.section.listings import json_data, tables
 from railcap_gui.analyses.section.observed import observed, row_ticks
 from railcap_gui.analyses.section.plan import Plan, table_plan
 from railcap_gui.analyses.section.timetable import drawn_plan
-from railcap_gui.analyses.section.window import after_midnight, clock, period_of, some, window
+from railcap_gui.analyses.section.window import clock, period_of, some, window
 from railcap_gui.errors import InputError
+from railcap_gui.traffic.midnight import DAY_S, after_midnight
 
 
 @dataclass(frozen=True, slots=True)

@@ -8,14 +8,15 @@ from itertools import groupby, pairwise
 import numpy as np
 
 from railcap_gui.analyses.base import Inputs, counted
-from railcap_gui.analyses.section.choices import DAY_S, SectionSettings
+from railcap_gui.analyses.caveats import shared_track_warnings
+from railcap_gui.analyses.section.choices import SectionSettings
 from railcap_gui.analyses.section.observed import Observed
 from railcap_gui.analyses.section.plan import Floats, Plan, Train, moved, plan_of
-from railcap_gui.analyses.section.window import after_midnight, clock, period_of, some
+from railcap_gui.analyses.section.window import period_of, some
 from railcap_gui.errors import InputError
 from railcap_gui.layout.model import Point
 from railcap_gui.traffic.blocking import Block, Timer, Timing, TimingSettings
-from railcap_gui.traffic.model import TrafficRow
+from railcap_gui.traffic.midnight import overnight_notes
 from railcap_gui.traffic.movements import Movement
 from railcap_gui.traffic.running import Profile, offsets_m
 
@@ -41,28 +42,23 @@ class _Visit:
     rejoins: bool
 
 
-def _time_s(row: TrafficRow) -> float:
-    return min(time_s for time_s in (row.arrival_s, row.departure_s) if time_s is not None)
-
-
 def drawn_plan(inputs: Inputs, seen: Observed, traces: bool = True) -> Drawn:
     if not inputs.traffic:
         raise InputError("there are no trains: add traffic, or open a table of occupations")
     settings = inputs.settings.get(SectionSettings)
     # The period follows from all the traffic, so that it is the same on every alternative.
-    times_s = [_time_s(row) for row in inputs.traffic if row.timetabled and row.trains]
-    evening_s = after_midnight(times_s)
-    times_s = [time_s + DAY_S * (time_s < evening_s) for time_s in times_s]
+    times_s = [row.times_s[0] for row in inputs.timetable if row.timetabled and row.trains]
     period_s = period_of(settings, times_s)
     start_s = min(times_s, default=0.0) if settings.start_s is None else settings.start_s
 
     timer = Timer(inputs.derived, inputs.settings.get(TimingSettings))
     observer = _Observer(inputs, seen, traces)
-    users, late = [], []
+    users, using, late = [], [], []
     for movement in (m for m in inputs.movements.carried if m.row.trains):
         timing = timer.timetabled(movement)
         if visits := observer.visits(movement, timing):
             users.append((movement.row, visits))
+            using.append(movement)
             late += [movement.row.name] * (timing.late_s >= 1)
     if not users:
         missing = len(inputs.movements.not_carried)
@@ -76,8 +72,7 @@ def drawn_plan(inputs: Inputs, seen: Observed, traces: bool = True) -> Drawn:
     held: list[Floats] = []
     rank = 0
     for row, visits in users:
-        entry_s = visits[0].train.entry_s
-        first_s = entry_s + DAY_S * (row.timetabled and _time_s(row) < evening_s)
+        first_s = entry_s = visits[0].train.entry_s
         if not row.timetabled:
             first_s = start_s + period_s / row.trains * rank / len(flows)
             rank += 1
@@ -110,10 +105,8 @@ def drawn_plan(inputs: Inputs, seen: Observed, traces: bool = True) -> Drawn:
             row.name for row, visits in users if any(visit.rejoins for visit in visits)
         ],
     }
-    said = _remarks(notes)
-    if any(row.timetabled and _time_s(row) < evening_s for row, _ in users):
-        said.append(f"Trains before {clock(evening_s)} were taken to run after midnight.")
-    return Drawn(plan, period_s, _remarks(warnings), said)
+    doubts = [*_remarks(warnings), *shared_track_warnings(inputs, using)]
+    return Drawn(plan, period_s, doubts, [*_remarks(notes), *overnight_notes(inputs.traffic)])
 
 
 def _remarks(remarks: dict[str, list[str]]) -> list[str]:

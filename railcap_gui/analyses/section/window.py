@@ -3,12 +3,12 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
-from itertools import pairwise
 
 from railcap_gui.analyses.base import counted
 from railcap_gui.analyses.result import format_value
-from railcap_gui.analyses.section.choices import DAY_S, SectionSettings
+from railcap_gui.analyses.section.choices import SectionSettings
 from railcap_gui.analyses.section.plan import TOUCH_S, Plan
+from railcap_gui.traffic.midnight import DAY_S
 
 _SPILL = 1.1
 """A timetable may be this much longer than its period, since trains enter before their times."""
@@ -42,16 +42,6 @@ def period_of(settings: SectionSettings, times_s: Sequence[float]) -> float:
     # In dense traffic, a few minutes over are the trains at the edges and not another hour.
     edge_s = max(0.0, 600 - span_s / len(times_s))
     return 3600.0 * (math.floor(max(0.0, span_s - edge_s) / 3600) + 1)
-
-
-def after_midnight(times_s: Sequence[float]) -> float:
-    """Times below this belong to the next day: a night's timetable that is written 23:50, 00:10."""
-    ordered = sorted(times_s)
-    if len(ordered) > 1 and ordered[-1] < DAY_S + 6 * 3600:
-        gap_s, evening_s = max((b - a, b) for a, b in pairwise(ordered))
-        if gap_s > DAY_S / 2 and ordered[0] + DAY_S - ordered[-1] < 3 * 3600:
-            return evening_s
-    return -math.inf
 
 
 def window(plan: Plan, settings: SectionSettings, period_s: float) -> Window:

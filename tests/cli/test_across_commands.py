@@ -1,0 +1,79 @@
+"""What must hold for every command alike, on a single line with a crossing loop."""
+
+import pytest
+
+from railcap_gui.files.geojson import write_geojson
+from tests.drawings import draw, end, line, signal, stop
+
+HEAD = "name,from,to,via,class,arrival,departure,duration_min"
+
+
+@pytest.fixture
+def loop(tmp_path):
+    """Gives the layout and traffic arguments for these rows."""
+    layout = draw(
+        line("main", (0, 0), (5000, 0)),
+        line("loop", (2000, 0), (2060, 5), (2940, 5), (3000, 0)),
+        *(end("A", (0, 0)), end("B", (5000, 0))),
+        *(stop("1", (2500, 0), 300), stop("2", (2500, 5), 300)),
+        *(signal("HA", (1800, 0)), signal("HB", (3200, 0), 180)),
+        *(signal(f"E{y}", (2800, y)) for y in (0, 5)),
+        *(signal(f"W{y}", (2200, y), 180) for y in (0, 5)),
+    )
+    write_geojson(tmp_path / "loop.geojson", layout)
+
+    def given(*rows):
+        (tmp_path / "traffic.csv").write_text("\n".join([HEAD, *rows]))
+        return tmp_path / "loop.geojson", "--traffic", tmp_path / "traffic.csv"
+
+    return given
+
+
+@pytest.mark.parametrize(
+    ("command", "key"),
+    [
+        (["schedule"], "total_delay_min"),
+        (["platforming"], "score"),
+        (["platforming", "--model", "periods"], "score"),
+        (["junction"], "utilisation"),
+        (["section"], "occupancy"),
+    ],
+)
+def test_midnight_is_like_noon(railcap, loop, command, key):
+    noon = railcap(*command, *loop("a,A,B,1,Regio,11:58,12:04", "b,A,B,1,Regio,12:01,12:02"))
+    night = railcap(*command, *loop("a,A,B,1,Regio,23:58,0:04", "b,A,B,1,Regio,0:01,0:02"))
+    assert night[key] == pytest.approx(noon[key])
+    assert "Trains up to 0:01 were taken to run after midnight." in night["notes"]
+
+
+def test_days_that_are_stated_stay_apart(railcap, loop):
+    found = railcap("schedule", *loop("a,A,B,1,Regio,0:05,0:06", "b,A,B,1,Regio,24:05,24:06"))
+    assert found["total_delay_min"] == 0
+
+
+def test_a_whole_day_has_a_period_past_midnight_and_an_unchecked_seam(railcap, loop):
+    day = loop(*(f"t{i},A,B,1,Regio,{t}" for i, t in enumerate(["0:02", "8:00", "16:00", "23:59"])))
+    assert railcap("junction", *day, "--start", "23:30")["trains"] == 2
+    assert "run once" in railcap("schedule", *day)["warnings"][0]
+
+
+@pytest.mark.parametrize("command", ["schedule", "platforming"])
+def test_a_stated_duration_is_not_ignored_silently(railcap, loop, command):
+    assert "duration_min" in railcap(command, *loop("a,A,B,1,Regio,8:00,,9"))["warnings"][0]
+
+
+@pytest.mark.parametrize("command", ["junction", "section"])
+def test_idle_platforms_are_pointed_out(railcap, loop, command):
+    def warned(*vias):
+        rows = (f"t{i},A,B,{via},Regio,{8 + i}:00" for i, via in enumerate(vias))
+        return any("stay idle" in text for text in railcap(command, *loop(*rows))["warnings"])
+
+    assert warned("", "")
+    assert warned("1|2", "1|2")
+    assert not warned("1", "1")
+    assert not warned("", "", "2")
+
+
+def test_a_junction_cycle_says_that_it_lets_no_trains_cross_in_the_loop(railcap, loop):
+    assert "could cross" in railcap("junction", *loop("a,A,B,1", "b,B,A,2"))["warnings"][0]
+    assert not railcap("junction", *loop("a,A,B,1", "b,B,A,1"))["warnings"]
