@@ -189,3 +189,11 @@ def test_a_scanned_plan_is_scaled_from_two_points_and_saved(window, hand, tmp_pa
     assert seen.red() > 200 > 150 > seen.green()
     write_study(tmp_path / "s.railcap", hand.session.study)
     assert read_study(tmp_path / "s.railcap") == hand.session.study
+
+
+@pytest.mark.parametrize("beyond_px", [8, 14, 30])
+def test_a_boundary_is_selected_by_its_arrows_and_its_name(hand, beyond_px):
+    hand.open(draw(MAIN))
+    x, y = hand.canvas.view.to_px(MAIN.points[-1])
+    hand.click(hand.canvas.view.to_m((x + beyond_px, y + 2)))
+    assert hand.session.selection.node == pytest.approx(MAIN.points[-1])

@@ -6,7 +6,6 @@ from functools import partial
 from PySide6.QtCore import QTimer
 from PySide6.QtWidgets import QFrame, QScrollArea, QWidget
 
-from railcap_gui.analyses.base import counted
 from railcap_gui.errors import InputError
 from railcap_gui.layout.geometry import Polyline
 from railcap_gui.layout.model import End, LayoutObject, Line, Note, Signal, Stop
@@ -118,7 +117,9 @@ class PropertiesForm(QScrollArea):
         )
 
     def _objects(self, items: list[LayoutObject]) -> None:
-        self._heading(title_of(items[0]) if len(items) == 1 else counted(len(items), "object"))
+        kinds = {type(item) for item in items}
+        many = PLURALS.get(type(items[0]), "Objects") if len(kinds) == 1 else "Objects"
+        self._heading(title_of(items[0]) if len(items) == 1 else f"{len(items):,} {many.lower()}")
         if len(items) == 1 and isinstance(items[0], Note):
             self._form.addRow(label(items[0].message, wrap=True))
         elif len(items) == 1:

@@ -74,7 +74,7 @@ class SelectTool(Tool):
         if self._follower is None:
             if math.dist(pressed.px, pointer.px) < DRAG_PX:
                 return None
-            if not target.selection:
+            if not (target.item or target.vertex or target.on):
                 self._banding = True
                 return None
             self._follower = Follower(self.session.layout)

@@ -9,8 +9,12 @@ from railcap_gui.layout.hits import REACH_PX, OnLine, Vertex
 from railcap_gui.layout.model import End, Mark, Note, Point, PointObject, Signal
 from railcap_gui.layout.view import View
 from railcap_gui.paint import symbols
+from railcap_gui.paint.labels import shortened, text_width_px
+from railcap_gui.paint.plan import plan_of
 from railcap_gui.tracknet.topology import Meeting, Node
 from railcap_gui.ui.session import Selection, Session
+
+_ARROWS_PX = 19.0
 
 
 @dataclass(frozen=True, slots=True)
@@ -50,6 +54,12 @@ def target_at(session: Session, view: View, at: Point) -> Target:
     if item and apart_px(item) <= REACH_PX - 1:
         return Target(item, on=on)
     node = _node_near(session, view, at)
+    if node is None and (boundary := _boundary_shown_at(session, view, px)):
+        place, on_arrows = boundary
+        if on_arrows:
+            return target_at(session, view, place)
+        if on is None:
+            return Target(node=place)
     vertex = handle or hits.vertex(view, at)
     if node and vertex and not handle:
         line = next(line for line in session.layout.lines if line.id == vertex[0])
@@ -70,6 +80,25 @@ def _node_near(session: Session, view: View, at: Point) -> Point | None:
         return None
     distance = np.linalg.norm(view.all_to_px(np.array(places)) - view.to_px(at), axis=1)
     return places[int(distance.argmin())] if distance.min() <= REACH_PX - 2 else None
+
+
+def _boundary_shown_at(session: Session, view: View, px: Point) -> tuple[Point, bool] | None:
+    """The boundary whose arrows (True) or name (False) are there. Both lie beyond its track."""
+    if not session.ready:
+        return None
+    plan, found = plan_of(session.derived), []
+    for place, node in plan.ends.in_view(view, 200):
+        if node.kind == "boundary":
+            x, y = view.direction(plan.leg(node.legs[0]).heading_deg + 180)
+            dx, dy = px[0] - place[0], px[1] - place[1]
+            along_px, aside_px = dx * x + dy * y, abs(dx * y - dy * x)
+            name_px = max(abs(x) * text_width_px(shortened(node.name), 11, True), 12)
+            if aside_px <= REACH_PX and 0 <= along_px <= _ARROWS_PX + name_px + 4:
+                found.append((along_px > _ARROWS_PX, aside_px, node.at))
+    if not found:
+        return None
+    on_name, _, at = min(found)
+    return at, not on_name
 
 
 def node_at(session: Session, at: Point | None) -> Meeting | Node | None:
