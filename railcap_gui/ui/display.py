@@ -102,8 +102,10 @@ class Display(QObject):
 
     @property
     def shown(self) -> Overlay | None:
-        if passing := self._hover or self._highlight:
-            return passing
+        return self._hover or self._highlight or self.chosen_overlay
+
+    @property
+    def chosen_overlay(self) -> Overlay | None:
         offers = self.offers if self.chosen in self.offers else self._standing
         overlay = offers.get(self.chosen)
         if callable(overlay):

@@ -110,8 +110,8 @@ def test_a_file_is_imported_as_an_alternative(hand, monkeypatch):
 def test_stepping_holds_the_view_and_going_back_needs_no_work(hand, feature):
     hand.open(JUNCTIONS)
     settle(hand)
-    assert [feature.tabs.tabText(i)[-10:] for i in range(3)] == [
-        f"{round(100 * cells / 144)}% locked" for cells in (92, 84, 60)
+    assert [feature.tabs.tabText(i).split(" · ")[1] for i in range(3)] == [
+        f"{round(100 * cells / 144)}% locked, weighted" for cells in (92, 84, 60)
     ]
     panel = hand.window.panel("junction")
     first = hand.result_of(panel)
@@ -213,3 +213,28 @@ def test_one_click_runs_everything_and_an_edit_outdates_only_its_own_column(hand
     settle(hand)
     assert panel.comparison.row("layout", "cost").cells[0].value == pytest.approx(cost + 24)
     assert [c.outdated for c in cells()] == [False, False, True]
+
+
+def test_views_side_by_side_show_all_of_the_drawing_on_one_colour_scale(hand, feature):
+    hand.open(case("skalice"))
+    high = hand.session.display.shown.scale.high
+    hand.keys("Ctrl+T")
+    layout = hand.session.layout
+    crossovers = {line.id for line in layout.lines if line.kind == "crossover"}
+    hand.session.edit_layout("Edit", without(layout, crossovers))
+    settle(hand)
+    own = hand.session.display.shown.scale.high
+    assert own < high
+    hand.canvas.hold_view()
+    place = feature.buttons["beside"].geometry()
+    hand.push(feature.buttons["beside"])
+    hand.qtbot.waitUntil(lambda: feature.beside.overlay is not None)
+    QApplication.processEvents()
+    hand.canvas.catch_up()
+    assert hand.canvas.overlay.scale.high == feature.beside.overlay.scale.high == high
+    assert feature.buttons["beside"].geometry().right() == place.right()
+    for view in (hand.canvas.view, feature.beside.view):
+        assert all(0 < view.to_px(end.at)[0] < view.size[0] < 600 for end in layout.ends)
+    hand.push(feature.buttons["beside"])
+    hand.canvas.catch_up()
+    assert hand.canvas.overlay.scale.high == own

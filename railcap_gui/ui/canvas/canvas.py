@@ -6,6 +6,7 @@ from functools import partial
 from PySide6.QtCore import QEvent, QLineF, Qt, Signal
 from PySide6.QtGui import QKeyEvent, QMouseEvent, QPainter, QWheelEvent
 
+from railcap_gui.analyses.result import Overlay
 from railcap_gui.layout.model import Line, Point
 from railcap_gui.layout.view import best_view, opening_view, points_of
 from railcap_gui.paint import ghost
@@ -54,6 +55,11 @@ class Canvas(Viewer):
         # One edit sends several signals; the plan and its overlay are made once, for the frame.
         self._stale = True
         self.update()
+
+    def share_scale(self, rival: Overlay | None) -> None:
+        if rival is not self.rival:
+            self.rival = rival
+            self._outdate()
 
     def catch_up(self) -> None:
         if not self._stale:

@@ -35,6 +35,14 @@ def pair(point: QPointF) -> Point:
     return point.x(), point.y()
 
 
+def _on_one_scale(overlay: Overlay, rival: Overlay | None) -> Overlay:
+    own, other = overlay.scale, rival.scale if rival and rival.title == overlay.title else None
+    if own is None or other is None or (own.label, own.unit) != (other.label, other.unit):
+        return overlay
+    low, high = min(own.low, other.low), max(own.high, other.high)
+    return replace(overlay, scale=replace(own, low=low, high=high))
+
+
 class Viewer(QWidget):
     view_changed = Signal(object)
 
@@ -45,6 +53,9 @@ class Viewer(QWidget):
         self.theme = LIGHT
         self.panned = False
         """Whether the last press of a button went on to move the view."""
+        self.rival: Overlay | None = None
+        """An overlay in another view, with which this one shares its colour scale."""
+        self._given: Overlay | None = None
         self._overlay: PaintedOverlay | None = None
         self._picture: QPixmap | None = None
         self._pan_from: QPointF | None = None
@@ -59,13 +70,14 @@ class Viewer(QWidget):
     def show_plan(
         self, plan: Plan, theme: Theme, overlay: Overlay | None = None, outdated: bool = False
     ) -> None:
-        old = self._overlay
+        old, same, self._given = self._overlay, overlay is self._given, overlay
         if overlay is None:
             self._overlay = None
-        elif (
-            not old or old.overlay is not overlay or (old.theme, old.outdated) != (theme, outdated)
-        ):
-            self._overlay = PaintedOverlay(overlay, theme, outdated)
+        else:
+            overlay = _on_one_scale(overlay, self.rival)
+            look = overlay.scale, theme, outdated
+            if not (old and same and (old.overlay.scale, old.theme, old.outdated) == look):
+                self._overlay = PaintedOverlay(overlay, theme, outdated)
         if plan is not self.plan or theme is not self.theme or self._overlay is not old:
             self.plan, self.theme = plan, theme
             self.redraw()
@@ -86,6 +98,10 @@ class Viewer(QWidget):
         """The view is fitted again whenever the size changes, until the user moves it."""
         self.set_view(fit((self.width(), self.height())))
         self._refit = fit
+
+    @property
+    def fits_itself(self) -> bool:
+        return self._refit is not None
 
     def hold_view(self) -> None:
         self._refit = None

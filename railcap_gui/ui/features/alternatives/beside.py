@@ -8,7 +8,7 @@ from PySide6.QtGui import QPainter
 from railcap_gui.alternatives import baseline_of
 from railcap_gui.analyses.base import analyses
 from railcap_gui.analyses.result import Overlay, Result
-from railcap_gui.layout.view import View
+from railcap_gui.layout.view import View, points_of
 from railcap_gui.paint import ghost
 from railcap_gui.paint.labels import shortened, text_width_px
 from railcap_gui.paint.plan import Plan, plan_of
@@ -61,7 +61,10 @@ class Beside(Viewer):
             others = [a for a in session.study.alternatives if a.id != session.alternative.id]
             baseline = baseline_of(session.study)
             self._number = (baseline if baseline in others and baseline else others[0]).id
+            self._keep_whole()
             self.view = self._window.canvas.view
+        if not on:
+            self._window.canvas.share_scale(None)
         self.setVisible(on)
         self.choice.setVisible(on)
         row.setOrientation(Qt.Orientation.Vertical if stacked else Qt.Orientation.Horizontal)
@@ -69,6 +72,16 @@ class Beside(Viewer):
             row.setSizes([10_000, 10_000])
             self._follow(self._window.canvas.view)
             self.refresh()
+
+    def _keep_whole(self) -> None:
+        """A drawing that is all in view stays so in half the room. A close view keeps its scale."""
+        canvas, view = self._window.canvas, self._window.canvas.view
+        px = view.all_to_px(points_of(self._session.layout))
+        if not canvas.fits_itself and ((px >= 0) & (px <= view.size)).all():
+            points = points_of(self._session.layout, self.alternative.layout)
+            canvas.fit_with(
+                lambda size: replace(view, size=size).fitted(points, stretch=view.stretch > 1)
+            )
 
     def _choose(self) -> None:
         self._number = self.choice.currentData()
@@ -106,7 +119,9 @@ class Beside(Viewer):
             plan = plan_of(inputs.derived)
         else:
             plan = self.plan if self.plan.layout is inputs.layout else Plan(inputs.layout)
-        self.show_plan(plan, session.display.theme, self._like_the_canvas(alternative))
+        overlay, self.rival = self._like_the_canvas(alternative), session.display.chosen_overlay
+        self._window.canvas.share_scale(overlay)
+        self.show_plan(plan, session.display.theme, overlay)
         self.update()
 
     def _like_the_canvas(self, alternative: Alternative) -> Overlay | None:

@@ -129,7 +129,8 @@ class Alternatives:
         row.addWidget(self.tabs)
         row.addWidget(self.buttons["duplicate"])
         row.addWidget(self.note, 1)
-        for widget in (self.buttons["differences"], self.buttons["beside"], self.beside.choice):
+        # The choice comes and goes, and must not push its button from under the pointer.
+        for widget in (self.buttons["differences"], self.beside.choice, self.buttons["beside"]):
             row.addWidget(widget)
         self.window.above_canvas.insertWidget(0, strip)
 

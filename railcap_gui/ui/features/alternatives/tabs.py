@@ -96,12 +96,13 @@ class Tabs(QTabBar):
         if not isinstance(locking, Result):
             return [], []
         rate = locking.figure("weighted_rate")
+        what = "locked" if rate.value is None else "locked, weighted"
         rate = locking.figure("rate") if rate.value is None else rate
         if rate.value is None:
             return [], []
         text, long = format_value(rate.value, "%"), [f"{locking.title}. {rate.label}: {rate.text}"]
         if not isinstance(junction, Result) or "junction" in entry.outdated:
-            return [f"({text} locked)" if "locking" in entry.outdated else f"{text} locked"], long
+            return [f"({text} {what})" if "locking" in entry.outdated else f"{text} {what}"], long
         capacity = junction.figure("tight_trains_per_hour")
         long.append(f"{junction.title}. {capacity.label}: {capacity.text}")
         number = float(capacity.value or 0)
