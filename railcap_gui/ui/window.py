@@ -7,9 +7,11 @@ from pathlib import Path
 from typing import TypeVar
 
 from PySide6.QtCore import QSettings, QSize, Qt
-from PySide6.QtGui import QAction, QCloseEvent, QKeySequence
+from PySide6.QtGui import QAction, QCloseEvent, QKeyEvent, QKeySequence
 from PySide6.QtWidgets import (
+    QAbstractSpinBox,
     QDockWidget,
+    QLineEdit,
     QMainWindow,
     QMenu,
     QSizePolicy,
@@ -163,11 +165,17 @@ class MainWindow(QMainWindow):
             QVBoxLayout(page).setContentsMargins(0, 0, 0, 0)
             self.panel_tabs.addTab(page, spec.title)
             self.panel_tabs.setTabToolTip(number, tooltip(spec.hint))
-        self.panel_tabs.currentChanged.connect(lambda i: self.panel(self.panel_specs[i].key))
+        self.panel_tabs.currentChanged.connect(self._turned_to)
         self.panel_dock = self.add_dock(
             "Analyses", self.panel_tabs, Qt.DockWidgetArea.BottomDockWidgetArea
         )
         self.panel("locking")
+
+    def _turned_to(self, number: int) -> None:
+        self.panel(self.panel_specs[number].key)
+        # Qt passes the keyboard on to the new panel's first field, where shortcuts would be typed.
+        if self.panel_tabs.currentWidget().isAncestorOf(self.focusWidget()):
+            self.canvas.setFocus()
 
     def panel(self, key: str) -> Panel:
         """Turns to a panel, and makes it if this is its first use."""
@@ -203,6 +211,14 @@ class MainWindow(QMainWindow):
             self.setWindowState(Qt.WindowState.WindowMaximized)
         if not (state and self.restoreState(state)):
             self.arrange_docks()
+
+    def keyPressEvent(self, event: QKeyEvent) -> None:
+        """Escape, which no table or chart has a use for, works as it does on the drawing."""
+        typing = isinstance(self.focusWidget(), QLineEdit | QAbstractSpinBox)
+        if event.key() == Qt.Key.Key_Escape and not typing:
+            self.canvas.escape()
+        else:
+            super().keyPressEvent(event)
 
     def closeEvent(self, event: QCloseEvent) -> None:
         if not all(may() for may in self.may_close):

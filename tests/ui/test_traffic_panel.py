@@ -11,6 +11,7 @@ from railcap_gui.files.traffic_table import read_traffic
 from railcap_gui.study import Study
 from railcap_gui.traffic.blocking import TimingSettings
 from railcap_gui.traffic.model import TrafficRow
+from railcap_gui.ui.features.viewing import Viewing
 from railcap_gui.ui.widgets.importing import ImportDialog
 from tests.drawings import case
 from tests.ui.sheets import choose, type_into
@@ -135,3 +136,50 @@ def test_a_file_that_is_no_table_is_refused(hand, panel, tmp_path, monkeypatch, 
     hand.push(panel.buttons["Import…"])
     assert "not a table" in messages[0]
     assert traffic(panel) == ROWS
+
+
+def test_what_is_typed_after_adding_a_row_goes_into_it(window, hand, panel):
+    layout = window.session.layout
+    for made, sheet in (
+        (panel.buttons["Add row"], panel.sheet),
+        (panel.classes.add_button, panel.classes.sheet),
+    ):
+        panel.view.open("Train classes")
+        made.setFocus()
+        hand.push(made)
+        QTest.keyClicks(window.focusWidget(), "S")
+        QTest.keyClick(window.focusWidget(), Qt.Key.Key_Return)
+        QGuiApplication.processEvents()
+        assert sheet.model().index(sheet.model().rowCount() - 1, NAME).data() == "S"
+    assert window.session.layout is layout
+
+
+def test_the_reasons_why_rows_are_not_carried_are_in_sight(hand, panel):
+    type_into(hand, panel.sheet, 1, TO, "Nowhere")
+    reasons = panel.view.tabs.currentWidget().view
+    ((name, reason),) = reasons.table.rows
+    assert name == "Coal"
+    assert "Nowhere" in reason
+    hand.click_row(panel.sheet, 0)
+    hand.click_row(panel.view.open("Not carried"), 0)
+    assert panel.sheet.currentIndex().row() == 1
+
+
+def test_a_selected_train_is_let_go_by_a_button_or_by_escape_in_a_panel(window, hand, panel):
+    clear = window.feature(Viewing).clear_button
+    for let_go in (
+        lambda: hand.push(clear),
+        lambda: QTest.keyClick(panel.sheet, Qt.Key.Key_Escape),
+    ):
+        hand.click_row(panel.sheet, 0)
+        assert clear.isVisible()
+        let_go()
+        assert (window.session.key, window.session.display.shown) == ("", None)
+        assert not clear.isVisible()
+
+
+def test_turning_to_a_panel_does_not_put_the_keyboard_into_a_field(window, panel):
+    bar = window.panel_tabs.tabBar()
+    panel.sheet.setFocus()
+    QTest.mouseClick(bar, Qt.MouseButton.LeftButton, pos=bar.tabRect(1).center())
+    assert window.focusWidget() is window.canvas

@@ -5,14 +5,14 @@ from functools import partial
 
 from PySide6.QtCore import QSignalBlocker, Qt
 from PySide6.QtGui import QGuiApplication, QKeySequence
-from PySide6.QtWidgets import QApplication, QDoubleSpinBox, QToolButton
+from PySide6.QtWidgets import QApplication, QDoubleSpinBox, QHBoxLayout, QToolButton, QWidget
 
 from railcap_gui.layout.view import MAX_STRETCH
 from railcap_gui.paint.theme import DARK, LIGHT
 from railcap_gui.ui import looks
 from railcap_gui.ui.actions import Action
 from railcap_gui.ui.widgets.fields import Choice
-from railcap_gui.ui.widgets.plain import label
+from railcap_gui.ui.widgets.plain import button, label
 from railcap_gui.ui.window import Feature, MainWindow
 
 Key = QKeySequence.StandardKey
@@ -82,7 +82,21 @@ class Viewing:
         self.overlays.setToolTip("What is painted on the drawing")
         self.overlays.textActivated.connect(self.display.choose)
         self.display.offers_changed.connect(self._list_overlays)
-        self.window.panel_tabs.setCornerWidget(self.overlays)
+        session = self.window.session
+        hint = "What is selected stands out in every chart, and the rest fades (Escape)"
+        self.clear_button = button("Clear selection", partial(session.select_key, ""), hint)
+        self.clear_button.setFocusPolicy(Qt.FocusPolicy.NoFocus)
+        policy = self.clear_button.sizePolicy()
+        policy.setRetainSizeWhenHidden(True)
+        self.clear_button.setSizePolicy(policy)
+        row = QHBoxLayout(corner := QWidget())
+        row.setContentsMargins(0, 0, 0, 0)
+        row.addWidget(self.clear_button)
+        row.addWidget(self.overlays)
+        self.window.panel_tabs.setCornerWidget(corner)
+        self.clear_button.hide()
+        for signal in (session.key_selected, session.opened):
+            signal.connect(lambda *_: self.clear_button.setVisible(bool(session.key)))
         self.turn = QDoubleSpinBox(minimum=-180, maximum=180, singleStep=5, decimals=0, suffix="°")
         self.turn.setWrapping(True)
         self.turn.setToolTip("Turns the view. The drawing itself does not change.")
@@ -94,9 +108,9 @@ class Viewing:
             bar.addPermanentWidget(label(text))
             bar.addPermanentWidget(box)
         for key in ("zoom_out", "zoom_in", "fit"):
-            button = QToolButton(autoRaise=True)
-            button.setDefaultAction(self.window.action[key])
-            bar.addPermanentWidget(button)
+            tool = QToolButton(autoRaise=True)
+            tool.setDefaultAction(self.window.action[key])
+            bar.addPermanentWidget(tool)
         canvas = self.canvas
         self.turn.valueChanged.connect(lambda v: canvas.set_view(replace(canvas.view, axis_deg=v)))
         self.stretch.valueChanged.connect(

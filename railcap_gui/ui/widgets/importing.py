@@ -1,5 +1,6 @@
 """The preview of a table that is being imported, where columns and names are matched by hand."""
 
+import re
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import replace
 from difflib import get_close_matches
@@ -42,6 +43,11 @@ class Imported(Protocol):
 
 
 T = TypeVar("T", bound=Imported)
+
+
+def _title(key: str) -> str:
+    """Such as "Length (m)" for the column `length_m`."""
+    return re.sub(r"_(m|s|min)$", r" (\1)", key).replace("_", " ").capitalize()
 
 
 def choose_table(parent: QWidget, title: str) -> Path | None:
@@ -89,7 +95,7 @@ class ImportDialog(QDialog, Generic[T]):
         form.addRow("Sheet" if self._grids[0].sheet else "Separated by", self.reading)
         form.addRow("Headings in row", self.header_row)
         for key, choice in self.meaning.items():
-            form.addRow(key, choice)
+            form.addRow(_title(key), choice)
             choice.activated.connect(self._update)
         self._names_area = scrolling(names)
         self._names_area.setMaximumHeight(170)
@@ -201,7 +207,7 @@ class ImportDialog(QDialog, Generic[T]):
                 choice.addItem(other, other)
             choice.setCurrentIndex(choice.findData(self._renamed.get((key, name), "")))
             choice.activated.connect(lambda _, pair=(key, name): self._match(pair))
-            self._names.addRow(label(f"{key}: {cells.quoted(name)}"), choice)
+            self._names.addRow(label(f"{_title(key)}: {cells.quoted(name)}"), choice)
 
     def _match(self, pair: tuple[str, str]) -> None:
         self._renamed.pop(pair, None)

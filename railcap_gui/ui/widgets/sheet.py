@@ -166,6 +166,11 @@ class Sheet(QTableView):
     def go_to(self, row: int, column: int = 0) -> None:
         self.setCurrentIndex(self._model.index(row, column))
 
+    def start_row(self, row: int) -> None:
+        """Takes the keyboard too: typed anywhere else, a name would be a run of shortcuts."""
+        self.go_to(row)
+        self.setFocus()
+
     def event(self, event: QEvent) -> bool:
         # A letter starts the entry in a cell, and must not choose a tool or another alternative.
         if event.type() == QEvent.Type.ShortcutOverride and isinstance(event, QKeyEvent):

@@ -22,6 +22,7 @@ from railcap_gui.ui.widgets.plain import tooltip
 Index = QModelIndex | QPersistentModelIndex
 Role = Qt.ItemDataRole
 _ROOT = QModelIndex()
+_LEFT = Qt.AlignmentFlag.AlignLeft | Qt.AlignmentFlag.AlignVCenter
 _RIGHT = Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter
 _MEASURED_ROWS = 40
 _WIDEST_PX = 340
@@ -60,9 +61,11 @@ class _Model(QAbstractTableModel):
         return len(self.table.columns)
 
     def headerData(self, section: int, orientation: Qt.Orientation, role: int = 0) -> Any:
-        if role == Role.DisplayRole and orientation == Qt.Orientation.Horizontal:
-            return self.table.columns[section].heading
-        return None
+        if orientation != Qt.Orientation.Horizontal:
+            return None
+        if role == Role.TextAlignmentRole and self.table.rows:
+            return _LEFT if isinstance(self.table.rows[0][section], str) else _RIGHT
+        return self.table.columns[section].heading if role == Role.DisplayRole else None
 
     def data(self, index: Index, role: int = 0) -> Any:
         if role not in _ANSWERED:

@@ -82,7 +82,7 @@ class ClassesPage(QWidget):
         name = unique("New class", {one.name for one in study.classes})
         classes = (*study.classes, structs.replace(NO_CLASS, name=name))
         self.session.edit("Add train class", replace(study, classes=classes))
-        self.sheet.go_to(len(classes) - 1)
+        self.sheet.start_row(len(classes) - 1)
 
     def _remove(self) -> None:
         study, chosen = self.session.study, self.sheet.selected_rows()

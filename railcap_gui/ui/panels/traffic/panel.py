@@ -1,6 +1,7 @@
 """The traffic table, with the run of the selected row beside it."""
 
 from collections.abc import Callable, Sequence
+from dataclasses import replace
 from functools import cache
 
 from PySide6.QtGui import QGuiApplication
@@ -43,6 +44,7 @@ _EMPTY = "No traffic yet. Click a flow on the drawing, paste cells from a spread
 class TrafficPanel(Panel):
     def __init__(self, session: Session) -> None:
         super().__init__(session)
+        self._key = ""
         self.sheet = Sheet(self._choices)
         self.sheet.edited.connect(lambda row, column, text: self._type({(row, column): text}))
         self.sheet.delete_pressed.connect(self._delete)
@@ -120,7 +122,8 @@ class TrafficPanel(Panel):
             f"{counted(sum(row.trains for row in rows), 'train')} in {counted(len(rows), 'row')}."
         ]
         if reasons:
-            lines.append(f"This layout cannot carry {counted(len(reasons), 'row')}, shown in red.")
+            lost = counted(len(reasons), "row")
+            lines.append(f"This layout cannot carry {lost}, shown in red: see “Not carried”.")
         self.summary.setText(" ".join([*lines, *moved.notes[:1]]) if rows else _EMPTY)
         for text in ("Remove", "Export…"):
             self.buttons[text].setEnabled(bool(rows))
@@ -148,6 +151,10 @@ class TrafficPanel(Panel):
             self.sheet.go_to(names.index(key))
             if self.sheet.currentIndex().row() != row:
                 return  # Moving there has selected it again.
+        if not key and row >= 0 and self._key:
+            self.sheet.selectionModel().clear()
+            row = -1
+        self._key = key
         result, text = Result(""), "Select a row to see its way, speed and blocking times."
         if 0 <= row < len(names):
             try:
@@ -156,7 +163,9 @@ class TrafficPanel(Panel):
                 text = " ".join([f"{names[row]}: {figures}.", *result.warnings])
             except InputError as error:
                 text = f"{error}."
-        self.view.show_result(result)
+        # The table's own column for the reasons is out of sight on a small screen.
+        lost = [(names[m.index], m.reason) for m in self.session.inputs.movements.not_carried]
+        self.view.show_result(replace(result, not_carried=lost))
         self.run_summary.setText(text)
         self.session.display.highlight(next(iter(result.overlays), None))
 
@@ -171,7 +180,7 @@ class TrafficPanel(Panel):
         name = unique(name, {row.name for row in study.traffic})
         row = TrafficRow(name, origin, destination, via)
         self.session.edit("Add flow", with_traffic(study, [*study.traffic, row]))
-        self.sheet.go_to(len(study.traffic))
+        self.sheet.start_row(len(study.traffic))
 
     def _pick(self) -> None:
         def started(start: Pick) -> None:
