@@ -103,7 +103,7 @@ def ranking_text(comparison: Comparison) -> str:
     if ranked is None or len(comparison.entries) < 2:
         return ""
     places = sorted(zip(ranked.places, comparison.entries, strict=True), key=lambda p: p[0])
-    order = ", ".join(f"{place}. {entry.name}" for place, entry in places)
+    order = "; ".join(f"{place}. {entry.name}" for place, entry in places)
     return f"Ranking: {order} (by {', then '.join(ranked.by)})."
 
 
