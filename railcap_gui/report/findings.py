@@ -111,7 +111,9 @@ def _about(comparison: Comparison, rows: list[Row]) -> str:
     if any(cell.less_traffic for row in rows for cell in row.cells):
         topic += ", among those that carry the most traffic"
     if not said:
-        return f"{topic}: no alternative leads."
+        values = {_value(rows[0], position) for position in range(len(names))}
+        same = f"; {_lower(rows[0].figure.label)} is {min(values)} in each" * (len(values) == 1)
+        return f"{topic}: no alternative leads{same}."
     outcomes = [entry.outcomes.get(group) for entry in comparison.entries]
     if len({outcome.title for outcome in outcomes if isinstance(outcome, Result)}) > 1:
         said.append("The alternatives are not observed at the same place")

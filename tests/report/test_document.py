@@ -101,3 +101,10 @@ def test_the_basis_has_every_setting_method_problem_and_credit(junctions):
     assert "© A map" in text
     assert [row[0] for row in rows(document, "Open problems")] == ["Gap"]
     assert len(rows(document, "Traffic")) == 12
+
+
+def test_a_tie_is_given_with_its_figure(odd):
+    result = Result("Same", [Figure("score", "Score", 7, better="high")])
+    known = {(1, "junction"): result, (2, "junction"): result}
+    document = made(replace(odd, traffic=()), ["junction"], known=known)
+    assert "no alternative leads; score is 7 in each." in said(document.chapters[0])
