@@ -4,7 +4,7 @@ from collections.abc import Callable, Mapping
 from pathlib import Path
 from typing import Any
 
-from PySide6.QtCore import Qt
+from PySide6.QtCore import QStandardPaths, Qt
 from PySide6.QtWidgets import (
     QCheckBox,
     QDialog,
@@ -35,11 +35,17 @@ def name_filters(kinds: Mapping[str, tuple[str, ...]]) -> str:
     return ";;".join(f"{name} (*{' *'.join(suffixes)})" for name, suffixes in kinds.items())
 
 
+def last_folder(window: MainWindow) -> Path:
+    """At first the user's documents: the working folder may well be the program's own."""
+    documents = QStandardPaths.writableLocation(QStandardPaths.StandardLocation.DocumentsLocation)
+    names = str(window.preferences.value("folder", "")), documents
+    return next((Path(name) for name in names if name and Path(name).is_dir()), Path.home())
+
+
 def choose_file(window: MainWindow, title: str) -> Path | None:
     every = tuple(dict.fromkeys(s for found in formats.READABLE.values() for s in found))
     kinds = name_filters({"All that Railcap opens": every, **formats.READABLE})
-    folder = str(window.preferences.value("folder", ""))
-    name, _ = QFileDialog.getOpenFileName(window, title, folder, kinds)
+    name, _ = QFileDialog.getOpenFileName(window, title, str(last_folder(window)), kinds)
     if name:
         window.preferences.setValue("folder", str(Path(name).parent))
     return Path(name) if name else None

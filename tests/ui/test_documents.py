@@ -243,3 +243,14 @@ def test_theme_and_window_layout_are_remembered(window, hand):
 def test_no_shortcut_has_two_meanings(window):
     keys = [key.toString() for action in window.action.values() for key in action.shortcuts()]
     assert len(keys) == len(set(keys)) > 40
+
+
+def test_the_first_study_is_not_offered_to_the_working_folder(hand, tmp_path, monkeypatch):
+    offered = []
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.setattr(
+        QFileDialog, "getSaveFileName", lambda *given: offered.append(given[2]) or ("", "")
+    )
+    hand.keys("Ctrl+S")
+    folder = Path(offered[0]).resolve().parent
+    assert folder.is_dir() and folder != tmp_path.resolve()

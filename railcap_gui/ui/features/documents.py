@@ -13,7 +13,7 @@ from railcap_gui.files import errands, formats
 from railcap_gui.files.study_file import backup_path, fingerprint, write_study
 from railcap_gui.study import Study
 from railcap_gui.ui.actions import Action
-from railcap_gui.ui.opening import Options, choose_file, load, name_filters
+from railcap_gui.ui.opening import Options, choose_file, last_folder, load, name_filters
 from railcap_gui.ui.widgets.plain import Button, ask, menu_text
 from railcap_gui.ui.widgets.waiting import Waiting
 from railcap_gui.ui.window import Feature, MainWindow
@@ -111,11 +111,7 @@ class Documents(QObject):
 
     def target(self, title: str, kinds: Mapping[str, tuple[str, ...]], stem: str) -> Path | None:
         """Asks where to write a file. Its name ends as one of the kinds does."""
-        folder = (
-            self.path.parent
-            if self.path
-            else Path(str(self.window.preferences.value("folder", "")))
-        )
+        folder = self.path.parent if self.path else last_folder(self.window)
         suffixes = [suffix for found in kinds.values() for suffix in found]
         stem = "".join("_" if letter in '\\/:*?"<>|' else letter for letter in stem)
         name, kind = QFileDialog.getSaveFileName(
