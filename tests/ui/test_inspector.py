@@ -10,6 +10,7 @@ from railcap_gui.files.study_file import read_study, write_study
 from railcap_gui.layout.view import View
 from railcap_gui.study import Alternative, Study
 from railcap_gui.traffic.model import TrafficRow
+from railcap_gui.ui.canvas.describing import title_of
 from railcap_gui.ui.features.context import ContextMenu
 from railcap_gui.ui.features.finding import Finder
 from railcap_gui.ui.features.inspecting import Inspecting
@@ -197,3 +198,8 @@ def test_a_boundary_is_selected_by_its_arrows_and_its_name(hand, beyond_px):
     x, y = hand.canvas.view.to_px(MAIN.points[-1])
     hand.click(hand.canvas.view.to_m((x + beyond_px, y + 2)))
     assert hand.session.selection.node == pytest.approx(MAIN.points[-1])
+
+
+def test_a_name_that_says_the_kind_is_not_given_it_twice():
+    titles = [title_of(line(name, (0, 0), (100, 0))) for name in ("Line 7", "Linear")]
+    assert titles == ["Line 7", "Line Linear"]

@@ -160,6 +160,9 @@ def test_the_reasons_why_rows_are_not_carried_are_in_sight(hand, panel):
     ((name, reason),) = reasons.table.rows
     assert name == "Coal"
     assert "Nowhere" in reason
+    QGuiApplication.processEvents()
+    lines = reasons.fontMetrics().horizontalAdvance(reason) // reasons.columnWidth(1) + 1
+    assert reasons.rowHeight(0) >= lines * reasons.fontMetrics().height()
     hand.click_row(panel.sheet, 0)
     hand.click_row(panel.view.open("Not carried"), 0)
     assert panel.sheet.currentIndex().row() == 1

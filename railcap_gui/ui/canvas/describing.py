@@ -14,6 +14,8 @@ def title_of(item: LayoutObject) -> str:
         kind = item.kind.replace("_", " ").replace("stated", "stated connections")
     else:
         kind = {Signal: "signal", Stop: "station track"}.get(type(item), "note")
+    if item.name.casefold().startswith(f"{kind} "):  # As maps name things: "Crossover 61/66".
+        return item.name
     return f"{kind.capitalize()} {item.name}".strip()
 
 

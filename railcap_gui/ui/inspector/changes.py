@@ -6,6 +6,7 @@ from functools import partial
 from msgspec.structs import replace
 
 from railcap_gui import renaming
+from railcap_gui.analyses.base import counted
 from railcap_gui.layout.edits import added, updated
 from railcap_gui.layout.model import End, LayoutObject, Signal, Stop
 from railcap_gui.tracknet import marking
@@ -57,10 +58,10 @@ def rename(session: Session, thing: LayoutObject | Node, new: str) -> None:
         a != b for a, b in zip(study.alternatives, session.study.alternatives, strict=True)
     )
     session.edit(f"Rename {old} to {new}", study)
-    if rows or others > 1:
-        session.say(
-            f"Also renamed in the traffic ({rows} rows) and in {others - 1} other alternatives."
-        )
+    where = [f"{counted(rows, 'row')} of the traffic"] * bool(rows)
+    where += [counted(others - 1, "other alternative")] * (others > 1)
+    if where:
+        session.say(f"Also renamed in {' and '.join(where)}.")
 
 
 def crossing_choices(

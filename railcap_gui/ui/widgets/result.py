@@ -15,11 +15,12 @@ if TYPE_CHECKING:
     from railcap_gui.ui.widgets.chart import ChartView, MatrixView
 
 Part = Chart | Matrix | Table
+_NOT_CARRIED = "Not carried"
 
 
 def not_carried_table(result: Result) -> Table:
     names = [name for name, _ in result.not_carried]
-    return Table("Not carried", [Column("Train"), Column("Reason")], result.not_carried, names)
+    return Table(_NOT_CARRIED, [Column("Train"), Column("Reason")], result.not_carried, names)
 
 
 class _Page(QWidget):
@@ -128,6 +129,7 @@ class ResultView(QSplitter):
         select = self._session.select_key
         if isinstance(part, Table):
             table = TableView()
+            table.setWordWrap(part.title == _NOT_CARRIED)
             table.chosen.connect(lambda row: table.table.keys and select(table.table.keys[row]))
             return table
         from railcap_gui.ui.widgets.chart import ChartView, MatrixView

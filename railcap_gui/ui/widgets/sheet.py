@@ -93,7 +93,8 @@ class _Editor(QStyledItemDelegate):
         if completer := box.completer():
             # Completing in the line would turn track 1 into track 10 unasked.
             completer.setCompletionMode(completer.CompletionMode.PopupCompletion)
-        box.activated.connect(lambda: self.commitData.emit(box))
+        # The box also reports a choice as it is closed, when it has been committed already.
+        box.activated.connect(lambda: self.commitData.emit(box) if box.hasFocus() else None)
         return box
 
     def setEditorData(self, editor: QWidget, index: Index) -> None:

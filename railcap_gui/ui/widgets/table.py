@@ -13,7 +13,7 @@ from PySide6.QtCore import (
     Signal,
 )
 from PySide6.QtGui import QMouseEvent
-from PySide6.QtWidgets import QAbstractItemView, QTableView
+from PySide6.QtWidgets import QAbstractItemView, QHeaderView, QTableView
 
 from railcap_gui.analyses.result import Table, Value
 from railcap_gui.tracknet.names import natural_key
@@ -25,6 +25,7 @@ _ROOT = QModelIndex()
 _LEFT = Qt.AlignmentFlag.AlignLeft | Qt.AlignmentFlag.AlignVCenter
 _RIGHT = Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter
 _MEASURED_ROWS = 40
+_WRAPPED_ROWS = 100
 _WIDEST_PX = 340
 
 
@@ -145,6 +146,9 @@ class TableView(QTableView):
             self.setColumnWidth(number, needed)
         last = table.rows[0][-1] if table.rows else None
         self.horizontalHeader().setStretchLastSection(isinstance(last, str))
+        wraps = self.wordWrap() and len(table.rows) <= _WRAPPED_ROWS
+        modes = QHeaderView.ResizeMode
+        self.verticalHeader().setSectionResizeMode(modes.ResizeToContents if wraps else modes.Fixed)
         self.verticalScrollBar().setValue(position)
 
     def show_only(self, text: str) -> None:
