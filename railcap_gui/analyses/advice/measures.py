@@ -13,9 +13,10 @@ from railcap_gui.analyses.advice.reach import Reach
 from railcap_gui.analyses.base import Inputs
 from railcap_gui.analyses.budget import Budget
 from railcap_gui.analyses.junction.bottleneck import bottleneck
-from railcap_gui.analyses.junction.cycles import find_cycles
+from railcap_gui.analyses.junction.cycles import find_cycles, tight_only
 from railcap_gui.analyses.junction.problem import minutes, problem_of
 from railcap_gui.analyses.junction.settings import JunctionSettings
+from railcap_gui.analyses.junction.tight import Schedule
 from railcap_gui.analyses.locking.rates import rates
 from railcap_gui.analyses.locking.summary import chosen_area
 from railcap_gui.analyses.platforming import summary as platforming
@@ -27,9 +28,12 @@ from railcap_gui.tracknet.derived import Derived
 from railcap_gui.tracknet.paths import Path
 
 T = TypeVar("T")
-_QUICK_S = 0.5
+_QUICK_S, _SECOND_TRY_S = 0.5, 2.0
+_NEAR = 1.05
 _MOST_CELLS = 600
 """Trains times station tracks. Beyond this even a quick platforming is too slow to repeat."""
+_MOST_WAYS = 12_000
+"""The ways of all rows, times the parts: the same, for few trains on much track."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -118,12 +122,29 @@ def _unless_refused(work: Callable[[], T]) -> T | None:
         return None
 
 
-def _capacity(inputs: Inputs, limit_s: float, patient: bool = False) -> Amount:
+def _capacity(
+    inputs: Inputs, limit_s: float, known: dict[Hashable, Amount], fully: bool = False
+) -> Amount:
+    """With `fully`, an answer that is not proved is the junction analysis's own."""
     problem = problem_of(inputs)
-    cycles = find_cycles(problem, Budget(limit_s))
-    if patient and cycles.cut_by_clock:  # Loading the solver may have taken all the time.
-        cycles = find_cycles(problem, Budget(limit_s))
-    return Amount(60 * problem.trains / minutes(cycles.tight.cycle), cycles.proved["tight_cycle"])
+
+    def amount(tight: Schedule) -> Amount:
+        return Amount(60 * problem.trains / minutes(tight.cycle), tight.cycle == tight.least_cycle)
+
+    # Many changes leave the headways as they are, or as another change makes them.
+    key = (problem.trains, *problem.counts, problem.conflict.tobytes(), problem.spacing.tobytes())
+    if key not in known:
+        for try_s in (_QUICK_S, _SECOND_TRY_S):
+            budget = Budget(min(try_s, limit_s))
+            tight = tight_only(problem, budget)
+            known[key] = amount(tight)
+            # Loading the solver may have taken all the time; and a near miss is soon proved.
+            near = tight.cycle < _NEAR * tight.least_cycle
+            if known[key].proved or not (near or budget.cut_by_clock):
+                break
+    if fully and not known[key].proved:
+        return amount(find_cycles(problem, Budget(limit_s)).tight)
+    return known[key]
 
 
 def _capacity_limit(inputs: Inputs) -> Amount | None:
@@ -146,8 +167,11 @@ class Gauge:
         self.refusals: list[str] = []
         self.planned: list[Path] = []
         """The ways that platforming uses, or would like to."""
+        self.decisive: list[Path] = []
+        """Other ways without which its score could differ."""
         self.known: dict[Hashable, Measures] = {}
         """With their capacity, by the ways that the trains take."""
+        self._capacities: dict[Hashable, Amount] = {}
         self._trains: Sequence[Train] = ()
         self._junction_s = inputs.settings.get(JunctionSettings).time_limit_s
         self._platforming_s = inputs.settings.get(PlatformingSettings).time_limit_s
@@ -163,7 +187,7 @@ class Gauge:
             self.refusals.append("Junction capacity is left out: it comes from a conflict table.")
             return
         try:
-            found = _capacity(self.inputs, min(_QUICK_S, self._junction_s), patient=True)
+            found = _capacity(self.inputs, self._junction_s, self._capacities)
         except InputError as error:
             self.refusals.append(f"Junction capacity is left out: {error}.")
             return
@@ -183,7 +207,15 @@ class Gauge:
         except InputError as error:
             self.refusals.append(f"Platforming is left out: {error}.")
             return
+        net = inputs.derived.net
+        ways = sum({t.index: len(t.suits.options) for t in solved.trains}.values())
+        small &= ways * (sum(n.is_junction for n in net.nodes) + len(net.tracks)) <= _MOST_WAYS
         self.solves_score = small and solved.plan.proved
+        # In the network model a way that is never taken can still keep a train from a better one.
+        decisive = [way.path for t in solved.trains for way in t.suits.straightest]
+        if solved.model == "network":
+            decisive += [option.way.path for t in solved.trains for option in t.suits.options]
+        self.decisive = list({path.runs: path for path in decisive}.values())
         self.planned = [placement.option.way.path for placement in solved.plan.placed]
         self.planned += [t.suits.options[0].way.path for t in solved.trains if t.suits.options]
         self.planned = list({path.runs: path for path in self.planned}.values())
@@ -217,8 +249,8 @@ class Gauge:
         """With `fully` it has all the time that the junction analysis has, and gives its answer."""
         if not (self.solves_capacity or fully):
             return self.with_capacity_limit(measures, inputs)
-        limit_s = self._junction_s if fully else min(_QUICK_S, self._junction_s)
-        found = _unless_refused(lambda: _capacity(inputs, limit_s, patient=not fully))
+        limit_s, known = self._junction_s, self._capacities
+        found = _unless_refused(lambda: _capacity(inputs, limit_s, known, fully))
         if found and not found.proved:
             measures = self.with_capacity_limit(measures, inputs)
         return replace(measures, capacity=found)

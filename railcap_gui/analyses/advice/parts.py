@@ -166,7 +166,12 @@ def worth(gauge: Gauge, part: Part, wished: Sequence[Path] = ()) -> Worth:
         best = train.suits.options[:1]
         return train.index in touched or any(part.is_on(option.way.path) for option in best)
 
-    if gauge.solves_score:
+    if gauge.solves_score and not planned and not any(map(part.is_on, gauge.decisive)):
+        # The best plan can still run, and no other has become better.
+        after = replace(
+            after, score=base.score, unplaced=base.unplaced, score_limit=base.score_limit
+        )
+    elif gauge.solves_score:
         after = gauge.with_score(after, inputs)
     else:
         after = gauge.with_score_limit(after, inputs, affected)

@@ -67,6 +67,8 @@ class Suitability:
     """Why no track is possible."""
     complete: bool = True
     """Whether every way is listed."""
+    straightest: tuple[Way, ...] = ()
+    """The ways over the tracks from which the others are counted, if the row does not name them."""
 
     @cached_property
     def options(self) -> list[Option]:
@@ -141,6 +143,7 @@ class Scorer:
         stated = [p.track for p in places_in(self.derived, row.via, True) if p.track]
         fixed = [] if stated else self._own_ends(row)
         homes = stated or fixed or self._straightest(row, train)
+        straightest = () if stated or fixed else tuple(self._ways(row, train, t)[0] for t in homes)
         station = set().union(*map(self.stations.station, homes))
         cells, complete = {}, True
         for track in self.stations.tracks:
@@ -159,8 +162,8 @@ class Scorer:
                 cells[NO_TRACK] = self._cell(past, None, homes, "")
         cells = {name: _as_chosen(name, cell, choice) for name, cell in cells.items()}
         if any(cell.options for cell in cells.values()):
-            return Suitability(cells, "", complete)
-        return Suitability(cells, self._no_track(row, train, cells, choice))
+            return Suitability(cells, "", complete, straightest)
+        return Suitability(cells, self._no_track(row, train, cells, choice), True, straightest)
 
     def _refusal(self, row: TrafficRow, train: TrainClass, choice: TrainChoice) -> str:
         cells = ((row.origin, False), (row.via, True), (row.destination, False))
