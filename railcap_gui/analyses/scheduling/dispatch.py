@@ -43,12 +43,20 @@ class Dispatcher:
         self.finder = WayFinder(inputs.derived, self.settings.ways_per_track)
         timed = [m for m in inputs.movements.carried if m.row.timetabled and m.row.trains]
         self.ready_s = min((self.timer.timetabled(m).entry_s for m in timed), default=0.0)
+        self._runners: dict[object, Runner] = {}
+
+    def _runner(self, movement: Movement) -> Runner:
+        """The trains of one row share it."""
+        key = (movement.index, movement.path.runs, movement.track and movement.track.node)
+        if key not in self._runners:
+            self._runners[key] = Runner(self.timer, self.sections, movement, self.ready_s)
+        return self._runners[key]
 
     def run(self, progress: Progress) -> list[Scheduled]:
         """In the order of the traffic."""
         names = train_names(self.inputs.traffic)
         due = [
-            (name, Runner(self.timer, self.sections, movement, self.ready_s))
+            (name, self._runner(movement))
             for movement in self.inputs.movements.carried
             for name in names[movement.index][1]
         ]
@@ -59,6 +67,8 @@ class Dispatcher:
         )
         for number, (name, runner) in enumerate(turns):
             progress(number / len(due), f"Train {number + 1} of {len(due)}")
+            if number and runner is not turns[number - 1][1]:
+                self._runners.clear()  # That row is done.
             done[name] = self._route(name, runner, reserved)
             reserved.add(name, self.sections.holds(done[name].fit.timing))
         return [done[name] for name, _ in due]
@@ -69,8 +79,7 @@ class Dispatcher:
         best, delay_s = (usual, first), first.late_s
         tried = [(delay_s, 0.0, usual)]
         for way in self._other_ways(usual.movement) if delay_s >= _WORTH_S else ():
-            movement = way.movement(usual.movement.index, usual.movement.row)
-            runner = Runner(self.timer, self.sections, movement, self.ready_s)
+            runner = self._runner(way.movement(usual.movement.index, usual.movement.row))
             if not usual.at_track and runner.entry_s < usual.entry_s - _WORTH_S:
                 continue
             # A slower way is no delay to a train that keeps its times at the platform.

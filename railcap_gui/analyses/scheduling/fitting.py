@@ -93,6 +93,8 @@ class Runner:
             running_s = timer.timing(movement, stretch=2.0).exit_s - quickest.exit_s
             self.stretch += spare_s / running_s
         self._known: dict[object, tuple[Timing, list[Hold]]] = {}
+        self._floors: dict[frozenset[int], dict[int, Obstacle]] = {}
+        """Track is never given back, so a flow's next train starts from the floors of the last."""
         timing, _ = self._run(self.dwell_s, {})
         entry_s = planned.entry_s if movement.row.timetabled else ready_s
         self.begin_s = entry_s + _begin_s(timing)
@@ -156,7 +158,7 @@ class Runner:
             places.append(
                 max((k for k in options if k <= hold.stage), default=AT_STOP if late else OUTSIDE)
             )
-        floors: dict[int, Obstacle] = {}
+        floors = self._floors.setdefault(frozenset(signals), {})
         while True:
             timing, holds, by_s, waits = self._realised(order, places, floors)
             if timing.exit_s + by_s - self.exit_s >= within_s:
