@@ -13,6 +13,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from math import prod
 
 import numpy as np
+from numpy.typing import NDArray
 
 from railcap_gui.analyses.base import Progress, no_progress
 from railcap_gui.analyses.budget import Budget
@@ -227,13 +228,13 @@ def _exact_order(network: Network, budget: Budget) -> list[int] | None:
     opened_by = np.full((states, len(counts)), -np.inf)
     rest = np.zeros((states, len(shut_sets)))
     by_size = np.argsort(digits.sum(axis=1), kind="stable")
-    rows = max(1, _CHUNK // max(len(frames), may_open.size))
+    rows = max(1, _CHUNK // max(len(frames), len(shut_sets)))
     for layer in np.split(by_size, np.cumsum(np.bincount(digits.sum(axis=1)))[:-1])[1:]:
         for left in (layer[i : i + rows] for i in range(0, len(layer), rows)):
             row, frame = np.nonzero(((packed[left, None] | spare) - wanted) & spare == spare)
             value = points[frame] + rest[left[row] - members[frame], shut[frame]]
             np.maximum.at(opened_by.ravel(), left[row] * len(counts) + first[frame], value)
-            rest[left] = (opened_by[left, None, :] + may_open).max(axis=2) - network.penalty
+            rest[left] = _best_within(opened_by[left], shut_sets) - network.penalty
     budget.spend(work)
 
     orders = [order for _, order in frames.values()]
@@ -246,6 +247,17 @@ def _exact_order(network: Network, budget: Budget) -> list[int] | None:
         found += orders[best]
         state, allowed = state - int(members[best]), may_open[shut[best]]
     return found
+
+
+def _best_within(values: NDArray[np.float64], sets: NDArray[np.int64]) -> NDArray[np.float64]:
+    """For each row and each set of columns, the greatest value; looked up six columns at once."""
+    best = np.full((len(values), len(sets)), -np.inf)
+    for first in range(0, values.shape[1], 6):
+        table = np.full((len(values), 1), -np.inf)
+        for column in values.T[first : first + 6]:
+            table = np.hstack([table, np.maximum(table, column[:, None])])
+        np.maximum(best, table.take(sets >> first & 63, axis=1), out=best)
+    return best
 
 
 def _load_bound(network: Network, budget: Budget) -> float:
