@@ -3,6 +3,7 @@
 import argparse
 import json
 import math
+import re
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from pathlib import Path
@@ -127,6 +128,15 @@ def load_study(args: argparse.Namespace) -> tuple[Study, Alternative]:
         return study, study.named(args.alternative) if args.alternative else study.alternatives[0]
 
 
+def _in_words(error: msgspec.ValidationError, values: dict[str, object]) -> str:
+    found = re.fullmatch(r"Expected `\w+` ([<>]=?) (\S+) - at `\$\.(\w+)`", str(error))
+    if not found:
+        return str(error)
+    sign, limit, name = found.groups()
+    words = {"<=": "at most", "<": "below", ">=": "at least", ">": "above"}[sign]
+    return f"{name} must be {words} {float(limit):,g}, and not {values[name]:g}"
+
+
 def with_settings(inputs: Inputs, kind: type[Section], **given: object) -> Inputs:
     """Puts the flags that were given (those not None) over the study's own settings."""
     values = msgspec.to_builtins(inputs.settings.get(kind))
@@ -134,7 +144,7 @@ def with_settings(inputs: Inputs, kind: type[Section], **given: object) -> Input
     try:
         section = msgspec.convert(values, kind)
     except msgspec.ValidationError as error:
-        raise InputError(str(error), place=f"{kind.TITLE} settings") from None
+        raise InputError(_in_words(error, values), place=f"{kind.TITLE} settings") from None
     if section == inputs.settings.get(kind):
         return inputs
     return replace(inputs, settings=inputs.settings.with_section(section))

@@ -1,6 +1,6 @@
 """Conflict tables and interval matrices: names down the side, and the same names along the top."""
 
-from collections.abc import Collection, Iterable
+from collections.abc import Callable, Collection, Iterable, Iterator
 from dataclasses import dataclass
 
 from railcap_gui.analyses.junction.problem import as_spelt, nearest
@@ -21,6 +21,7 @@ class _Matrix:
     header: Row
     rows: dict[str, Row]
     columns: dict[str, int]
+    notes: list[str]
 
     def text(self, first: str, second: str) -> str:
         return self.rows[first].cell(self.columns[second])
@@ -42,34 +43,68 @@ def _plain(cell: str) -> str:
         return cell  # It is reported, with its place, if the cell is used.
 
 
-def _find_matrix(grids: Iterable[Grid]) -> _Matrix:
-    """The headings are the row that shares the most names with the first column beneath it."""
-    best: tuple[int, Grid, int] | None = None
+def _corners(grid: Grid) -> Iterator[tuple[int, int, int | None]]:
+    """For rows that may be the headings: the names they share with a column, and which that is.
+
+    None stands for the first column. Others are tried only if it leaves names unmatched.
+    """
+    headings = [
+        {_plain(c).casefold() for c in row.cells if c}
+        for row in grid.rows[:-1][:HEADER_WITHIN_ROWS]
+    ]
+
+    def below(position: int, side: int) -> set[str]:
+        return {_plain(row.cell(side)).casefold() for row in grid.rows[position + 1 :]}
+
+    for position in range(len(headings)):
+        side = _side(grid.rows[position + 1 : position + 2])
+        names = {_plain(cell).casefold() for cell in grid.rows[position].cells[side + 1 :] if cell}
+        count = len(below(position, side) & names)
+        yield count, position, None
+        if count > max(1, (len(grid.rows) - position) // 2):
+            return
+    for side in range(max(len(row.cells) for row in grid.rows)):
+        column = below(0, side)
+        for position, names in enumerate(headings):
+            # Marks and numbers repeat by chance, but only names match all the way down.
+            count = len(grid.rows) - position - 1
+            if 1 < count <= len(column & names) and len(below(position, side) & names) == count:
+                yield count, position, side
+
+
+def _find_matrix(grids: Iterable[Grid], is_entry: Callable[[str], bool]) -> _Matrix:
+    """The headings are the row that shares the most names with a column beneath it.
+
+    A column that has no row, and holds remarks or nothing, is left out with a note.
+    """
+    best: tuple[int, Grid, int, int | None] | None = None
     for grid in grids:
-        best = best or (0, grid, 0)
-        for position, row in enumerate(grid.rows[:-1][:HEADER_WITHIN_ROWS]):
-            side = _side(grid.rows[position + 1 : position + 2])
-            below = {_plain(other.cell(side)).casefold() for other in grid.rows[position + 1 :]}
-            count = len(below & {_plain(cell).casefold() for cell in row.cells[side + 1 :] if cell})
+        best = best or (0, grid, 0, None)
+        for count, position, moved in _corners(grid):
             if count > best[0]:
-                best = count, grid, position
+                best = count, grid, position, moved
         if grid.delimiter and best[0]:
             break
     assert best is not None
-    _, grid, position = best
+    _, grid, position, moved = best
     header = grid.rows[position]
     body = [row for row in grid.rows[position + 1 :] if row.cells != header.cells]
-    if not body or not any(header.cells[_side(body) + 1 :]):
+    if not body or (moved is None and not any(header.cells[_side(body) + 1 :])):
         raise grid.error("a matrix needs names along its first row and down its first column")
-    side = _side(body)
-    matrix = _Matrix(grid, header, {}, {})
+    side = _side(body) if moved is None else moved
+    matrix = _Matrix(grid, header, {}, {}, [*grid.notes])
     down = {_plain(row.cell(side)) for row in body}
+    headed = {side}
     for index, cell in enumerate(header.cells):
-        if index > side and cell:
-            if (name := as_spelt(_plain(cell), down)) in matrix.columns:
+        if cell and (index > side if moved is None else index != side):
+            headed.add(index)
+            name = as_spelt(_plain(cell), down)
+            if name in matrix.columns:
                 raise grid.error(f"{cells.quoted(cell)} heads two columns", header.number, index)
-            matrix.columns[name] = index
-    headed = {side, *matrix.columns.values()}
+            if name in down or any(is_entry(_plain(row.cell(index))) for row in body):
+                matrix.columns[name] = index
+            else:
+                matrix.notes.append(f"The column {cells.quoted(cell)} was not used.")
     for row in body:
         name = _plain(row.cell(side))
         if not name or name in matrix.rows:
@@ -84,7 +119,7 @@ def _find_matrix(grids: Iterable[Grid]) -> _Matrix:
 
 def conflict_table(grids: Iterable[Grid]) -> tuple[ConflictTable, tuple[str, ...]]:
     """With notes for the user. Conflicts are x or 1; or - where + marks compatible pairs."""
-    matrix = _find_matrix(grids)
+    matrix = _find_matrix(grids, lambda text: text.casefold() in {*_CONFLICT, *_MINUS, "+"})
     grid, names = matrix.grid, list(matrix.rows)
     for name, row in matrix.rows.items():
         if name not in matrix.columns:
@@ -123,21 +158,22 @@ def conflict_table(grids: Iterable[Grid]) -> tuple[ConflictTable, tuple[str, ...
                 raise matrix.error(cause, first, second)
             if conflicts[a, b]:
                 pairs.append((a, b))
-    return ConflictTable(tuple(names), tuple(pairs)), grid.notes
+    return ConflictTable(tuple(names), tuple(pairs)), tuple(matrix.notes)
 
 
 def interval_matrix(
     grids: Iterable[Grid], known: Collection[str]
 ) -> tuple[tuple[Interval, ...], tuple[str, ...]]:
     """With notes. Minutes from the end of the row's train to the start of the column's."""
-    matrix = _find_matrix(grids)
+    matrix = _find_matrix(grids, lambda text: text.lstrip("+-−.,")[:1].isdigit())
     grid = matrix.grid
     places: list[tuple[str, int, int | str]] = [(n, r.number, "") for n, r in matrix.rows.items()]
     places += [(name, matrix.header.number, index) for name, index in matrix.columns.items()]
     spelt = {name: as_spelt(name, known) for name, _, _ in places}
     for name, number, column in places:
         if spelt[name] not in known:
-            cause = f'the traffic has no "{name}"{nearest(name, known)}'
+            alike = [other for other in known if other.count(" (") <= name.count(" (")]
+            cause = f'the traffic has no "{name}"{nearest(name, sorted(alike or known))}'
             raise grid.error(cause, number, column)
     pairs = [(a, b) for a in matrix.rows for b in matrix.columns]
     decimal = cells.decimal_mark((matrix.text(*pair) for pair in pairs), grid.usual_decimal)
@@ -154,4 +190,4 @@ def interval_matrix(
             intervals.append(Interval(spelt[a], spelt[b], value))
     if not intervals:
         raise grid.error("the matrix holds no intervals")
-    return tuple(intervals), grid.notes
+    return tuple(intervals), tuple(matrix.notes)

@@ -77,3 +77,44 @@ def test_idle_platforms_are_pointed_out(railcap, loop, command):
 def test_a_junction_cycle_says_that_it_lets_no_trains_cross_in_the_loop(railcap, loop):
     assert "could cross" in railcap("junction", *loop("a,A,B,1", "b,B,A,2"))["warnings"][0]
     assert not railcap("junction", *loop("a,A,B,1", "b,B,A,1"))["warnings"]
+
+
+def test_a_flow_is_scheduled_as_its_single_trains_are(railcap, loop, tmp_path):
+    rows = ["a,A,B,,Regio,8:00,,", "b,B,A,,Freight,8:00,,"]
+    single = railcap("schedule", *loop(*(row for row in rows for _ in range(6))))
+    layout, _, traffic = loop()
+    traffic.write_text("\n".join([f"{HEAD},trains", *(f"{row},6" for row in rows)]))
+    flows = railcap("schedule", layout, "--traffic", traffic)
+    assert single["total_delay_min"] > 60
+    assert [t["occupations"] for t in flows["trains"]] == [
+        t["occupations"] for t in single["trains"]
+    ]
+
+
+def test_a_flag_past_its_limit_is_refused_in_words(refusal, loop):
+    said = refusal("platforming", *loop("a,A,B"), "--period-penalty", 20000)
+    assert "period_penalty must be at most 10,000, and not 20000" in said
+
+
+@pytest.mark.parametrize("form", ["remarks", "names last", "names inside"])
+def test_matrices_take_extra_and_reordered_columns(railcap, tmp_path, form):
+    tables = {
+        "--conflicts": ["route,a,b,c", "a,x,x,", "b,x,x,x", "c,,x,x"],
+        "--intervals": ["route,a,b,c", "a,0.5,0.25,0", "b,1.5,0.5,1", "c,0,0.75,0.5"],
+    }
+    (tmp_path / "traffic.csv").write_text("name,duration_min\na,1.5\nb,2.25\nc,3")
+
+    def result(order):
+        flags = []
+        for flag, rows in tables.items():
+            remarks = ["Remarks", "new in 2027", "", "check"]
+            cells = [[*row.split(","), more] for row, more in zip(rows, remarks, strict=True)]
+            path = tmp_path / f"{flag[2:]}.csv"
+            path.write_text("\n".join(",".join(row[i] for i in order) for row in cells))
+            flags += [flag, path]
+        return railcap("junction", *flags, "--traffic", tmp_path / "traffic.csv")
+
+    orders = {"remarks": range(5), "names last": [3, 2, 1, 0], "names inside": [4, 2, 0, 1, 3]}
+    found = result(orders[form])
+    assert found["headways_s"] == result(range(4))["headways_s"]
+    assert any("Remarks" in note for note in found["notes"]) == (4 in orders[form])

@@ -115,7 +115,7 @@ def test_conflict_tables_in_their_usual_forms(railcap, tables, conflicts):
         (",a,b,c\na,-,-,+\nb,-,-,\nc,+,+,-\n", "row 3, column D"),
         (",a,b,c\na,,-,\nb,-,,\nc,,,\n", "may mean a conflict or none"),
         (",a,b,c\na,x,?,\nb,x,x,\nc,,,x\n", "row 2, column C"),
-        (",a,b,c\na,x,x,\nb,x,x,\n", 'no row for "c"'),
+        (",a,b,c\na,x,x,x\nb,x,x,\n", 'no row for "c"'),
         (
             ",a,b,cc\na,x,x,\nb,x,x,\ncc,,,x\n",
             'row 4 (c): the conflict table has no "c"; the nearest name is "cc"',

@@ -18,6 +18,7 @@ from railcap_gui.traffic.movements import NotCarried, movement_of, places_in
 from railcap_gui.traffic.trains import train_of
 
 FULL_POINTS = 100.0
+RUNS_PAST = '. If it only runs past the station, set its "stops" to no'
 _ELSEWHERE = "not at its station"
 NO_TRACK = ""
 """Stands for a way past the station, which only a train that does not stop can take."""
@@ -279,7 +280,7 @@ class Scorer:
         if row.origin and row.destination and not row.via and train.stops:
             past = self.finder.ways(row, train, None).found
             if past and not any(map(self._passes_a_track, past)):
-                text += '. If it only runs past the station, set its "stops" to no'
+                text += RUNS_PAST
         return f"no track is possible ({text})"
 
 

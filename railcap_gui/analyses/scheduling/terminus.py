@@ -11,7 +11,7 @@ from railcap_gui.analyses.base import Inputs, Progress, counted, no_progress
 from railcap_gui.analyses.budget import Budget
 from railcap_gui.analyses.platforming.holds import Sections
 from railcap_gui.analyses.platforming.playback import Journey, Playback
-from railcap_gui.analyses.platforming.scores import Scorer, tracks_text
+from railcap_gui.analyses.platforming.scores import RUNS_PAST, Scorer, tracks_text
 from railcap_gui.analyses.platforming.settings import PlatformingSettings, TrainChoice
 from railcap_gui.analyses.platforming.summary import require_tracks
 from railcap_gui.analyses.platforming.ways import Way
@@ -72,9 +72,10 @@ def _ways(inputs: Inputs, row: TrafficRow) -> tuple[Scorer, list[Way], bool, lis
         if suits.options:
             break
     else:
-        raise InputError(
-            suits.refusal.replace('in column "from", ', "").replace('in column "to", ', "")
-        )
+        cause = suits.refusal
+        for of_a_table in ('in column "from", ', 'in column "to", ', RUNS_PAST):
+            cause = cause.replace(of_a_table, "")
+        raise InputError(cause)
     warnings = []
     ways = [o.way for o in suits.options if o.way.path.origin.kind in ("boundary", "signal")]
     if not ways:
