@@ -33,7 +33,8 @@ def build_topology(layout: Layout) -> Topology:
         net.nodes[number].end = end
         net.nodes[number].kind = end.kind
     unmarked = [leg for number, leg in loose.items() if net.nodes[number].end is None]
-    net.problems += _gaps(unmarked, index, pieces, sites)
+    gaps = _gaps(unmarked, index, pieces, sites)
+    net.problems += gaps + _dangling(unmarked, gaps)
     _add_signals(net, arrivals)
     _add_station_tracks(net, arrivals)
     give_names(net, layout)
@@ -165,6 +166,19 @@ def _gaps(
                 problems.append(Problem("gap", cause, remedy, at, (line.id, other.line.id), target))
             break
     return problems
+
+
+def _dangling(ends: list[Leg], gaps: list[Problem]) -> list[Problem]:
+    """Crossovers whose track is gone. Trains would leave the layout over them, unnoticed."""
+    found: dict[int, Problem] = {}
+    nearly_joined = {line for gap in gaps for line in gap.objects}
+    for leg in ends:
+        line, at = leg.line, leg.piece.shape.points[0 if leg.forward else -1]
+        if line.kind == "crossover" and line.id not in nearly_joined:
+            cause = f"Crossover {line.name} ends on no track, and that end counts as a boundary"
+            remedy = "Drag the end onto a track, or delete the crossover"
+            found.setdefault(line.id, Problem("dangling", cause, remedy, at, (line.id,)))
+    return list(found.values())
 
 
 def _across(node: Node, leg: int) -> int | None:

@@ -8,6 +8,7 @@ from railcap_gui.layout.model import Point
 ProblemKind = Literal[
     "gap",
     "overshoot",
+    "dangling",
     "tee",
     "hairpin",
     "overlap",

@@ -35,7 +35,7 @@ def remedies(derived: Derived, problem: Problem) -> list[Remedy]:
         if target and kind in ("gap", "overshoot"):
             name = "Close the gap" if kind == "gap" else "Shorten it"
             return [Remedy(name, partial(updated, layout, _ending_at(item, problem.at, target)))]
-        return [Remedy("Delete it", delete)] if kind == "too_short" else []
+        return [Remedy("Delete it", delete)] if kind in ("too_short", "dangling") else []
     if kind == "guess":
         return [Remedy("Confirm", delete)]
     found = []

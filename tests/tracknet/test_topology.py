@@ -4,6 +4,7 @@ from msgspec.structs import replace
 from railcap_gui.layout.edits import updated, without
 from railcap_gui.layout.model import Layout
 from railcap_gui.tracknet.derived import Derived
+from railcap_gui.tracknet.remedies import remedies
 from tests.drawings import case, crossover, disguised, draw, end, line, mark, signal, stop
 
 MAIN = (line("main", (0, 0), (400, 0)), end("W", (0, 0)), end("E", (400, 0)))
@@ -209,3 +210,11 @@ def test_automatic_names_survive_unrelated_edits():
     ]
     assert after[600, 0] == before[500, 0]
     assert after[20, 5] not in before.values()
+
+
+def test_a_crossover_that_has_lost_its_track_is_a_problem_with_a_remedy():
+    derived = Derived(draw(line("a", (0, 0), (500, 0)), crossover("x", (100, 0), (150, 5))))
+    (problem,) = derived.problems
+    assert (problem.kind, problem.at) == ("dangling", (150, 5))
+    (remedy,) = remedies(derived, problem)
+    assert [route.length_m for route in Derived(remedy.apply()).routes] == [500, 500]
