@@ -87,9 +87,16 @@ class Streams:
             floor_s += 1
         ruled_out: set[int] = set()
 
+        open_stands: dict[int, list[float]] = {}
+
+        def stands_for(headway_s: int) -> list[float]:
+            if headway_s not in open_stands:
+                longer = [] if exactly else self._longer_stands(headway_s, turnaround_s)
+                open_stands[headway_s] = [turnaround_s, *longer]
+            return open_stands[headway_s]
+
         def attempt(headway_s: int, thorough: bool) -> Stream | None:
-            stands = [turnaround_s]
-            stands += [] if exactly else self._longer_stands(headway_s, turnaround_s)
+            stands = stands_for(headway_s)
             decided = thorough or len(stands) <= _QUICK_STANDS
             if not decided:  # A whole headway more only brings the same crossings round again.
                 near = [stand_s for stand_s in stands if stand_s < turnaround_s + headway_s]
@@ -111,6 +118,14 @@ class Streams:
         while not (best := attempt(headway_s, False)):
             headway_s += 1 + headway_s // 20
         for thorough in (False, True):
+            # Short headways fall easily, and raise the bound even if the last few are too hard.
+            for headway_s in range(floor_s, best.headway_s) if thorough else ():
+                if not self._time_left():
+                    break
+                if headway_s not in ruled_out:
+                    open_stands[headway_s] = self._sifted(headway_s, stands_for(headway_s))
+                    if not open_stands[headway_s]:
+                        ruled_out.add(headway_s)
             for headway_s in range(best.headway_s - 1, floor_s - 1, -1):
                 if not self._time_left() or (not thorough and headway_s < 0.85 * best.headway_s):
                     break
@@ -161,11 +176,23 @@ class Streams:
         )
         return sum(tracks / every for every, tracks in turns.items()) >= 1 - 1e-9
 
-    def _may_run(self, headway_s: int, turnaround_s: float, rows: NDArray[np.bool_]) -> bool:
+    def _may_run(
+        self, headway_s: int, turnaround_s: float, rows: NDArray[np.bool_], more_s: float = 0.0
+    ) -> bool:
         try:
-            return bool(self._pattern(headway_s, turnaround_s, rows))
+            return bool(self._pattern(headway_s, turnaround_s, rows, more_s=more_s))
         except _UndecidedError:
             return True
+
+    def _sifted(self, headway_s: int, stands: list[float]) -> list[float]:
+        """Without those that fail at a glance, which whole runs of them do together."""
+        if not self._time_left():
+            return stands
+        if not self._may_run(headway_s, stands[0], self._all, stands[-1] - stands[0]):
+            return []
+        if not (half := len(stands) // 2):
+            return stands
+        return self._sifted(headway_s, stands[:half]) + self._sifted(headway_s, stands[half:])
 
     def _longer_stands(self, headway_s: int, least_s: float) -> list[float]:
         """Each at which some conflict ends, for as long as the tracks have room."""
@@ -179,23 +206,36 @@ class Streams:
         return stands[: bisect_left(stands, True, key=lambda s: not self._has_room(headway_s, s))]
 
     def _pattern(
-        self, headway_s: int, turnaround_s: float, rows: NDArray[np.bool_], thorough: bool = False
+        self,
+        headway_s: int,
+        turnaround_s: float,
+        rows: NDArray[np.bool_],
+        thorough: bool = False,
+        more_s: float = 0.0,
     ) -> tuple[int, ...]:
-        """Empty if there is none. A state has a word of closed ways for each coming train."""
-        low_s = (self._low_s + self._low_rate * turnaround_s)[rows] + _HAIR_S
-        high_s = (self._high_s + self._high_rate * turnaround_s)[rows] - _HAIR_S
+        """Empty if there is none. A state has a word of closed ways for each coming train.
+
+        With `more_s`, only the conflicts count that hold for every stand up to that much longer.
+        """
+        low_s = self._low_s + self._low_rate * turnaround_s + more_s * (self._low_rate > 0)
+        high_s = self._high_s + self._high_rate * turnaround_s - more_s * (self._high_rate < 0)
+        low_s, high_s = low_s[rows] + _HAIR_S, high_s[rows] - _HAIR_S
         lags_s = np.arange(headway_s, high_s.max(initial=0) + headway_s + 1, headway_s)
         row, lag = np.nonzero((low_s[:, None] < lags_s) & (lags_s < high_s[:, None]))
         table = np.zeros((self.count, len(lags_s)), "<i8")
         np.bitwise_or.at(table, (self._first[rows][row], lag), self._bit[rows][row])
-        closes = [int.from_bytes(words.tobytes(), "little") for words in table]
         everything = (1 << self.count) - 1
+        if not (usable := _usable(table)):
+            self.budget.spend(250 + len(low_s) * len(lags_s) // 15)
+            return ()
+        table |= everything & ~usable
+        closes = [int.from_bytes(words.tobytes(), "little") for words in table]
         # Adding 1 to a word carries into its spare bit only if every way is closed.
         ones = sum(1 << 64 * lag for lag in range(len(lags_s)))
         full = ones << self.count
 
         depth, dead = {0: 0}, set()
-        path = [(0, everything, -1)]
+        path = [(0, usable, -1)]
         tries, most = 0, _MOST_TRIES if thorough else _QUICK_TRIES
         try:
             while path:
@@ -221,6 +261,19 @@ class Streams:
             return ()
         finally:
             self.budget.spend(250 + len(low_s) * len(lags_s) // 15 + 2 * tries)
+
+
+def _usable(table: NDArray[np.int64]) -> int:
+    """The ways that leave some usable way open to every train before and after theirs."""
+    numbers = np.arange(len(table))
+    while len(numbers):
+        usable, words = int((1 << numbers).sum()), table[numbers]
+        shut_by_all = np.bitwise_or.reduce(np.bitwise_and.reduce(words, axis=0))
+        lost = (words & usable == usable).any(axis=1) | (shut_by_all >> numbers & 1 == 1)
+        if not lost.any():
+            return usable
+        numbers = numbers[~lost]
+    return 0
 
 
 def _joined(spans: list[tuple[float, float]]) -> list[tuple[float, float]]:

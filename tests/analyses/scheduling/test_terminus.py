@@ -2,7 +2,7 @@ from itertools import pairwise, product
 
 import pytest
 
-from railcap_gui.analyses.scheduling import stream
+from railcap_gui.analyses.scheduling import stream, terminus
 from railcap_gui.analyses.scheduling.settings import TerminusSettings
 from railcap_gui.analyses.scheduling.terminus import run
 from railcap_gui.errors import InputError
@@ -90,6 +90,21 @@ def test_the_bound_from_the_load_cuts_off_no_headway_that_works(monkeypatch):
         return turned(TERMINUS, 4).data["curve"]
 
     assert curve(0) == curve(99)
+
+
+@pytest.mark.parametrize("seed", [0, 1, 3])
+def test_the_short_cuts_of_the_proof_cut_off_no_headway_that_works(monkeypatch, seed):
+    monkeypatch.setattr(terminus, "_CHART_POINTS", 3)
+
+    def least():
+        result = turned(random_station(seed), 7, "W", "W")
+        assert result.figure("optimal").value
+        return result.figure("headway_s").value, result.figure("exact_headway_s").value
+
+    found = least()
+    monkeypatch.setattr(stream, "_usable", lambda table: (1 << len(table)) - 1)
+    monkeypatch.setattr(stream.Streams, "_sifted", lambda self, headway_s, stands: stands)
+    assert least() == found
 
 
 def test_the_stream_is_taken_from_the_traffic():
