@@ -118,3 +118,10 @@ def test_matrices_take_extra_and_reordered_columns(railcap, tmp_path, form):
     found = result(orders[form])
     assert found["headways_s"] == result(range(4))["headways_s"]
     assert any("Remarks" in note for note in found["notes"]) == (4 in orders[form])
+
+
+def test_a_train_that_fits_only_by_not_stopping_is_pointed_out(railcap, loop):
+    layout, _, traffic = loop()
+    traffic.write_text("name,from,to,length_m,stops\nlong,A,B,900,\nshort,A,B,90,\nby,A,B,900,no")
+    (warning,) = railcap("platforming", layout, "--traffic", traffic)["warnings"]
+    assert "for want of a known class: long." in warning

@@ -3,6 +3,7 @@
 from collections import Counter
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
+from math import inf
 from typing import Any
 
 from railcap_gui.analyses.base import Inputs, Progress, counted, no_progress
@@ -21,6 +22,7 @@ from railcap_gui.tracknet.topology import StationTrack
 from railcap_gui.traffic.blocking import Timer, TimingSettings
 from railcap_gui.traffic.midnight import overnight_notes
 from railcap_gui.traffic.model import TrafficRow
+from railcap_gui.traffic.trains import class_named
 
 MAX_TRAINS = 3000
 SCORES = "Scores"
@@ -136,6 +138,18 @@ def _refusal(train: Train, model: Model) -> str:
     return train.suits.refusal or ("it has neither an arrival nor a departure" if untimed else "")
 
 
+def _would_not_fit(placement: Placement, inputs: Inputs) -> bool:
+    """Whether it only has its points because a row that does not say is taken not to stop."""
+    row, train, track = placement.train.row, placement.option.way.train, placement.option.way.track
+    known = row.train_class and class_named(row.train_class, inputs.classes)
+    if train.stops or row.stops is not None or known:
+        return False
+    if track is None:
+        return True
+    platform_m = track.stop.platform_m
+    return train.length_m > min(track.clear_length_m, inf if platform_m is None else platform_m)
+
+
 def _figures_only(solved: Solved) -> Result:
     plan, unplaced = solved.plan, solved.unplaced
     # Where all that can be placed are, no better plan places more.
@@ -183,6 +197,13 @@ def _figures_only(solved: Solved) -> Result:
     warnings = []
     if names := [train.name for train, _ in plan.left_out]:
         warnings.append(f"No room for {listed(names, 3)}: see Left out.")
+    if names := list(
+        dict.fromkeys(p.train.row_name for p in plan.placed if _would_not_fit(p, solved.inputs))
+    ):
+        warnings.append(
+            f"Taken not to stop, for want of a known class: {listed(names, 3)}. Stopping would "
+            'need more track or platform. If they stop, set their "stops" to yes.'
+        )
     if solved.model == "timetable":
         warnings += timed_run_warnings(solved.inputs)
     return Result(
