@@ -125,3 +125,13 @@ def test_a_train_that_fits_only_by_not_stopping_is_pointed_out(railcap, loop):
     traffic.write_text("name,from,to,length_m,stops\nlong,A,B,900,\nshort,A,B,90,\nby,A,B,900,no")
     (warning,) = railcap("platforming", layout, "--traffic", traffic)["warnings"]
     assert "for want of a known class: long." in warning
+
+
+def test_a_station_track_ends_at_its_signals(railcap, loop):
+    layout, _, traffic = loop()
+    traffic.write_text("name,from,to,class,length_m\nfits,A,B,Regio,600\nlong,A,B,Regio,601")
+    (left,) = railcap("platforming", layout, "--traffic", traffic)["unplaced"]
+    assert left["train"] == "long"
+    assert "room for 600 m" in left["reason"]
+    (warning, _) = sorted(railcap("schedule", layout, "--traffic", traffic)["warnings"])[::-1]
+    assert warning == "Longer than the station track, and so standing past its ends: long."

@@ -14,6 +14,6 @@ def test_terminus(railcap, refusal, cases):
     assert sorted(found["tracks"]) == ["1", "2"]
     assert 'the nearest name is "In"' in refusal(*command, "Inn", "Out")
     assert "it is outbound only" in refusal(*command, "Out", "In")
-    assert "room for 340 m" in refusal(*command, "In", "Out", "--train-length", 2000)
+    assert "room for 290 m" in refusal(*command, "In", "Out", "--train-length", 2000)
     assert "at a boundary or signal" in refusal(*command, "End 1", "Out")
     assert "no train class" in refusal(*command, "In", "Out", "--class", "Tram")

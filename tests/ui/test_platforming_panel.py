@@ -114,4 +114,4 @@ def test_the_schedule_panel_and_the_terminus(window, hand):
     assert hand.result_of(panel).figure("headway_s").value == before_s + 4 * 60 / 2
     choose(panel.choices["train_class"], "Freight")
     assert hand.result_of(panel) is None
-    assert "room for 340 m" in panel.message.text()
+    assert "room for 290 m" in panel.message.text()

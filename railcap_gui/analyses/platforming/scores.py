@@ -9,7 +9,7 @@ from msgspec.structs import replace
 
 from railcap_gui.analyses.base import Inputs, counted
 from railcap_gui.analyses.platforming.settings import PlatformingSettings, TrainChoice
-from railcap_gui.analyses.platforming.stations import Stations
+from railcap_gui.analyses.platforming.stations import Stations, room_m
 from railcap_gui.analyses.platforming.ways import Way, WayFinder, straightness
 from railcap_gui.tracknet.names import unique
 from railcap_gui.tracknet.topology import StationTrack
@@ -189,7 +189,7 @@ class Scorer:
         return any(track.node in nodes for track in self.stations.tracks)
 
     def _ways(self, row: TrafficRow, train: TrainClass, track: StationTrack) -> Sequence[Way]:
-        if _stands(row, train) and track.clear_length_m < train.length_m:
+        if _stands(row, train) and room_m(track) < train.length_m:
             return ()
         return self.finder.ways(row, train, track, self.settings.shunting).found
 
@@ -259,8 +259,8 @@ class Scorer:
             return f"no connection {ends}"
         if not self.settings.shunting and train.electric and (ends := missing(True)):
             return f"no wired connection {ends}"
-        if _stands(row, train) and track.clear_length_m < train.length_m:
-            return f"room for {track.clear_length_m:.0f} m, and the train has {train.length_m:g} m"
+        if _stands(row, train) and room_m(track) < train.length_m:
+            return f"room for {room_m(track):.0f} m, and the train has {train.length_m:g} m"
         asked = replace(row, via=track.name)
         found = movement_of(self.derived, 0, asked, train, self.settings.shunting)
         if isinstance(found, NotCarried):

@@ -14,6 +14,17 @@ NEAR_M = 150.0
 _SAME_ROW_M = 0.5
 
 
+def room_m(track: StationTrack) -> float:
+    """The longest train that can stand there: the station track, between its signals or switches.
+
+    Signals part-way along a platform do not shorten it, so where the platform is longer, or a map
+    does not give its length, the room goes on towards the switches.
+    """
+    platform_m = math.inf if track.stop.platform_m is None else track.stop.platform_m
+    # To the centimetre, so that a train as long as the track fits however the drawing is turned.
+    return round(min(max(track.length_m, platform_m), track.clear_length_m), 2)
+
+
 class Stations:
     def __init__(self, net: Topology) -> None:
         self.tracks = sorted(net.tracks, key=lambda track: natural_key(track.name))

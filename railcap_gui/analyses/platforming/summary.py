@@ -16,6 +16,7 @@ from railcap_gui.analyses.platforming.plan import Placement, Plan
 from railcap_gui.analyses.platforming.playback import Journey, Playback
 from railcap_gui.analyses.platforming.scores import NO_TRACK, Scorer, Train, listed
 from railcap_gui.analyses.platforming.settings import Model, PlatformingSettings, TrainChoice
+from railcap_gui.analyses.platforming.stations import room_m
 from railcap_gui.analyses.result import Column, Figure, Overlay, Result, Scale, Table, Value
 from railcap_gui.errors import InputError
 from railcap_gui.tracknet.topology import StationTrack
@@ -147,7 +148,7 @@ def _would_not_fit(placement: Placement, inputs: Inputs) -> bool:
     if track is None:
         return True
     platform_m = track.stop.platform_m
-    return train.length_m > min(track.clear_length_m, inf if platform_m is None else platform_m)
+    return train.length_m > min(room_m(track), inf if platform_m is None else platform_m)
 
 
 def _figures_only(solved: Solved) -> Result:

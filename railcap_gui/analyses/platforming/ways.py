@@ -12,6 +12,7 @@ from typing import NamedTuple
 
 from msgspec.structs import replace
 
+from railcap_gui.analyses.platforming.stations import room_m
 from railcap_gui.tracknet.derived import Derived
 from railcap_gui.tracknet.locks import Locks
 from railcap_gui.tracknet.paths import Path, Run
@@ -153,7 +154,7 @@ class WayFinder:
                 ends = (here, leg.place) if starts_here else (leg.place, here)
                 yield Path(*ends, None, (Run(leg.steps),), *leg.cost[::-1], leg.irregular)
             return
-        room = track is not None and track.clear_length_m >= train.length_m
+        room = track is not None and room_m(track) >= train.length_m
         pairs = sorted(
             (a.vertex != b.vertex, i + j, i, j)
             for i, a in enumerate(ins)

@@ -7,7 +7,7 @@ from math import inf
 from railcap_gui.analyses.base import Inputs, Progress
 from railcap_gui.analyses.platforming.holds import Sections
 from railcap_gui.analyses.platforming.scores import train_names
-from railcap_gui.analyses.platforming.stations import Stations
+from railcap_gui.analyses.platforming.stations import Stations, room_m
 from railcap_gui.analyses.platforming.ways import Way, WayFinder, straightness
 from railcap_gui.analyses.scheduling.fitting import Fit, Obstacle, Reservations, Runner
 from railcap_gui.analyses.scheduling.settings import ScheduleSettings
@@ -137,6 +137,6 @@ class Dispatcher:
             track
             for track in self.stations.tracks
             if track.name in self.stations.station(home)
-            and (track is home or not stands or track.clear_length_m >= train.length_m)
+            and (track is home or not stands or room_m(track) >= train.length_m)
             and (not train.stops or served_m(track) >= served_m(home))
         ]

@@ -9,6 +9,7 @@ from railcap_gui.analyses.caveats import timed_run_warnings
 from railcap_gui.analyses.platforming.holds import Sections, merged
 from railcap_gui.analyses.platforming.playback import Journey, Playback
 from railcap_gui.analyses.platforming.scores import listed
+from railcap_gui.analyses.platforming.stations import room_m
 from railcap_gui.analyses.result import (
     Category,
     Column,
@@ -136,11 +137,11 @@ def _warnings(trains: Sequence[Scheduled]) -> list[str]:
         for t in trains
         if t.movement.train.stops
         and t.movement.track
-        and t.movement.track.clear_length_m < t.movement.train.length_m
+        and room_m(t.movement.track) < t.movement.train.length_m
     )
     if names := [train.name for train in cramped]:
         found.append(
-            f"Longer than the station track, and so standing over switches: {listed(names, 3)}."
+            f"Longer than the station track, and so standing past its ends: {listed(names, 3)}."
         )
     return found
 

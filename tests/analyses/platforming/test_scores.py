@@ -35,9 +35,10 @@ def test_a_stated_track_takes_the_place_of_the_straightest():
 
 
 def test_what_is_impossible_and_why():
+    assert table(regio("R", "B2", "A2", length_m=420))[0]["2"] == 60
     points, why = table(regio("R", "B2", "A2", length_m=600))
-    assert (points["2"], points["4"]) == (60, None)
-    assert why["4"] == "room for 570 m, and the train has 600 m"
+    assert (points["2"], points["4"]) == (None, None)
+    assert why["4"] == "room for 420 m, and the train has 600 m"
     assert table(regio("R", "A2", "C"))[1]["4"] == "no wired connection to C"
     assert table(regio("R", "B2", "A2", length_m=600, stops=False))[0]["4"] == 75
 
