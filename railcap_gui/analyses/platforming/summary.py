@@ -4,7 +4,6 @@ from collections import Counter
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from math import inf
-from typing import Any
 
 from railcap_gui.analyses.base import Inputs, Progress, counted, no_progress
 from railcap_gui.analyses.budget import Budget
@@ -12,21 +11,29 @@ from railcap_gui.analyses.caveats import timed_run_warnings
 from railcap_gui.analyses.platforming import network, periods, pictures, timetable
 from railcap_gui.analyses.platforming.candidates import Candidates
 from railcap_gui.analyses.platforming.holds import Sections
+from railcap_gui.analyses.platforming.listings import (
+    assignment,
+    digits_of,
+    in_order,
+    plain_cells,
+    plan_table,
+    score_data,
+    score_table,
+)
 from railcap_gui.analyses.platforming.plan import Placement, Plan
 from railcap_gui.analyses.platforming.playback import Journey, Playback
-from railcap_gui.analyses.platforming.scores import NO_TRACK, Scorer, Train, listed
+from railcap_gui.analyses.platforming.scores import Scorer, listed
 from railcap_gui.analyses.platforming.settings import Model, PlatformingSettings, TrainChoice
+from railcap_gui.analyses.platforming.solved import Solved, refusal_of
 from railcap_gui.analyses.platforming.stations import room_m
-from railcap_gui.analyses.result import Column, Figure, Overlay, Result, Scale, Table, Value
+from railcap_gui.analyses.result import Column, Figure, Overlay, Result, Scale, Table
 from railcap_gui.errors import InputError
-from railcap_gui.tracknet.topology import StationTrack
 from railcap_gui.traffic.blocking import Timer, TimingSettings
 from railcap_gui.traffic.midnight import overnight_notes
 from railcap_gui.traffic.model import TrafficRow
 from railcap_gui.traffic.trains import class_named
 
 MAX_TRAINS = 3000
-SCORES = "Scores"
 _ASSUMPTIONS = {
     "periods": "Each track takes one train in a period. Conflicts in the throats do not count.",
     "network": "Trains of one time frame share no track, from entry to exit. Times play no part.",
@@ -47,27 +54,6 @@ class Board:
     steps: list[tuple[str, float, Overlay]]
     """The periods or frames that have trains: name, place on the chart, and picture."""
     playback: Playback | None
-
-
-@dataclass(frozen=True, slots=True)
-class Solved:
-    inputs: Inputs
-    model: Model
-    scorer: Scorer
-    trains: list[Train]
-    plan: Plan
-    cut_by_clock: bool = False
-
-    @property
-    def refused(self) -> list[tuple[Train, str]]:
-        """Trains that the model never saw."""
-        reasons = ((train, _refusal(train, self.model)) for train in self.trains)
-        return [(train, reason) for train, reason in reasons if reason]
-
-    @property
-    def unplaced(self) -> list[tuple[Train, str]]:
-        order = {train: number for number, train in enumerate(self.trains)}
-        return sorted([*self.refused, *self.plan.left_out], key=lambda pair: order[pair[0]])
 
 
 def model_for(settings: PlatformingSettings, traffic: Sequence[TrafficRow]) -> Model:
@@ -113,7 +99,7 @@ def solve(
     progress(0.0, "Scoring the tracks")
     scorer = Scorer(inputs, settings)
     trains = scorer.trains(inputs.timetable)
-    usable = [train for train in trains if not _refusal(train, model)]
+    usable = [train for train in trains if not refusal_of(train, model)]
     solved = Solved(inputs, model, scorer, trains, Plan([]))
     if not usable:
         return solved
@@ -132,11 +118,6 @@ def solve(
 def require_tracks(inputs: Inputs) -> None:
     if not inputs.derived.net.tracks:
         raise InputError("this layout has no station tracks; put a stop on each")
-
-
-def _refusal(train: Train, model: Model) -> str:
-    untimed = model == "timetable" and not train.row.timetabled
-    return train.suits.refusal or ("it has neither an arrival nor a departure" if untimed else "")
 
 
 def _would_not_fit(placement: Placement, inputs: Inputs) -> bool:
@@ -161,7 +142,7 @@ def _figures_only(solved: Solved) -> Result:
             "Score",
             plan.score,
             "points",
-            _digits(plan.score),
+            digits_of(plan.score),
             "high",
             plan.proved,
             "The points of the trains that are placed, less penalties",
@@ -189,7 +170,7 @@ def _figures_only(solved: Solved) -> Result:
     if plan.bound is not None:
         hint = "The best plan scores no more than this"
         figures.insert(
-            4, Figure("bound", "Bound", plan.bound, "points", _digits(plan.bound), hint=hint)
+            4, Figure("bound", "Bound", plan.bound, "points", digits_of(plan.bound), hint=hint)
         )
     counts = Counter(train.index for train, _ in solved.refused)
     refused = {
@@ -216,23 +197,11 @@ def _figures_only(solved: Solved) -> Result:
         data={
             "bound": plan.score if plan.proved else plan.bound,
             "assignments": [
-                _assignment(placement, plan, solved.model) for placement in _in_order(solved)
+                assignment(placement, plan, solved.model) for placement in in_order(solved)
             ],
             "unplaced": [{"train": train.name, "reason": why} for train, why in unplaced],
         },
     )
-
-
-def _digits(points: float) -> int:
-    return 0 if float(points).is_integer() else 2
-
-
-def _in_order(solved: Solved) -> list[Placement]:
-    """The network model's order is its result. The others keep that of the traffic."""
-    if solved.model == "network":
-        return solved.plan.placed
-    order = {train: number for number, train in enumerate(solved.trains)}
-    return sorted(solved.plan.placed, key=lambda placement: order[placement.train])
 
 
 def _notes(solved: Solved) -> list[str]:
@@ -265,26 +234,6 @@ def _notes(solved: Solved) -> list[str]:
             f"{counted(len(unknown), 'platform')} of unknown length counted as long enough."
         )
     return notes
-
-
-def _assignment(placement: Placement, plan: Plan, model: Model) -> dict[str, Any]:
-    path = placement.option.way.path
-    found: dict[str, Any] = {
-        "train": placement.train.name,
-        "track": placement.option.track or None,
-        "points": round(placement.points, 2),
-        "from": path.origin.name,
-        "to": path.destination.name,
-    }
-    if model == "periods":
-        meeting, period = divmod(placement.slot, 3)
-        return found | {"meeting": meeting + 1, "period": period - 1}
-    found["routes"] = [stage.name for stage in placement.option.way.stages]
-    if timing := placement.timing:
-        times = {"arrival_s": timing.arrival_s, "departure_s": timing.departure_s}
-        rounded = {key: None if t is None else round(t, 3) for key, t in times.items()}
-        return found | {"shift_s": placement.shift_s} | rounded
-    return found | {"frame": placement.slot + 1}
 
 
 def _whole(solved: Solved) -> Result:
@@ -324,12 +273,12 @@ def _whole(solved: Solved) -> Result:
     scale = Scale("Trains", 0, max(use.values(), default=1))
     overlays.append(pictures.use_overlay(net, "Trains per track", scale, dict(use), tracks))
     unplaced = [(train.name, why) for train, why in solved.unplaced]
-    scores = _score_table(solved, tracks)
+    scores = score_table(solved, tracks)
     result = _figures_only(solved)
     return replace(
         result,
         tables=[
-            _plan_table(solved),
+            plan_table(solved),
             Table(
                 "Left out", [Column("Train"), Column("Reason")], unplaced, [n for n, _ in unplaced]
             ),
@@ -338,88 +287,12 @@ def _whole(solved: Solved) -> Result:
         charts=[pictures.occupation_chart(plan, tracks, solved.model == "timetable")],
         overlays=overlays,
         highlights=highlights,
-        data={**result.data, "scores": _score_data(scores)},
+        data={**result.data, "scores": score_data(scores)},
         extra=Board(
             [track.name for track in tracks],
             {train.name: train.row_name for train in solved.trains},
-            _plain_cells(solved),
+            plain_cells(solved),
             list(steps.values()),
             playback,
         ),
     )
-
-
-def _plain_cells(solved: Solved) -> dict[str, dict[str, tuple[float | None, str]]]:
-    found = {}
-    for train in solved.trains:
-        if train.row_name not in found:
-            cells = solved.scorer.suitability(train.row, TrainChoice("")).cells
-            found[train.row_name] = {
-                name: (cell.points, cell.reason) for name, cell in cells.items()
-            }
-        found[train.name] = found[train.row_name]
-    return found
-
-
-def _plan_table(solved: Solved) -> Table:
-    plan, timed = solved.plan, solved.model == "timetable"
-    when = [Column("Period" if solved.model == "periods" else "Time frame")]
-    if timed:
-        when = [
-            Column("Arrival", "clock", 1),
-            Column("Departure", "clock", 1),
-            Column("Shift", "min", 1),
-        ]
-    columns = [Column("Train"), Column("Track"), *when]
-    columns += [Column("Points", "", max((_digits(p.points) for p in plan.placed), default=0))]
-    columns += [Column("From"), Column("To")]
-    rows: list[Sequence[Value]] = []
-    hints = {}
-    for placement in _in_order(solved):
-        train, timing, way = placement.train, placement.timing, placement.option.way
-        times: list[Value] = [plan.slots[placement.slot]] if not timing else []
-        if timing:
-            times = [timing.arrival_s, timing.departure_s, placement.shift_s / 60]
-        cell = train.suits.cells[placement.option.track]
-        hint = f"{cell.points:g} for the track: {cell.reason}"
-        if other_way := (cell.points or 0) - placement.option.points:
-            hint += f"; less {other_way:g} for another way to it"
-        if placement.penalty:
-            cause = {
-                "periods": "its period",
-                "network": "a new time frame",
-                "timetable": "its shift",
-            }
-            hint += f"; less {placement.penalty:g} for {cause[solved.model]}"
-        hints[len(rows), 2 + len(when)] = hint
-        hints[len(rows), 1] = ", ".join(stage.name for stage in way.stages)
-        ends = (way.path.origin.name, way.path.destination.name)
-        rows.append((train.name, placement.option.track or None, *times, placement.points, *ends))
-    return Table("Plan", columns, rows, [str(row[0]) for row in rows], hints)
-
-
-def _score_table(solved: Solved, tracks: Sequence[StationTrack]) -> Table:
-    """A row for each row of the traffic, and for each train of a flow with choices of its own."""
-    own = {choice.train for choice in solved.scorer.settings.choices}
-    shown = {train.name if train.name in own else train.row_name: train for train in solved.trains}
-    names = [track.name for track in tracks]
-    names += [NO_TRACK] * any(NO_TRACK in train.suits.cells for train in solved.trains)
-    rows: list[Sequence[Value]] = []
-    hints = {}
-    for label, train in shown.items():
-        cells = [train.suits.cells.get(name) for name in names]
-        for column, cell in enumerate(cells, 1):
-            hints[len(rows), column] = cell.reason if cell else "it needs a station track"
-        rows.append((label, *(cell.points if cell else None for cell in cells)))
-    digits = max((_digits(v) for row in rows for v in row if isinstance(v, float)), default=0)
-    columns = [Column("Train"), *(Column(name or "past", "", digits) for name in names)]
-    return Table(SCORES, columns, rows, list(shown), hints, detail=True)
-
-
-def _score_data(table: Table) -> list[dict[str, Value]]:
-    return [
-        {"train": row[0], "track": column.label, "points": row[i], "reason": table.hints[number, i]}
-        for number, row in enumerate(table.rows)
-        for i, column in enumerate(table.columns)
-        if i
-    ]

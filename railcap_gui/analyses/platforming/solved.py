@@ -1,0 +1,34 @@
+"""A plan together with the trains that it was made for."""
+
+from dataclasses import dataclass
+
+from railcap_gui.analyses.base import Inputs
+from railcap_gui.analyses.platforming.plan import Plan
+from railcap_gui.analyses.platforming.scores import Scorer, Train
+from railcap_gui.analyses.platforming.settings import Model
+
+
+@dataclass(frozen=True, slots=True)
+class Solved:
+    inputs: Inputs
+    model: Model
+    scorer: Scorer
+    trains: list[Train]
+    plan: Plan
+    cut_by_clock: bool = False
+
+    @property
+    def refused(self) -> list[tuple[Train, str]]:
+        """Trains that the model never saw."""
+        reasons = ((train, refusal_of(train, self.model)) for train in self.trains)
+        return [(train, reason) for train, reason in reasons if reason]
+
+    @property
+    def unplaced(self) -> list[tuple[Train, str]]:
+        order = {train: number for number, train in enumerate(self.trains)}
+        return sorted([*self.refused, *self.plan.left_out], key=lambda pair: order[pair[0]])
+
+
+def refusal_of(train: Train, model: Model) -> str:
+    untimed = model == "timetable" and not train.row.timetabled
+    return train.suits.refusal or ("it has neither an arrival nor a departure" if untimed else "")
