@@ -12,7 +12,8 @@ from railcap_gui.analyses.platforming.ways import Way, WayFinder, straightness
 from railcap_gui.analyses.scheduling.fitting import Fit, Obstacle, Reservations, Runner
 from railcap_gui.analyses.scheduling.settings import ScheduleSettings
 from railcap_gui.tracknet.topology import StationTrack
-from railcap_gui.traffic.blocking import Timer, TimingSettings
+from railcap_gui.traffic.blocking import Timer, Timing, TimingSettings
+from railcap_gui.traffic.model import names_in
 from railcap_gui.traffic.movements import Movement, places_in
 
 _WORTH_S = 1.0
@@ -44,6 +45,12 @@ class Dispatcher:
         timed = [m for m in inputs.movements.carried if m.row.timetabled and m.row.trains]
         self.ready_s = min((self.timer.timetabled(m).entry_s for m in timed), default=0.0)
         self._runners: dict[object, Runner] = {}
+        self._booked: dict[str, list[Timing]] = {}
+        """By station track, the planned runs of the trains that state it."""
+        for movement in timed:
+            if movement.track and len(names_in(movement.row.via)) == 1:
+                planned = self.timer.timetabled(movement)
+                self._booked.setdefault(movement.track.name, []).append(planned)
 
     def _runner(self, movement: Movement) -> Runner:
         """The trains of one row share it."""
@@ -78,7 +85,8 @@ class Dispatcher:
         assert first is not None
         best, delay_s = (usual, first), first.late_s
         tried = [(delay_s, 0.0, usual)]
-        for way in self._other_ways(usual.movement) if delay_s >= _WORTH_S else ():
+        in_the_way = self._takes_a_booked_track(*best)
+        for way in self._other_ways(usual.movement) if delay_s >= _WORTH_S or in_the_way else ():
             runner = self._runner(way.movement(usual.movement.index, usual.movement.row))
             if not usual.at_track and runner.entry_s < usual.entry_s - _WORTH_S:
                 continue
@@ -86,9 +94,11 @@ class Dispatcher:
             slower_s = 0.0 if usual.at_track else max(0.0, runner.exit_s - usual.exit_s)
             if fit := runner.fit(reserved, (), first.late_s + 60):
                 tried.append((fit.late_s + slower_s, slower_s, runner))
-                if tried[-1][0] <= delay_s - _WORTH_S:
-                    best, delay_s = (runner, fit), tried[-1][0]
-            if delay_s < _WORTH_S:
+                booked = self._takes_a_booked_track(runner, fit)
+                makes_room = in_the_way and not booked and tried[-1][0] <= delay_s + 1e-6
+                if makes_room or tried[-1][0] <= delay_s - _WORTH_S:
+                    best, delay_s, in_the_way = (runner, fit), tried[-1][0], booked
+            if delay_s < _WORTH_S and not in_the_way:
                 break
         others = sorted(tried[1:], key=lambda attempt: attempt[0])[: _CLOSER_LOOK - 1]
         for _, slower_s, runner in [tried[0], *others]:
@@ -99,6 +109,16 @@ class Dispatcher:
         diverted = None if runner is usual else usual.first_obstacle(reserved)
         return Scheduled(
             name, runner.movement, fit, delay_s, usual.short_s, usual.at_track, diverted
+        )
+
+    def _takes_a_booked_track(self, runner: Runner, fit: Fit) -> bool:
+        """Whether a train that could choose would still be there when another is due."""
+        track, timing = runner.movement.track, fit.timing
+        if track is None or len(names_in(runner.movement.row.via)) == 1:
+            return False
+        return any(
+            timing.start_s < other.start_s < timing.end_s
+            for other in self._booked.get(track.name, ())
         )
 
     def _other_ways(self, usual: Movement) -> list[Way]:

@@ -2,6 +2,7 @@ import pickle
 from itertools import pairwise, product
 
 import pytest
+from msgspec.structs import replace
 
 from railcap_gui.analyses.base import no_progress
 from railcap_gui.analyses.scheduling.dispatch import Dispatcher
@@ -58,6 +59,17 @@ def test_a_train_takes_another_track_unless_its_own_is_stated():
 
     assert second("") == second("1", ScheduleSettings(other_tracks=True)) == ("3", False, True)
     assert second("1") == ("1", True, False)
+
+
+def test_a_train_with_a_choice_keeps_off_the_track_that_the_next_one_states():
+    rows = [
+        regio("Turning", "In", "Out", arrival_s=1000.0, departure_s=2000.0),
+        regio("Next", "In", "Out", arrival_s=1400.0, departure_s=1700.0),
+    ]
+    for stated, other in ("12", "21"):
+        rows[1] = replace(rows[1], via=stated)
+        trains = checked(inputs_of(case("terminus"), rows))
+        assert [(t.movement.track.name, t.delay_s) for t in trains] == [(other, 0), (stated, 0)]
 
 
 def test_a_train_draws_up_to_the_signal_where_that_is_quicker():
