@@ -8,6 +8,11 @@ from railcap_gui.analyses.platforming.stations import Stations
 from railcap_gui.traffic.midnight import seam_warnings
 from railcap_gui.traffic.movements import Movement, places_in
 
+FIXED_WAYS = (
+    "Here each train keeps its one usual way. Platforming and the schedule may choose other "
+    "routes and tracks, and so fit trains that do not fit here."
+)
+
 
 def shared_track_warnings(inputs: Inputs, movements: Sequence[Movement]) -> list[str]:
     """For analyses that send every row its straightest way, and so may leave platforms idle."""

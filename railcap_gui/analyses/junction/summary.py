@@ -6,6 +6,7 @@ from typing import Any
 
 from railcap_gui.analyses.base import Inputs, Progress, counted, no_progress
 from railcap_gui.analyses.budget import Budget
+from railcap_gui.analyses.caveats import FIXED_WAYS
 from railcap_gui.analyses.junction import charts, overlays
 from railcap_gui.analyses.junction.cycles import Cycles, find_cycles, potthoff
 from railcap_gui.analyses.junction.problem import TICKS_PER_S, Problem, minutes, problem_of
@@ -57,6 +58,8 @@ def _figures_only(cycles: Cycles) -> Result:
     problem = cycles.problem
     scope = problem.area.name if problem.area else "whole layout"
     unmet = [f"Constraint not met: {text}: {reason}." for text, reason in cycles.unmet]
+    if minutes(cycles.tight.cycle) > problem.period_min and not problem.settings.conflict_table:
+        unmet.append(f"The shortest cycle found is longer than the period. {FIXED_WAYS}")
     return Result(
         f"Junction capacity: {'conflict table' if problem.settings.conflict_table else scope}",
         _figures(cycles),

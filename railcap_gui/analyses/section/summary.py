@@ -3,6 +3,7 @@
 from dataclasses import dataclass, replace
 
 from railcap_gui.analyses.base import Inputs, Progress, counted, no_progress
+from railcap_gui.analyses.caveats import FIXED_WAYS
 from railcap_gui.analyses.result import Result
 from railcap_gui.analyses.section import overlays
 from railcap_gui.analyses.section.charts import charts
@@ -34,11 +35,12 @@ def run(inputs: Inputs, progress: Progress = no_progress, pictures: bool = True)
     seen = observed(inputs)
     drawn = drawn_plan(inputs, seen, pictures)
     result, outcome = _result(seen.name, drawn.plan, settings, drawn.period_s)
+    overfull = outcome is not None and outcome.whole.cycle.length_s > outcome.period_s + 1e-6
     result = replace(
         result,
         not_carried=inputs.not_carried(),
         warnings=[*result.warnings, *drawn.warnings, *inputs.warnings()],
-        notes=[*seen.notes, *result.notes, *drawn.notes],
+        notes=[*[FIXED_WAYS] * overfull, *seen.notes, *result.notes, *drawn.notes],
     )
     if not pictures or outcome is None:
         return result
