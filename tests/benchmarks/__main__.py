@@ -16,6 +16,7 @@ PARTS = {
     "stalls": "window.stall_rows",
     "start": "window.start_rows",
     "peer": "processes.peer_rows",
+    "commands": "processes.command_rows",
     "growth": "processes.growth_rows",
     "junction": "solvers.junction_rows",
     "network": "solvers.network_rows",

@@ -10,16 +10,20 @@ from msgspec.structs import replace
 
 from railcap_gui.analyses.base import Inputs
 from railcap_gui.analyses.locking import summary
+from railcap_gui.bundled import EXAMPLES
 from railcap_gui.layout.mapping import mapped
 from railcap_gui.layout.model import Layout
 from railcap_gui.tracknet.derived import Derived
 from tests.benchmarks.measuring import (
+    CASES,
+    KOELN,
     LARGE,
     RAILCAP,
     REGION,
     Row,
     data,
     in_turns,
+    process,
     seconds,
     sumo_program,
 )
@@ -38,6 +42,23 @@ def peer_rows():
             text = f"{ours_s:.2f} s against {peer_s:.2f} s: {ours_s / peer_s:.2f} of its time"
             yield Row(f"`railcap locking`, {name}", "below netconvert", text, ours_s < peer_s)
         yield Row("its peak memory on the region", "1 GB", f"{ours_mb:.0f} MB", ours_mb < 1000)
+
+
+def command_rows():
+    """The analyses that a planner waits for, as whole processes with their usual time limits."""
+    koeln = [data(f"osm/{KOELN}"), "--traffic", data("timetable/koeln_hbf.csv")]
+    skalice = [CASES / "skalice.geojson", "--traffic", CASES / "skalice-6-trains.csv"]
+    with tempfile.TemporaryDirectory() as folder:
+        junctions = [EXAMPLES / "Three junction alternatives.railcap", "-o", Path(folder, "r.pdf")]
+        for command, name, arguments, target_s in (
+            ("platforming", "Köln Hbf, 204 trains", koeln, 30),
+            ("advise", "Skalice, 6 trains", skalice, 2),
+            ("advise", "Köln Hbf, 204 trains", koeln, 60),
+            ("report", "three junctions as PDF", junctions, 10),
+        ):
+            time_s = process([*RAILCAP, command, *arguments])[0]
+            work = f"`railcap {command}`, {name}"
+            yield Row(work, f"{target_s} s", f"{time_s:.1f} s", time_s < target_s)
 
 
 def chain(stations):

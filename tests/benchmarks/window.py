@@ -173,8 +173,14 @@ def frame_rows():
 
 
 def stall_rows():
-    for name, stall_s in stalls().items():
-        yield Row(f"longest stall, {name}", "100 ms", f"{1000 * stall_s:.0f} ms", stall_s <= 0.1)
+    found = stalls()
+    for work, names in (
+        ("importing three maps", [name for name in found if name.startswith("import")]),
+        ("running each panel", [name for name in found if not name.startswith("import")]),
+    ):
+        worst = max(names, key=found.get)
+        text = f"{1000 * found[worst]:.0f} ms ({worst})"
+        yield Row(f"longest stall, {work}", "100 ms", text, found[worst] <= 0.1)
 
 
 def start_rows():
