@@ -217,13 +217,13 @@ class Session(QObject):
         self.ready &= not opened or len(self.layout.lines) <= _QUICK_LINES_TO_OPEN
         if self.ready:
             self._remember_names(self.derived.with_names_remembered())
-        else:
-            self._derive_in_background()
         if opened:
             self.opened.emit()
         self.edited.emit()
         if self.ready:
             self.changed.emit()
+        else:
+            self._derive_in_background()  # Last, or it would slow all of the above.
 
     def is_quick(self, inputs: Inputs) -> bool:
         """Whether routes and paths can be had without stalling the window."""
