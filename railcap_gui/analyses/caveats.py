@@ -2,8 +2,7 @@
 
 from collections.abc import Sequence
 
-from railcap_gui.analyses.base import Inputs, counted
-from railcap_gui.analyses.platforming.scores import listed
+from railcap_gui.analyses.base import Inputs, counted, listed
 from railcap_gui.analyses.platforming.stations import Stations
 from railcap_gui.traffic.midnight import seam_warnings
 from railcap_gui.traffic.movements import Movement, places_in

@@ -50,7 +50,7 @@ def _run(argv: list[str]) -> int:
     from railcap_gui.cli.common import Command, Parser, add_import_options
     from railcap_gui.discovery import discover
 
-    # A command's module has its name. Importing the others would double the time to start.
+    # A command's module has its name. Importing the others would only delay its start.
     for command in discover(__name__, "COMMAND", Command, only=argv[:1]):
         parser = Parser(prog=f"railcap {command.name}", description=command.summary)
         command.configure(parser)

@@ -4,7 +4,7 @@ import argparse
 import json
 import math
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any, NoReturn
@@ -20,6 +20,7 @@ from railcap_gui.files.options import METRES_PER_UNIT
 from railcap_gui.report.text import result_text
 from railcap_gui.settings import InterlockingSettings, Section
 from railcap_gui.study import Alternative, Study
+from railcap_gui.traffic.model import TrafficRow
 
 
 class Parser(argparse.ArgumentParser):
@@ -156,16 +157,26 @@ def load_inputs(args: argparse.Namespace) -> Inputs:
     inputs = study.inputs(alternative)
     inputs = with_settings(inputs, InterlockingSettings, overlap_m=getattr(args, "overlap", None))
     if getattr(args, "traffic", None):
-        from railcap_gui.files.traffic_table import read_traffic
-
-        table = read_traffic(args.traffic)
-        args.notes = [f"{args.traffic.name}: {note}" for note in table.notes]
-        inputs = replace(inputs, traffic=table.rows)
-        for item in inputs.movements.not_carried:
-            if item.unknown_name:
-                row = f"row {table.row_numbers[item.index]} ({item.row.name})"
-                raise InputError(item.reason, str(args.traffic), row)
+        inputs = replace(inputs, traffic=load_traffic(args, [inputs]))
     return inputs
+
+
+def load_traffic(args: argparse.Namespace, layouts: Iterable[Inputs]) -> tuple[TrafficRow, ...]:
+    """A name that only some layouts lack is traffic they cannot carry. If all do, it is a slip."""
+    from railcap_gui.files.traffic_table import read_traffic
+
+    table = read_traffic(args.traffic)
+    args.notes = [*getattr(args, "notes", ()), *(f"{args.traffic.name}: {n}" for n in table.notes)]
+    unknown = None
+    for inputs in layouts:
+        lost = replace(inputs, traffic=table.rows).movements.not_carried
+        own = {item.index: item for item in lost if item.unknown_name}
+        unknown = own if unknown is None else {i: m for i, m in unknown.items() if i in own}
+        if not unknown:
+            return table.rows
+    item = next(iter((unknown or {}).values()))
+    row = f"row {table.row_numbers[item.index]} ({item.row.name})"
+    raise InputError(item.reason, str(args.traffic), row)
 
 
 def show(result: Result, args: argparse.Namespace, details: bool = False) -> None:

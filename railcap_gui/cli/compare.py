@@ -10,7 +10,6 @@ from railcap_gui.analyses.comparison.entries import measured
 from railcap_gui.analyses.comparison.summary import as_result
 from railcap_gui.analyses.comparison.table import compare
 from railcap_gui.cli import common
-from railcap_gui.errors import InputError
 from railcap_gui.files.formats import READABLE
 from railcap_gui.settings import InterlockingSettings
 from railcap_gui.study import Study
@@ -57,26 +56,10 @@ def load_alternatives(args: argparse.Namespace) -> Study:
     inputs = study.inputs(study.alternatives[0])
     inputs = common.with_settings(inputs, InterlockingSettings, overlap_m=args.overlap)
     study = replace(study, settings=inputs.settings)
-    return _with_traffic(study, args) if args.traffic else study
-
-
-def _with_traffic(study: Study, args: argparse.Namespace) -> Study:
-    """A name that only some layouts lack is traffic they cannot carry. If all do, it is a slip."""
-    from railcap_gui.files.traffic_table import read_traffic
-
-    table = read_traffic(args.traffic)
-    args.notes += [f"{args.traffic.name}: {note}" for note in table.notes]
-    study = replace(study, traffic=table.rows)
-    unknown = None
-    for alternative in study.alternatives:
-        lost = study.inputs(alternative).movements.not_carried
-        own = {item.index: item for item in lost if item.unknown_name}
-        unknown = own if unknown is None else {i: m for i, m in unknown.items() if i in own}
-        if not unknown:
-            return study
-    item = next(iter((unknown or {}).values()))
-    row = f"row {table.row_numbers[item.index]} ({item.row.name})"
-    raise InputError(item.reason, str(args.traffic), row)
+    if args.traffic:
+        rows = common.load_traffic(args, map(study.inputs, study.alternatives))
+        study = replace(study, traffic=rows)
+    return study
 
 
 def configure(parser: common.Parser) -> None:

@@ -32,18 +32,14 @@ def configure(parser: common.Parser) -> None:
 def run(args: argparse.Namespace) -> None:
     from railcap_gui.analyses.comparison import summary
     from railcap_gui.analyses.comparison.cost import CostSettings
-    from railcap_gui.analyses.comparison.entries import Entry, facts_of, outcome_of
+    from railcap_gui.analyses.comparison.entries import measured
     from railcap_gui.analyses.comparison.table import compare
     from railcap_gui.report import errands
 
     check_format(args.output)
     study = load_alternatives(args)
     keys = tuple(key for key in analyses() if key in (args.analysis or analyses()))
-    entries = [
-        Entry(one.name, facts_of(inputs), {k: outcome_of(analyses()[k], inputs) for k in keys})
-        for one in study.alternatives
-        for inputs in [study.inputs(one)]
-    ]
+    entries = [measured(one.name, study.inputs(one), keys) for one in study.alternatives]
     ids = tuple(one.id for one in study.alternatives)
     known = {
         (number, key): outcome

@@ -65,11 +65,6 @@ def column_letters(index: int) -> str:
     return (column_letters(index // 26 - 1) if index >= 26 else "") + chr(65 + index % 26)
 
 
-def read_grid(path: Path | str) -> Grid:
-    """The likeliest reading, for tables without known headings, such as a matrix."""
-    return next(read_grids(path))
-
-
 def parse_grid(text: str, source: str = PASTED) -> Grid:
     return next(parse_grids(text, source))
 

@@ -12,14 +12,13 @@ from railcap_gui.analyses.result import Axis, Chart, Matrix, Overlay, format_val
 from railcap_gui.layout.model import Point
 from railcap_gui.paint.labels import draw_text, shortened, text_width_px
 from railcap_gui.paint.legend import round_length_m
-from railcap_gui.paint.marks import Marks, matrix_colours, matrix_image
+from railcap_gui.paint.marks import Marks, clock_step_s, matrix_colours, matrix_image
 from railcap_gui.paint.pictures import PRINT, Picture, legend_picture
 from railcap_gui.paint.theme import ink_on, pen
 
 Ranges = tuple[Point, Point]
 Ticks = list[tuple[float, str]]
 
-CLOCK_STEPS_S = (1, 5, 10, 30, 60, 120, 300, 600, 900, 1800, 3600, 7200, 21600, 86400)
 _ROW_PX = 11.5
 _MOST_PARTS = 5
 _MOST_VECTOR_CELLS = 100
@@ -132,7 +131,7 @@ def _ticks(axis: Axis, span: Point, length_px: float, upright: bool) -> Ticks:
         return shown
     wanted, digits = per_px * (30 if upright else 55), 0
     if axis.unit == "clock":
-        step = float(next((s for s in CLOCK_STEPS_S if s >= wanted), math.ceil(wanted)))
+        step = float(clock_step_s(wanted))
     else:
         step = round_length_m(wanted * 2.5)
         digits = max(0, math.ceil(-math.log10(step * (100 if axis.unit == "%" else 1)) - 1e-9))

@@ -15,6 +15,7 @@ from railcap_gui.paint import lines
 from railcap_gui.paint.labels import Space, draw_text, shortened, text_width_px
 from railcap_gui.paint.theme import Theme, ink_on, mixed, pen
 
+_CLOCK_STEPS_S = (1, 5, 10, 30, 60, 120, 300, 600, 900, 1800, 3600, 7200, 21600, 86400)
 _DOT_PX = 5.5
 
 
@@ -168,3 +169,8 @@ def matrix_image(matrix: Matrix, theme: Theme) -> QImage:
 
 def matrix_colours(matrix: Matrix, theme: Theme) -> list[QColor]:
     return [QColor(theme.grid), *theme.colours(matrix.legend)[1:]]
+
+
+def clock_step_s(least_s: float) -> int:
+    """A round time between the ticks of an axis."""
+    return next((step_s for step_s in _CLOCK_STEPS_S if step_s >= least_s), math.ceil(least_s))

@@ -7,7 +7,7 @@ from railcap_gui import __version__
 from railcap_gui.analyses.base import Inputs, analyses
 from railcap_gui.analyses.comparison.cost import CostSettings
 from railcap_gui.analyses.comparison.difference import changes_table, difference
-from railcap_gui.analyses.comparison.entries import Entry, Outcome, facts_of, outcome_of
+from railcap_gui.analyses.comparison.entries import Entry, Outcome, measured
 from railcap_gui.analyses.comparison.table import compare
 from railcap_gui.analyses.result import Column, Overlay, Table
 from railcap_gui.files.tables import listed
@@ -37,13 +37,11 @@ def build(study: Study, choices: Choices, known: Outcomes | None = None) -> Docu
     chosen = [one for one in analyses().values() if one.key in choices.analyses]
     inputs = [study.inputs(alternative) for alternative in alternatives]
     entries = [
-        Entry(
+        measured(
             alternative.name,
-            facts_of(given),
-            {
-                one.key: known.get((alternative.id, one.key)) or outcome_of(one, given)
-                for one in chosen
-            },
+            given,
+            choices.analyses,
+            {key: outcome for (number, key), outcome in known.items() if number == alternative.id},
         )
         for alternative, given in zip(alternatives, inputs, strict=True)
     ]

@@ -22,7 +22,7 @@ from railcap_gui.ui.recent import Recent
 QUICK_LINES = 200
 # On opening there is the view to choose and every widget to fill as well.
 _QUICK_LINES_TO_OPEN = 60
-# The same for finding the trains' paths: searches times lines.
+# The trains' paths are found in the background too beyond this: searches times lines.
 _QUICK_SEARCHING = 3000
 
 

@@ -8,9 +8,8 @@ from railcap_gui.analyses.advice.parts import Worth
 from railcap_gui.analyses.advice.proposals import PARTS, ROUTES, SUGGESTIONS
 from railcap_gui.analyses.advice.search import Advice, Rerouting
 from railcap_gui.analyses.advice.suggestions import Suggestion
-from railcap_gui.analyses.base import Inputs
+from railcap_gui.analyses.base import Inputs, listed
 from railcap_gui.analyses.comparison.table import signed
-from railcap_gui.analyses.platforming.scores import listed
 from railcap_gui.analyses.result import Column, Table, Value, format_value
 
 _FIGURES = {

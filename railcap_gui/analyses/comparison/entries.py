@@ -1,6 +1,6 @@
 """What is known of one alternative: its make-up, and the figures of each analysis."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Container, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 
 from railcap_gui.analyses.base import Analysis, Inputs, Progress, analyses, no_progress
@@ -70,12 +70,18 @@ def outcome_of(analysis: Analysis, inputs: Inputs, progress: Progress = no_progr
         return str(error)
 
 
-def measured(name: str, inputs: Inputs, known: Mapping[str, Outcome] | None = None) -> Entry:
-    """Runs every analysis whose outcome is not `known` already."""
+def measured(
+    name: str,
+    inputs: Inputs,
+    keys: Container[str] | None = None,
+    known: Mapping[str, Outcome] | None = None,
+) -> Entry:
+    """Runs these analyses, or all, unless their outcome is `known` already."""
     known = known or {}
     outcomes = {
         key: known[key] if key in known else outcome_of(analysis, inputs)
         for key, analysis in analyses().items()
+        if keys is None or key in keys
     }
     return Entry(name, facts_of(inputs), outcomes)
 

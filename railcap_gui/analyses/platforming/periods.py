@@ -6,8 +6,9 @@ The paper's programme (1) to (5) is an assignment, so it is solved exactly as a 
 from collections.abc import Sequence
 from itertools import pairwise
 
+from railcap_gui.analyses.base import listed
 from railcap_gui.analyses.platforming.plan import Placement, Plan, leaving_costs
-from railcap_gui.analyses.platforming.scores import Option, Train, listed, ticks
+from railcap_gui.analyses.platforming.scores import Option, Train, ticks
 from railcap_gui.analyses.platforming.settings import PlatformingSettings
 from railcap_gui.analyses.result import format_value
 

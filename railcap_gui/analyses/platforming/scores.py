@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from msgspec.structs import replace
 
-from railcap_gui.analyses.base import Inputs, counted
+from railcap_gui.analyses.base import Inputs, counted, listed
 from railcap_gui.analyses.platforming.settings import PlatformingSettings, TrainChoice
 from railcap_gui.analyses.platforming.stations import Stations, room_m
 from railcap_gui.analyses.platforming.ways import Way, WayFinder, straightness
@@ -27,12 +27,6 @@ NO_TRACK = ""
 def ticks(points: float) -> int:
     """Solvers count in hundredths of a point."""
     return round(100 * points)
-
-
-def listed(names: Sequence[str], most: int = 8) -> str:
-    if len(names) > most:
-        return f"{', '.join(names[:most])} and {len(names) - most} more"
-    return " and ".join(filter(None, (", ".join(names[:-1]), *names[-1:])))
 
 
 def tracks_text(names: Sequence[str]) -> str:

@@ -5,7 +5,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from math import inf
 
-from railcap_gui.analyses.base import Inputs, Progress, counted, no_progress
+from railcap_gui.analyses.base import Inputs, Progress, counted, listed, no_progress
 from railcap_gui.analyses.budget import Budget
 from railcap_gui.analyses.caveats import timed_run_warnings
 from railcap_gui.analyses.platforming import network, periods, pictures, timetable
@@ -22,7 +22,7 @@ from railcap_gui.analyses.platforming.listings import (
 )
 from railcap_gui.analyses.platforming.plan import Placement, Plan
 from railcap_gui.analyses.platforming.playback import Journey, Playback
-from railcap_gui.analyses.platforming.scores import Scorer, listed
+from railcap_gui.analyses.platforming.scores import Scorer
 from railcap_gui.analyses.platforming.settings import Model, PlatformingSettings, TrainChoice
 from railcap_gui.analyses.platforming.solved import Solved, refusal_of
 from railcap_gui.analyses.platforming.stations import room_m

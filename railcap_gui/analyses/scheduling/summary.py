@@ -4,11 +4,10 @@ from collections import Counter
 from collections.abc import Sequence
 from typing import Any, Literal
 
-from railcap_gui.analyses.base import Inputs, Progress, counted, no_progress
+from railcap_gui.analyses.base import Inputs, Progress, counted, listed, no_progress
 from railcap_gui.analyses.caveats import timed_run_warnings
 from railcap_gui.analyses.platforming.holds import Sections, merged
 from railcap_gui.analyses.platforming.playback import Journey, Playback
-from railcap_gui.analyses.platforming.scores import listed
 from railcap_gui.analyses.platforming.stations import room_m
 from railcap_gui.analyses.result import (
     Category,

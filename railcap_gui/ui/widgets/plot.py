@@ -13,9 +13,9 @@ from PySide6.QtWidgets import QLabel, QVBoxLayout, QWidget
 
 from railcap_gui.analyses.result import Axis, Category, format_value
 from railcap_gui.paint.labels import shortened
+from railcap_gui.paint.marks import clock_step_s
 from railcap_gui.paint.theme import Theme, font
 
-_CLOCK_STEPS_S = (1, 5, 10, 30, 60, 120, 300, 600, 900, 1800, 3600, 7200, 21600, 86400)
 _MOST_ENTRIES = 16
 
 
@@ -63,7 +63,7 @@ class AxisItem(pg.AxisItem):  # type: ignore[misc]
             return [(1, shown)]
         if self.axis.unit == "clock":
             wanted_s = per_px * (30 if self.orientation == "left" else 70)
-            step = next((s for s in _CLOCK_STEPS_S if s >= wanted_s), math.ceil(wanted_s))
+            step = clock_step_s(wanted_s)
             return [(step, list(range(math.ceil(low / step) * step, math.floor(high) + 1, step)))]
         return super().tickValues(low, high, size_px)[:2]
 
