@@ -1,18 +1,20 @@
 """What an analysis is given, and how it announces itself."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cache, cached_property, lru_cache
-from typing import Any, Protocol
+from typing import Any
 
 from railcap_gui.analyses.result import Result
 from railcap_gui.discovery import discover
 from railcap_gui.layout.model import Layout
+from railcap_gui.progress import Progress
 from railcap_gui.settings import InterlockingSettings, Section, Settings
 from railcap_gui.tracknet.derived import Derived
 from railcap_gui.traffic.midnight import overnight
 from railcap_gui.traffic.model import DEFAULT_CLASSES, TrafficRow, TrainClass
 from railcap_gui.traffic.movements import Movements, movements
+from railcap_gui.wording import counted
 
 
 @lru_cache(maxsize=4)
@@ -66,29 +68,6 @@ class Inputs:
         return Inputs, (self.layout, self.traffic, self.classes, self.settings)
 
 
-def counted(number: int, one: str, many: str = "") -> str:
-    return f"{number:,} {one if number == 1 else many or one + 's'}"
-
-
-def listed(names: Sequence[str], most: int = 8) -> str:
-    if len(names) > most:
-        return f"{', '.join(names[:most])} and {len(names) - most} more"
-    return " and ".join(filter(None, (", ".join(names[:-1]), *names[-1:])))
-
-
-class Progress(Protocol):
-    """Told how far a job is (0 to 1), and optionally its result so far.
-
-    Cancelling ends the worker process, so a job need not look out for it.
-    """
-
-    def __call__(self, fraction: float, text: str = "", partial: Any = None) -> None: ...
-
-
-def no_progress(fraction: float, text: str = "", partial: Any = None) -> None:
-    """For callers with nobody to tell."""
-
-
 @dataclass(frozen=True, slots=True)
 class Analysis:
     """A module or package of `analyses` announces one by calling it `ANALYSIS`."""
@@ -113,8 +92,3 @@ class Analysis:
 def analyses() -> dict[str, Analysis]:
     found = discover("railcap_gui.analyses", "ANALYSIS", Analysis)
     return {analysis.key: analysis for analysis in sorted(found, key=lambda a: a.order)}
-
-
-def all_sections() -> dict[str, type[Section]]:
-    analyses()  # Importing them defines their sections.
-    return {kind.KEY: kind for kind in Section.__subclasses__()}

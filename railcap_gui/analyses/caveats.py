@@ -2,10 +2,11 @@
 
 from collections.abc import Sequence
 
-from railcap_gui.analyses.base import Inputs, counted, listed
+from railcap_gui.analyses.base import Inputs
 from railcap_gui.analyses.platforming.stations import Stations
 from railcap_gui.traffic.midnight import seam_warnings
 from railcap_gui.traffic.movements import Movement, places_in
+from railcap_gui.wording import counted, listed
 
 FIXED_WAYS = (
     "Here each train keeps its one usual way. Platforming and the schedule may choose other "

@@ -16,7 +16,7 @@ def points_between(
     """The drawn track between two real distances along consecutive steps."""
     points: list[Point] = []
     for step in steps:
-        length_m = net.segments[step >> 1].length_m
+        length_m = net.segment(step).length_m
         if end_m > 0 and start_m < length_m:
             shape = Polyline(net.points([step]))
             drawn = shape.length_m / length_m

@@ -2,10 +2,10 @@
 
 import argparse
 
-from railcap_gui.analyses.advice import ADVICE
-from railcap_gui.analyses.advice.settings import AdviceSettings
-from railcap_gui.analyses.base import no_progress
 from railcap_gui.cli import common
+from railcap_gui.design.advice import ADVICE
+from railcap_gui.design.advice.settings import AdviceSettings
+from railcap_gui.progress import no_progress
 
 
 def configure(parser: common.Parser) -> None:

@@ -19,7 +19,7 @@ from railcap_gui.files.formats import EXTRA_RAILWAYS, open_study
 from railcap_gui.files.options import METRES_PER_UNIT
 from railcap_gui.report.text import result_text
 from railcap_gui.settings import InterlockingSettings, Section
-from railcap_gui.study import Alternative, Study
+from railcap_gui.study.model import Alternative, Study
 from railcap_gui.traffic.model import TrafficRow
 
 

@@ -4,15 +4,15 @@ import argparse
 from dataclasses import replace
 from pathlib import Path
 
-from railcap_gui import alternatives
-from railcap_gui.analyses.comparison.cost import CostSettings
-from railcap_gui.analyses.comparison.entries import measured
-from railcap_gui.analyses.comparison.summary import as_result
-from railcap_gui.analyses.comparison.table import compare
 from railcap_gui.cli import common
+from railcap_gui.design.comparison.cost import CostSettings
+from railcap_gui.design.comparison.entries import measured
+from railcap_gui.design.comparison.summary import as_result
+from railcap_gui.design.comparison.table import compare
 from railcap_gui.files.formats import READABLE
 from railcap_gui.settings import InterlockingSettings
-from railcap_gui.study import Study
+from railcap_gui.study import alternatives
+from railcap_gui.study.model import Study
 
 
 def add_layouts(parser: common.Parser) -> None:

@@ -2,11 +2,11 @@
 
 import argparse
 
-from railcap_gui.analyses.base import no_progress
 from railcap_gui.analyses.platforming import ANALYSIS, SCENARIOS
 from railcap_gui.analyses.platforming.settings import PlatformingSettings, ScenarioSettings
 from railcap_gui.cli import common
 from railcap_gui.errors import InputError
+from railcap_gui.progress import no_progress
 
 
 def configure(parser: common.Parser) -> None:

@@ -30,10 +30,10 @@ def configure(parser: common.Parser) -> None:
 
 
 def run(args: argparse.Namespace) -> None:
-    from railcap_gui.analyses.comparison import summary
-    from railcap_gui.analyses.comparison.cost import CostSettings
-    from railcap_gui.analyses.comparison.entries import measured
-    from railcap_gui.analyses.comparison.table import compare
+    from railcap_gui.design.comparison import summary
+    from railcap_gui.design.comparison.cost import CostSettings
+    from railcap_gui.design.comparison.entries import measured
+    from railcap_gui.design.comparison.table import compare
     from railcap_gui.report import errands
 
     check_format(args.output)

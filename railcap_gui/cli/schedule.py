@@ -2,10 +2,10 @@
 
 import argparse
 
-from railcap_gui.analyses.base import no_progress
 from railcap_gui.analyses.scheduling import ANALYSIS
 from railcap_gui.analyses.scheduling.settings import ScheduleSettings
 from railcap_gui.cli import common
+from railcap_gui.progress import no_progress
 
 
 def configure(parser: common.Parser) -> None:

@@ -13,7 +13,7 @@ def run(args: argparse.Namespace) -> None:
         os.environ["QT_QPA_PLATFORM"] = "offscreen"
     if message := qtcheck.missing_libraries_message(need_display=True):
         raise InputError(message)
-    from railcap_gui.app import application
+    from railcap_gui.app.start import application
     from railcap_gui.ui.selftest import checks
 
     application()

@@ -14,7 +14,7 @@ def open_window(args: argparse.Namespace) -> int:
     if message := qtcheck.missing_libraries_message(need_display=True):
         print(message, file=sys.stderr)
         return 1
-    from railcap_gui.app import run
+    from railcap_gui.app.start import run
 
     return run(args.file, args.example, import_options(args))
 

@@ -3,12 +3,12 @@
 import math
 from collections.abc import Sequence
 
-from railcap_gui.analyses.base import Progress, no_progress
 from railcap_gui.errors import InputError
 from railcap_gui.files.projection import reprojected
 from railcap_gui.layout.geometry import centre
 from railcap_gui.layout.mapping import all_points
 from railcap_gui.layout.model import Layout
+from railcap_gui.progress import Progress, no_progress
 
 _SAME_PLACE_M = 30_000
 

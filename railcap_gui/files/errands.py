@@ -4,10 +4,10 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
-from railcap_gui.analyses.base import Progress, no_progress
 from railcap_gui.files import formats
 from railcap_gui.files.study_file import fingerprint
-from railcap_gui.study import Alternative, Study
+from railcap_gui.progress import Progress, no_progress
+from railcap_gui.study.model import Alternative, Study
 
 
 def read(

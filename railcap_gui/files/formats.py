@@ -8,7 +8,7 @@ from railcap_gui.errors import InputError
 from railcap_gui.files.options import BACKUP_SUFFIX
 from railcap_gui.files.options import EXTRA_RAILWAYS as EXTRA_RAILWAYS
 from railcap_gui.files.text import read_text
-from railcap_gui.study import Alternative, Study
+from railcap_gui.study.model import Alternative, Study
 
 STUDY_SUFFIX = ".railcap"
 _GEOJSON = (".geojson", ".json")

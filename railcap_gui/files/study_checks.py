@@ -13,7 +13,7 @@ from railcap_gui.files.limits import (
     check_range,
 )
 from railcap_gui.files.traffic_table import MAX_TRAFFIC_ROWS, MAX_TRAINS
-from railcap_gui.study import Study
+from railcap_gui.study.model import Study
 
 MAX_ALTERNATIVES = 1000
 MAX_CLASSES = 10_000

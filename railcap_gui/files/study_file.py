@@ -8,7 +8,6 @@ from typing import Any, Literal
 
 import msgspec
 
-from railcap_gui.analyses.base import all_sections
 from railcap_gui.errors import InputError, naming
 from railcap_gui.files import limits
 from railcap_gui.files.options import BACKUP_SUFFIX
@@ -17,12 +16,19 @@ from railcap_gui.files.text import MAX_FILE_BYTES, MB, decode, read_bytes, write
 from railcap_gui.layout.model import Record
 from railcap_gui.layout.underlay import Underlay
 from railcap_gui.settings import Settings
-from railcap_gui.study import Alternative, Study
+from railcap_gui.study.model import Alternative, Study
+from railcap_gui.study.sections import all_sections
 from railcap_gui.traffic.model import DEFAULT_CLASSES, TrafficRow, TrainClass
 
-VERSION = 1
+VERSION = 2
 
-MIGRATIONS: dict[int, Callable[[dict[str, Any]], dict[str, Any]]] = {}
+
+def _from_version_1(document: dict[str, Any]) -> dict[str, Any]:
+    """Format 2 only adds fields."""
+    return document
+
+
+MIGRATIONS: dict[int, Callable[[dict[str, Any]], dict[str, Any]]] = {1: _from_version_1}
 """For each older version, what turns its JSON into that of the next."""
 
 

@@ -29,6 +29,12 @@ class Line(Record, frozen=True):
     electrified: bool = True
     length_m: float | None = None
     """Stated length. It replaces the drawn one, spread evenly along the line."""
+    speed_back_kmh: float | None = None
+    """Against the order of its points, where that differs from `speed_kmh`."""
+    gradient_permille: float = 0.0
+    """Rising in the order of its points."""
+    gauges_mm: tuple[int, ...] = ()
+    """A train keeps to one gauge. None stated: it suits every train."""
 
     @property
     def limit_kmh(self) -> float:
@@ -41,6 +47,10 @@ class Signal(Record, frozen=True):
     at: Point
     heading_deg: float | None
     """The direction of travel it governs, anticlockwise from +x. Not known is a problem."""
+    distant_m: float | None = None
+    """How far out its distant signal stands. None: by the line's speed."""
+    overlap_m: float | None = None
+    """None: the study's setting."""
 
 
 class Stop(Record, frozen=True):
@@ -51,6 +61,10 @@ class Stop(Record, frozen=True):
     at: Point
     platform_m: float | None = 0.0
     """0 for no platform. None for a platform of unknown length, as maps often have."""
+    station: str = ""
+    """The name of its station. Empty: the one that is found from the drawing."""
+    aliases: tuple[str, ...] = ()
+    """Other names that the track answers to, such as its operating number."""
 
 
 class End(Record, frozen=True):
@@ -91,6 +105,13 @@ class Note(Record, frozen=True):
     message: str
 
 
+class Turnout(Record, frozen=True):
+    """States the speed over the branch of the switch or slip that it stands on."""
+
+    at: Point
+    branch_speed_kmh: float
+
+
 class NodeName(Record, frozen=True):
     """Remembers the name of a switch, crossing or unmarked end, which are derived, not drawn."""
 
@@ -129,6 +150,9 @@ class Layout(Record, frozen=True):
     crs: str = ""
     """The projection that the metres belong to, as pyproj reads it. Empty for a free drawing."""
     credit: str = ""
+    turnouts: tuple[Turnout, ...] = ()
+    cab_signalling: bool = False
+    """There are no distant signals: a train's approach is its braking distance."""
 
     def point_objects(self) -> Iterator[PointObject]:
         for group in (self.signals, self.stops, self.ends, self.marks, self.notes):

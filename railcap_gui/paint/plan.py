@@ -15,6 +15,7 @@ from railcap_gui.layout.model import Layout, Point
 from railcap_gui.layout.view import Floats, View, edges_between, vertices_of_lines
 from railcap_gui.tracknet.derived import Derived
 from railcap_gui.tracknet.problems import Problem
+from railcap_gui.tracknet.steps import is_backward
 from railcap_gui.tracknet.topology import Node, StationTrack, Topology
 
 T = TypeVar("T")
@@ -105,8 +106,8 @@ class Plan:
         self._junctions: dict[int, Junction] = {}
 
     def leg(self, step: int) -> Leg:
-        points = self.net.segments[step >> 1].points
-        start, end = (points[-1], points[-2]) if step & 1 else points[:2]
+        points = self.net.segment(step).points
+        start, end = (points[-1], points[-2]) if is_backward(step) else points[:2]
         return Leg(heading_deg(start, end), end)
 
     def junction(self, node: Node) -> Junction:

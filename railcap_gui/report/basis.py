@@ -6,14 +6,14 @@ from typing import Any
 
 import msgspec
 
-from railcap_gui.analyses import comparison
 from railcap_gui.analyses.base import Analysis, Inputs
-from railcap_gui.analyses.comparison.entries import Entry, Outcome
 from railcap_gui.analyses.result import Column, Table, Value
+from railcap_gui.design import comparison
+from railcap_gui.design.comparison.entries import Entry, Outcome
 from railcap_gui.files.tables import listed
 from railcap_gui.report.document import Block, Cell, Chapter, Listing, Part, Text, listing, words
 from railcap_gui.settings import InterlockingSettings, Section, titled_settings
-from railcap_gui.study import Study
+from railcap_gui.study.model import Study
 from railcap_gui.traffic.blocking import TimingSettings
 from railcap_gui.traffic.model import NO_CLASS
 from railcap_gui.traffic.trains import class_named

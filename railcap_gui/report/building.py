@@ -5,11 +5,11 @@ from datetime import date
 
 from railcap_gui import __version__
 from railcap_gui.analyses.base import Inputs, analyses
-from railcap_gui.analyses.comparison.cost import CostSettings
-from railcap_gui.analyses.comparison.difference import changes_table, difference
-from railcap_gui.analyses.comparison.entries import Entry, Outcome, measured
-from railcap_gui.analyses.comparison.table import compare
 from railcap_gui.analyses.result import Column, Overlay, Table
+from railcap_gui.design.comparison.cost import CostSettings
+from railcap_gui.design.comparison.difference import changes_table, difference
+from railcap_gui.design.comparison.entries import Entry, Outcome, measured
+from railcap_gui.design.comparison.table import compare
 from railcap_gui.files.tables import listed
 from railcap_gui.report.basis import basis_chapter
 from railcap_gui.report.choices import Choices
@@ -24,7 +24,7 @@ from railcap_gui.report.document import (
     listing,
 )
 from railcap_gui.report.findings import summary_chapter
-from railcap_gui.study import Alternative, Study
+from railcap_gui.study.model import Alternative, Study
 
 Outcomes = Mapping[tuple[int, str], Outcome]
 """By an alternative's id and an analysis's key."""

@@ -10,11 +10,11 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from railcap_gui import qtcheck
-from railcap_gui.analyses.base import Progress, no_progress
 from railcap_gui.errors import InputError, naming
 from railcap_gui.files.text import write_atomically
+from railcap_gui.progress import Progress, no_progress
 from railcap_gui.report.choices import PAPERS, Choices, check_format
-from railcap_gui.study import Study
+from railcap_gui.study.model import Study
 
 if TYPE_CHECKING:
     from railcap_gui.report.building import Outcomes

@@ -3,14 +3,15 @@
 from collections.abc import Sequence
 from dataclasses import replace
 
-from railcap_gui.analyses.base import analyses, counted
-from railcap_gui.analyses.comparison import summary
-from railcap_gui.analyses.comparison.cost import price_warnings
-from railcap_gui.analyses.comparison.entries import FACTS, Entry, lost_trains
-from railcap_gui.analyses.comparison.table import TRAFFIC, Comparison, Row, ranking
+from railcap_gui.analyses.base import analyses
 from railcap_gui.analyses.result import Column, Result
+from railcap_gui.design.comparison import summary
+from railcap_gui.design.comparison.cost import price_warnings
+from railcap_gui.design.comparison.entries import FACTS, Entry, lost_trains
+from railcap_gui.design.comparison.table import TRAFFIC, Comparison, Row, ranking
 from railcap_gui.files.tables import listed
 from railcap_gui.report.document import Block, Cell, Chapter, Listing, Part, Text, words
+from railcap_gui.wording import counted
 
 _REASONS_UP_FRONT = 2
 

@@ -7,7 +7,6 @@ from typing import NamedTuple
 
 from PySide6.QtGui import QPainter
 
-from railcap_gui.analyses.base import counted
 from railcap_gui.layout.model import Point
 from railcap_gui.paint.chart import chart_pictures
 from railcap_gui.paint.labels import draw_text, shortened, text_width_px
@@ -25,6 +24,7 @@ from railcap_gui.report.typesetting import (
     text_lines,
     text_pictures,
 )
+from railcap_gui.wording import counted
 
 MOST_DETAIL_ROWS, MOST_DETAIL_COLUMNS = 60, 16
 _SIDE_MM, _TOP_MM, _BOTTOM_MM = 16.0, 19.0, 18.0

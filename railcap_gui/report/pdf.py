@@ -3,8 +3,8 @@
 from PySide6.QtCore import QMarginsF
 from PySide6.QtGui import QPageLayout, QPageSize, QPainter, QPdfWriter
 
-from railcap_gui.analyses.base import Progress
 from railcap_gui.paint.pictures import memory_file
+from railcap_gui.progress import Progress
 from railcap_gui.report.choices import Paper
 from railcap_gui.report.document import Document
 from railcap_gui.report.pages import pages

@@ -6,11 +6,11 @@ from html import escape
 from itertools import count
 from string import Template
 
-from railcap_gui.analyses.base import Progress, counted
 from railcap_gui.analyses.result import format_value
 from railcap_gui.bundled import RESOURCES
 from railcap_gui.paint.chart import chart_pictures
 from railcap_gui.paint.pictures import Picture
+from railcap_gui.progress import Progress
 from railcap_gui.report.document import (
     Block,
     Cell,
@@ -22,6 +22,7 @@ from railcap_gui.report.document import (
     Text,
 )
 from railcap_gui.report.strips import Strips
+from railcap_gui.wording import counted
 
 _DRAWING_ROOM = (1180.0, 860.0)
 _CHART_ROOM = (1000.0, 2600.0)

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 from railcap_gui.layout.geometry import centre, compass, heading_deg
 from railcap_gui.tracknet.names import natural_key
+from railcap_gui.tracknet.steps import segment_of
 from railcap_gui.tracknet.topology import Topology
 from railcap_gui.tracknet.unions import Unions
 
@@ -51,7 +52,7 @@ def area_of(
             steps = list(net.plain_run(leg))
             passed = [net.end_node(step).index for step in steps]
             if passed[-1] in members and not any(node in cut_at for node in passed):
-                segments.update(step >> 1 for step in steps)
+                segments.update(segment_of(step) for step in steps)
     names = sorted((net.nodes[index].name for index in members), key=natural_key)
     return Area(name, tuple(names), members, frozenset(segments))
 

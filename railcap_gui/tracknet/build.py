@@ -10,6 +10,7 @@ from railcap_gui.tracknet.pieces import Leg, Piece, Site, cut_into_pieces
 from railcap_gui.tracknet.placing import Placed, assign, place_on_track
 from railcap_gui.tracknet.problems import Problem
 from railcap_gui.tracknet.reading import read_site
+from railcap_gui.tracknet.steps import is_backward, reverse, segment_of
 from railcap_gui.tracknet.topology import (
     Meeting,
     Node,
@@ -85,7 +86,7 @@ def _cut_segments(
 def _add_node(net: Topology, node: Node) -> None:
     net.nodes.append(node)
     for leg in node.legs:
-        net.segments[leg >> 1].nodes[leg & 1] = node.index
+        net.segment(leg).nodes[is_backward(leg)] = node.index
 
 
 def _read_sites(
@@ -191,8 +192,8 @@ def _add_signals(net: Topology, arrivals: list[Arrival]) -> None:
         if not isinstance(signal, Signal):
             continue
         node = net.end_node(step) if at_end else net.start_node(step)
-        other = _across(node, step ^ 1 if at_end else step)
-        ways = (step, other) if at_end else (None if other is None else other ^ 1, step)
+        other = _across(node, reverse(step) if at_end else step)
+        ways = (step, other) if at_end else (None if other is None else reverse(other), step)
         first = taken.setdefault(ways, signal)
         if first is signal:
             net.signals.append(SignalPlace(signal, signal.name, node.index, *ways))
@@ -215,13 +216,13 @@ def _add_station_tracks(net: Topology, arrivals: list[Arrival]) -> None:
                 step = place.arriving
         sides = []
         clear: set[int] = set()
-        for first in (step ^ 1, step):
+        for first in (reverse(step), step):
             run = list(net.plain_run(first))
-            clear.update(s >> 1 for s in run)
+            clear.update(segment_of(s) for s in run)
             ends = (i for i, s in enumerate(run) if net.end_node(s).index in signalled)
             sides.append(run[: next(ends, len(run)) + 1])
-        steps = tuple(dict.fromkeys([s ^ 1 for s in reversed(sides[0])] + sides[1]))
-        first_stop = named.setdefault(min(steps) >> 1, stop)
+        steps = tuple(dict.fromkeys([reverse(s) for s in reversed(sides[0])] + sides[1]))
+        first_stop = named.setdefault(segment_of(min(steps)), stop)
         if first_stop is not stop:
             cause = (
                 f"Station tracks {stop.name} and {first_stop.name} are the same stretch of track"

@@ -13,6 +13,7 @@ from numpy.typing import NDArray
 from railcap_gui.tracknet.graph import Tracknet
 from railcap_gui.tracknet.locks import Locks, Overlap, locks_of, overlap_behind, shared
 from railcap_gui.tracknet.routes import Route
+from railcap_gui.tracknet.steps import reverse, segment_of
 
 KINDS = ("compatible", "same route", "diverging", "converging", "crossing", "opposing")
 """The cells of a locking table are positions in this list."""
@@ -142,7 +143,7 @@ class LockingTable:
         locked_by = [
             self.on_node.get(net.end_node(step).index)
             or self.on_node.get(net.start_node(step).index)
-            or _union(self.on_step[step], self.on_step[step ^ 1])
+            or _union(self.on_step[step], self.on_step[reverse(step)])
             for step in range(self.graph.step_count)
         ]
         rows = [0] * len(self.routes)
@@ -157,11 +158,11 @@ class LockingTable:
         held = {v: locks_of(graph, (), overlap) for v, overlap in self._overlaps.items()}
         holders: dict[int, list[int]] = {}
         for vertex, locks in held.items():
-            for resource in (*locks.whole, locks.partial[0][0] >> 1):
+            for resource in (*locks.whole, segment_of(locks.partial[0][0])):
                 holders.setdefault(resource, []).append(vertex)
         for vertex, locks in held.items():
             others = 0
-            for resource in (*locks.whole, locks.partial[0][0] >> 1):
+            for resource in (*locks.whole, segment_of(locks.partial[0][0])):
                 if resource < 0:
                     others |= self.on_node[~resource]
                 else:
@@ -214,7 +215,7 @@ class LockingTable:
         route = self.routes[index]
         against = 0
         for step in (*route.steps, *self.overlap(index).steps):
-            against |= self._with_overlaps[step ^ 1]
+            against |= self._with_overlaps[reverse(step)]
         left = self.rows[index]
         kinds = {}
         for kind, members in (

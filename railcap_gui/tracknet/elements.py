@@ -11,6 +11,7 @@ from string import ascii_lowercase
 from railcap_gui.tracknet.areas import links
 from railcap_gui.tracknet.names import natural_key
 from railcap_gui.tracknet.routes import RouteSet
+from railcap_gui.tracknet.steps import reverse, segment_of
 from railcap_gui.tracknet.topology import Node, Topology
 from railcap_gui.tracknet.unions import Unions
 
@@ -68,7 +69,7 @@ def basic_elements(routes: RouteSet) -> BasicElements:
 
 
 def _line_names(net: Topology, node: Node) -> list[str]:
-    return sorted(net.segments[leg >> 1].line.name for leg in node.legs)
+    return sorted(net.segment(leg).line.name for leg in node.legs)
 
 
 def _is_toe(node: Node, leg: int) -> bool:
@@ -100,7 +101,7 @@ class _Merger:
     def _label(self, element: int, label: int) -> None:
         for node in self.members[element]:
             for leg in node.legs:
-                self.entered[leg ^ 1] = label
+                self.entered[reverse(leg)] = label
 
     def merge(self, first: int, second: int) -> None:
         first, second = sorted((self.unions.find(first), self.unions.find(second)))
@@ -130,8 +131,10 @@ class _Merger:
         """The elements on some route through this one that avoids others, if there is any."""
         for node in self.members[element]:
             for leg in node.legs:
-                ahead = self._search(leg ^ 1, avoiding, forward=True)
-                behind = None if ahead is None else self._search(leg ^ 1, avoiding, forward=False)
+                ahead = self._search(reverse(leg), avoiding, forward=True)
+                behind = (
+                    None if ahead is None else self._search(reverse(leg), avoiding, forward=False)
+                )
                 if ahead is not None and behind is not None:
                     return (ahead | behind) - {_NO_ELEMENT}
         return None
@@ -197,12 +200,12 @@ def _describe(
         line_tracks.setdefault(element_beyond(node.legs[0]), []).append(letters[node.index])
     groups: dict[int, list[str]] = {}
     for track in net.tracks:
-        for element in {element_beyond(track.steps[0] ^ 1), element_beyond(track.steps[-1])}:
+        for element in {element_beyond(reverse(track.steps[0])), element_beyond(track.steps[-1])}:
             groups.setdefault(element, []).append(track.name)
     inner: dict[int, set[int]] = {}
     for first, second, steps in open_links:
         if unions.find(first) == unions.find(second):
-            inner.setdefault(unions.find(first), set()).update(step >> 1 for step in steps)
+            inner.setdefault(unions.find(first), set()).update(segment_of(step) for step in steps)
 
     found = [
         sorted(group, key=lambda index: natural_key(net.nodes[index].name))

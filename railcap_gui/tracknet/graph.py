@@ -11,6 +11,7 @@ from functools import cached_property
 from typing import Literal, NamedTuple
 
 from railcap_gui.tracknet.primitives import Primitive, cut_into_primitives
+from railcap_gui.tracknet.steps import reverse, segment_of
 from railcap_gui.tracknet.topology import SignalPlace, Topology
 
 ArcConflictKind = Literal["same segment", "opposite directions", "switch", "diamond"]
@@ -55,13 +56,13 @@ class Tracknet:
 
     def _arcs_after(self, step: int, primitive: int) -> tuple[Arc, ...]:
         net = self.net
-        node, length_m = net.end_node(step), net.segments[step >> 1].length_m
+        node, length_m = net.end_node(step), net.segment(step).length_m
         if not node.passages:
             return (Arc(step, self.sink[node.index], length_m, 0, 0, primitive),)
         ways = [
-            (way, way.second if way.first == step ^ 1 else way.first)
+            (way, way.second if way.first == reverse(step) else way.first)
             for way in node.passages
-            if step ^ 1 in (way.first, way.second)
+            if reverse(step) in (way.first, way.second)
         ]
         if len(ways) > 1:
             ways.sort(key=lambda w: (w[0].branches, round(w[0].turn_deg, 2), self.line_name(w[1])))
@@ -73,7 +74,7 @@ class Tracknet:
         )
 
     def line_name(self, step: int) -> str:
-        return self.net.segments[step >> 1].line.name
+        return self.net.segment(step).line.name
 
     @cached_property
     def reversals(self) -> dict[int, tuple[Arc, ...]]:
@@ -85,17 +86,17 @@ class Tracknet:
                 continue
             for leg in node.legs:
                 stretch = tuple(net.plain_run(leg, across_diamonds=True))
-                if net.allows(leg) and net.allows(leg ^ 1):
+                if net.allows(leg) and net.allows(reverse(leg)):
                     stretch = self._two_way_part(stretch)
                     length_m = 2 * net.length_m(stretch)
                     found[leg] = tuple(
                         back._replace(tail=leg, length_m=length_m, stretch=stretch)
-                        for back in self.onward[leg ^ 1]
+                        for back in self.onward[reverse(leg)]
                     )
         return found
 
     def _two_way_part(self, steps: tuple[int, ...]) -> tuple[int, ...]:
-        both = [self.net.segments[step >> 1].line.direction == "both" for step in steps]
+        both = [self.net.segment(step).line.direction == "both" for step in steps]
         return steps if all(both) else steps[: both.index(False)]
 
     def arcs(self) -> Iterator[Arc]:
@@ -111,7 +112,7 @@ class Tracknet:
         for arc in self.arcs():
             steps = arc.stretch or (arc.tail,)
             for step in steps:
-                on_segment.setdefault(step >> 1, []).append(arc)
+                on_segment.setdefault(segment_of(step), []).append(arc)
             # A reversal crosses the switch behind it, and any diamond on its stretch.
             crossed = map(net.start_node, steps) if arc.stretch else [net.end_node(arc.tail)]
             for node in crossed:
@@ -120,7 +121,7 @@ class Tracknet:
         found: dict[frozenset[Arc], ArcConflict] = {}
         for arcs in on_segment.values():
             for first, second in _pairs(arcs):
-                opposed = first.tail == second.tail ^ 1
+                opposed = first.tail == reverse(second.tail)
                 kind: ArcConflictKind = "opposite directions" if opposed else "same segment"
                 found.setdefault(frozenset((first, second)), ArcConflict(first, second, kind))
         for index, arcs in on_node.items():

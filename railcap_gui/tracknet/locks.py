@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from railcap_gui.tracknet.graph import Tracknet
+from railcap_gui.tracknet.steps import reverse, segment_of
 
 _HAIR_M = 1e-6
 
@@ -35,7 +36,7 @@ def resources(graph: Tracknet, steps: Sequence[int]) -> list[int]:
         node = graph.net.start_node(step)
         if i and node.is_junction:
             held.append(~node.index)
-        held.append(step >> 1)
+        held.append(segment_of(step))
     return held
 
 
@@ -61,7 +62,7 @@ def locks_of(graph: Tracknet, steps: Sequence[int], overlap: Overlap | None = No
     if not overlap or not overlap.steps:
         return Locks(frozenset(whole))
     last = overlap.steps[-1]
-    free_m = graph.net.segments[last >> 1].length_m - overlap.last_m
+    free_m = graph.net.segment(last).length_m - overlap.last_m
     return Locks(frozenset(whole + resources(graph, overlap.steps)[:-1]), ((last, free_m),))
 
 
@@ -69,10 +70,12 @@ def shared(graph: Tracknet, first: Locks, second: Locks) -> set[int]:
     """The resources that both need. Two overlaps may share a long segment without meeting."""
     both = set(first.whole & second.whole)
     for one, other in ((first, second), (second, first)):
-        both.update(step >> 1 for step, _ in one.partial if step >> 1 in other.whole)
+        both.update(segment_of(step) for step, _ in one.partial if segment_of(step) in other.whole)
     for step, free_m in first.partial:
-        length_m = graph.net.segments[step >> 1].length_m
+        length_m = graph.net.segment(step).length_m
         for other_step, other_free_m in second.partial:
-            if step == other_step or (step == other_step ^ 1 and free_m + other_free_m < length_m):
-                both.add(step >> 1)
+            if step == other_step or (
+                step == reverse(other_step) and free_m + other_free_m < length_m
+            ):
+                both.add(segment_of(step))
     return both

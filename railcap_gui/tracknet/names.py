@@ -9,6 +9,7 @@ from railcap_gui.layout.geometry import ON_TRACK_M
 from railcap_gui.layout.model import Layout, NodeName, Point
 from railcap_gui.tracknet.placing import nearby
 from railcap_gui.tracknet.problems import Problem
+from railcap_gui.tracknet.steps import is_backward
 from railcap_gui.tracknet.topology import Node, Topology
 
 
@@ -52,9 +53,9 @@ def give_names(net: Topology, layout: Layout) -> None:
     ends = [node for node in net.nodes if node.is_free_end and not node.name]
     for node in _recall(net, ends, [n for n in layout.node_names if n.free_end], places):
         # Named after the line, so that the name does not depend on the rest of the drawing.
-        line = net.segments[node.legs[0] >> 1].line.name
+        line = net.segment(node.legs[0]).line.name
         space = "" if line[-1:].isdigit() else " "
-        node.name = unique(f"{line}{space}{'ab'[node.legs[0] & 1]}", places)
+        node.name = unique(f"{line}{space}{'ab'[is_backward(node.legs[0])]}", places)
 
     numbers: set[str] = set()
     junctions = [node for node in net.nodes if node.is_junction]
@@ -81,7 +82,7 @@ def remember_names(layout: Layout, net: Topology) -> Layout:
 
 
 def _lines_at(net: Topology, node: Node) -> tuple[int, ...]:
-    return tuple(sorted({net.segments[leg >> 1].line.id for leg in node.legs}))
+    return tuple(sorted({net.segment(leg).line.id for leg in node.legs}))
 
 
 def _recall(net: Topology, nodes: list[Node], names: list[NodeName], taken: set[str]) -> list[Node]:

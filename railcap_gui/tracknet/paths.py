@@ -9,6 +9,7 @@ from typing import NamedTuple
 from railcap_gui.tracknet.graph import Arc
 from railcap_gui.tracknet.places import Place
 from railcap_gui.tracknet.routes import SAME_LENGTH_M, RouteSet, arrival_preference
+from railcap_gui.tracknet.steps import reverse
 
 REVERSAL_S = 120.0
 """Added for each reversal when paths are compared by time: the driver must change ends."""
@@ -169,7 +170,7 @@ class _Search:
         return vertex if vertex in self.banned else -1
 
     def _usable(self, step: int) -> bool:
-        return not self.rules.electric or self.net.segments[step >> 1].line.electrified
+        return not self.rules.electric or self.net.segment(step).line.electrified
 
     def _moves(self, move: _Move) -> list[_Move]:
         vertex, passed, route_start = move.state
@@ -199,7 +200,7 @@ class _Search:
                         reversals=after.reversals + 1,
                         time_s=after.time_s + REVERSAL_S,
                     )
-                    back = _State(vertex ^ 1, state.passed_via, self._watch(vertex ^ 1))
+                    back = _State(reverse(vertex), state.passed_via, self._watch(reverse(vertex)))
                     moves.append(_Move(move, arc, back, turned, move.origin, turned=True))
         if self.rules.shunting and move.arc is not None and not move.arc.stretch:
             moves += self._shunts(move)
@@ -213,7 +214,7 @@ class _Search:
         return next((v for v in ahead if v in self.routes.ends), None) in self.banned[route_start]
 
     def _time_s(self, step: int, length_m: float) -> float:
-        return length_m * 3.6 / self.net.segments[step >> 1].line.limit_kmh
+        return length_m * 3.6 / self.net.segment(step).line.limit_kmh
 
     def _shunts(self, move: _Move) -> list[_Move]:
         arcs = self.graph.reversals.get(move.state.vertex)
@@ -225,7 +226,7 @@ class _Search:
             return []
         full_m = self.net.length_m(stretch)
         out_m = full_m if length_m is None else length_m
-        time_s = sum(self._time_s(s, self.net.segments[s >> 1].length_m) for s in stretch)
+        time_s = sum(self._time_s(s, self.net.segment(s).length_m) for s in stretch)
         time_s -= self._time_s(stretch[-1], full_m - out_m)
         passed = move.state.passed_via
         cost = move.cost
@@ -250,9 +251,9 @@ class _Search:
         tried: dict[int, float] = {}
         while stack:
             step, left_m, used = stack.pop()
-            if step >= self.graph.step_count or step in used or step ^ 1 in used:
+            if step >= self.graph.step_count or step in used or reverse(step) in used:
                 continue
-            segment = self.net.segments[step >> 1]
+            segment = self.net.segment(step)
             if segment.line.direction != "both" or not self._usable(step):
                 continue
             if left_m >= tried.get(step, float("inf")) - SAME_LENGTH_M:
@@ -279,7 +280,7 @@ class _Search:
             if move.arc.stretch:
                 spare_m = max(0.0, self.net.length_m(move.arc.stretch) - move.arc.length_m / 2)
                 runs.append(Run((*steps, *move.arc.stretch), skip_m, spare_m, shunts=True))
-                steps, skip_m = [step ^ 1 for step in reversed(move.arc.stretch)], spare_m
+                steps, skip_m = [reverse(step) for step in reversed(move.arc.stretch)], spare_m
                 continue
             steps.append(move.arc.tail)
             if move.turned:

@@ -8,6 +8,7 @@ Lines are cut half way between neighbouring switches.
 from dataclasses import dataclass, field
 from typing import Literal
 
+from railcap_gui.tracknet.steps import reverse, segment_of
 from railcap_gui.tracknet.topology import Topology
 
 PrimitiveKind = Literal["crossover", "turnout", "slip", "line"]
@@ -27,8 +28,8 @@ def cut_into_primitives(net: Topology) -> list[Primitive]:
     for node in net.nodes:
         for way in node.passages:
             if way.through:
-                straight_on[way.first ^ 1] = way.second
-                straight_on[way.second ^ 1] = way.first
+                straight_on[reverse(way.first)] = way.second
+                straight_on[reverse(way.second)] = way.first
     strands = _strands(len(net.segments), straight_on)
 
     primitives: list[Primitive] = []
@@ -36,13 +37,15 @@ def cut_into_primitives(net: Topology) -> list[Primitive]:
 
     def add(kind: PrimitiveKind, nodes: list[int], steps: list[int]) -> None:
         for node in nodes:
-            steps = steps + [leg ^ 1 for leg in net.nodes[node].legs if leg ^ 1 in straight_on]
+            steps = steps + [
+                reverse(leg) for leg in net.nodes[node].legs if reverse(leg) in straight_on
+            ]
         for step in steps:
             owner.setdefault(step, len(primitives))
         primitives.append(Primitive(kind, nodes))
 
     for strand in strands:
-        arrivals = [step for step in (strand[0] ^ 1, strand[-1]) if step not in straight_on]
+        arrivals = [step for step in (reverse(strand[0]), strand[-1]) if step not in straight_on]
         branches = [step for step in arrivals if net.end_node(step).is_junction]
         plain = all(net.end_node(step).kind in ("joint", "diamond") for step in strand[:-1])
         if len(branches) == 2 and plain:
@@ -55,7 +58,7 @@ def cut_into_primitives(net: Topology) -> list[Primitive]:
             add("slip", [node.index], [])
 
     for strand in strands:
-        halves = [half for step in strand for half in (step ^ 1, step)]
+        halves = [half for step in strand for half in (reverse(step), step)]
         if not any(half in owner for half in halves):
             add("line", [], halves[:1])
         _spread(net, halves, owner)
@@ -70,11 +73,11 @@ def _strands(segments: int, straight_on: dict[int, int]) -> list[list[int]]:
     seen: set[int] = set()
     steps = range(2 * segments)
     # Strands with an end first; what is left over are rings.
-    for first in (*(step for step in steps if step ^ 1 not in straight_on), *steps):
+    for first in (*(step for step in steps if reverse(step) not in straight_on), *steps):
         strand = []
         step: int | None = first
-        while step is not None and step >> 1 not in seen:
-            seen.add(step >> 1)
+        while step is not None and segment_of(step) not in seen:
+            seen.add(segment_of(step))
             strand.append(step)
             step = straight_on.get(step)
         if strand:
@@ -91,6 +94,6 @@ def _spread(net: Topology, halves: list[int], owner: dict[int, int]) -> None:
             if half in owner:
                 distance_m, current = 0.0, owner[half]
             elif current is not None:
-                distance_m += net.segments[half >> 1].length_m / 2
+                distance_m += net.segment(half).length_m / 2
                 nearest[half] = min(nearest.get(half, (distance_m, current)), (distance_m, current))
     owner.update((half, primitive) for half, (_, primitive) in nearest.items())

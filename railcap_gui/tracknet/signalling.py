@@ -11,6 +11,7 @@ from railcap_gui.layout.view import main_axis_deg
 from railcap_gui.tracknet.contacts import PolylineIndex
 from railcap_gui.tracknet.derived import Derived
 from railcap_gui.tracknet.names import unique
+from railcap_gui.tracknet.steps import reverse, segment_of
 from railcap_gui.tracknet.topology import Node, Topology
 
 HOME_M = 100.0
@@ -37,8 +38,8 @@ def with_signals(derived: Derived) -> Layout:
         run = list(net.plain_run(leg))
         passed = [net.end_node(step) for step in run]
         track = next((tracks[n.index] for n in passed if n.index in tracks), None)
-        guarded = any(step ^ 1 in derived.graph.signal_at for step in run)
-        if guarded or not net.allows(leg ^ 1) or passed[-1].kind == "blocked":
+        guarded = any(reverse(step) in derived.graph.signal_at for step in run)
+        if guarded or not net.allows(reverse(leg)) or passed[-1].kind == "blocked":
             continue
         if passed[-1].kind == "boundary" and not passed[-1].inbound and track is None:
             continue
@@ -76,9 +77,9 @@ def _leaves_throat(net: Topology, node: Node, run: list[int]) -> bool:
     far, length_m = net.end_node(run[-1]), net.length_m(run)
     if not far.is_junction:
         return far.kind == "boundary" or length_m > _STUB_M
-    if all(net.segments[step >> 1].line.kind == "crossover" for step in run):
+    if all(net.segment(step).line.kind == "crossover" for step in run):
         return False
-    frogs = not _is_toe(node, run[0]) and not _is_toe(far, run[-1] ^ 1)
+    frogs = not _is_toe(node, run[0]) and not _is_toe(far, reverse(run[-1]))
     # A loop has a twin: another track that it can be reached instead of, at both ends.
     twin = any(net.end_node([*net.plain_run(leg)][-1]) is far for leg in node.legs if leg != run[0])
     return length_m > (_LOOP_M if frogs and twin else _THROAT_M)
@@ -90,8 +91,8 @@ def _fouling_m(
     """How far out a train must stand to be clear of trains on the junction's other legs."""
     if _is_toe(node, run[0]):
         return 0.0
-    others = {step >> 1 for leg in node.legs for step in net.plain_run(leg)}
-    others -= {step >> 1 for step in run}
+    others = {segment_of(step) for leg in node.legs for step in net.plain_run(leg)}
+    others -= {segment_of(step) for step in run}
     offsets_m = range(5, int(min(shape.length_m / 2, 150)), 5)
     hits = index.near([shape.point_at(m) for m in offsets_m], _FOULING_M)
     close = [

@@ -1,8 +1,6 @@
 """The track as nodes and segments.
 
-A **segment** is track between two nodes. A **step** is a segment in one direction, numbered
-`2 * segment` along its line and `2 * segment + 1` against it. So `step >> 1` is its segment
-and `step ^ 1` is its reverse.
+A **segment** is track between two nodes. A **step** is a segment in one direction: see `steps`.
 """
 
 from collections.abc import Iterable, Iterator
@@ -12,6 +10,7 @@ from typing import NamedTuple
 from railcap_gui.layout.model import End, Line, Mark, Point, Signal, Stop
 from railcap_gui.tracknet.problems import Problem
 from railcap_gui.tracknet.reading import NodeKind
+from railcap_gui.tracknet.steps import Step, is_backward, reverse, segment_of
 
 JUNCTION_KINDS = frozenset({"switch", "diamond", "single_slip", "double_slip"})
 
@@ -43,7 +42,7 @@ class Node:
     index: int
     at: Point
     kind: NodeKind
-    legs: list[int]
+    legs: list[Step]
     passages: list[Passage] = field(default_factory=list)
     switches: int = 0
     """2 where two switches stand back to back."""
@@ -104,7 +103,7 @@ class StationTrack:
     name: str
     node: int
     """Where the stop stands."""
-    steps: tuple[int, ...]
+    steps: tuple[Step, ...]
     """From one end to the other, as far as the signals or switches on either side."""
     length_m: float
     clear_length_m: float
@@ -128,28 +127,31 @@ class Topology:
     tracks: list[StationTrack] = field(default_factory=list)
     problems: list[Problem] = field(default_factory=list)
 
-    def start_node(self, step: int) -> Node:
-        return self.nodes[self.segments[step >> 1].nodes[step & 1]]
+    def segment(self, step: Step) -> Segment:
+        return self.segments[segment_of(step)]
 
-    def end_node(self, step: int) -> Node:
-        return self.nodes[self.segments[step >> 1].nodes[~step & 1]]
+    def start_node(self, step: Step) -> Node:
+        return self.nodes[self.segment(step).nodes[is_backward(step)]]
 
-    def length_m(self, steps: Iterable[int]) -> float:
-        return sum(self.segments[step >> 1].length_m for step in steps)
+    def end_node(self, step: Step) -> Node:
+        return self.nodes[self.segment(step).nodes[not is_backward(step)]]
 
-    def points(self, steps: Iterable[int]) -> tuple[Point, ...]:
+    def length_m(self, steps: Iterable[Step]) -> float:
+        return sum(self.segment(step).length_m for step in steps)
+
+    def points(self, steps: Iterable[Step]) -> tuple[Point, ...]:
         """The polyline along consecutive steps."""
         points: list[Point] = []
         for step in steps:
-            part = self.segments[step >> 1].points
-            points += (part[::-1] if step & 1 else part)[bool(points) :]
+            part = self.segment(step).points
+            points += (part[::-1] if is_backward(step) else part)[bool(points) :]
         return tuple(points)
 
-    def allows(self, step: int) -> bool:
+    def allows(self, step: Step) -> bool:
         """Whether the line's direction of use lets trains take this step."""
-        return self.segments[step >> 1].line.direction != ("forward" if step & 1 else "backward")
+        return self.segment(step).line.direction != ("forward" if is_backward(step) else "backward")
 
-    def plain_run(self, step: int, across_diamonds: bool = False) -> Iterator[int]:
+    def plain_run(self, step: Step, across_diamonds: bool = False) -> Iterator[Step]:
         """This step and those that follow it, up to the next junction or end."""
         first = step
         while True:
@@ -158,8 +160,8 @@ class Topology:
             if node.kind != "joint" and not (across_diamonds and node.kind == "diamond"):
                 return
             for way in node.passages:
-                if step ^ 1 in (way.first, way.second):
-                    step = way.first + way.second - (step ^ 1)
+                if reverse(step) in (way.first, way.second):
+                    step = way.first + way.second - (reverse(step))
                     break
             if step == first:
                 return

@@ -20,6 +20,7 @@ from msgspec import Meta
 from railcap_gui.settings import Section
 from railcap_gui.tracknet.derived import Derived
 from railcap_gui.tracknet.paths import REVERSAL_S
+from railcap_gui.tracknet.steps import reverse, segment_of
 from railcap_gui.traffic.halts import Call, Course, courses_of
 from railcap_gui.traffic.movements import Movement, Stage
 from railcap_gui.traffic.running import HAIR_M, Profile, offsets_m, run_profile
@@ -305,7 +306,7 @@ class Timer:
                 if i in junctions:
                     hold(~net.start_node(step).index, since_s, offsets[i], number, step)
                 ahead_m = next((offsets[j] for j in junctions if j > i), clear_m)
-                hold(step >> 1, since_s, ahead_m, number, step)
+                hold(segment_of(step), since_s, ahead_m, number, step)
 
             # An overlap is given up once the train has come to a stand in front of it.
             stood = [x for x in stands if reach_m < x <= end_m + HAIR_M]
@@ -317,18 +318,18 @@ class Timer:
                     end_s = released_s(end_m + at_m) if stood_s is None else stood_s
                     blocks.append(Block(~node.index, start_s, end_s, number, step))
                 end_s = released_s(clear_m) if stood_s is None else stood_s
-                overlaps.append(Block(step >> 1, start_s, end_s, number, step))
+                overlaps.append(Block(segment_of(step), start_s, end_s, number, step))
         return still_under
 
     def _stood_on(
         self, movement: Movement, course: Course, under: list[Block], own: range
     ) -> list[tuple[int, int]]:
         """(resource, step) for the track behind a standing train's stop, and its `own` steps."""
-        steps: list[int] = [block.step ^ 1 for block in reversed(under) if block.resource >= 0]
+        steps: list[int] = [reverse(block.step) for block in reversed(under) if block.resource >= 0]
         track = movement.path.origin.track
         if track and 0 in course.stages:
             forward = course.steps[0] in track.steps
-            steps = list(track.steps) if forward else [step ^ 1 for step in track.steps[::-1]]
+            steps = list(track.steps) if forward else [reverse(step) for step in track.steps[::-1]]
         ahead = set(course.steps)
         steps = [step for step in steps if step not in ahead] + [course.steps[i] for i in own]
-        return [(step >> 1, step) for step in steps]
+        return [(segment_of(step), step) for step in steps]

@@ -9,6 +9,7 @@ from railcap_gui.tracknet.derived import Derived
 from railcap_gui.tracknet.locks import Locks, Overlap, locks_of, overlap_behind
 from railcap_gui.tracknet.paths import Path, PathRules, Run, find_path
 from railcap_gui.tracknet.places import Place
+from railcap_gui.tracknet.steps import segment_of
 from railcap_gui.tracknet.topology import StationTrack
 from railcap_gui.traffic.model import NO_CLASS, TrafficRow, TrainClass, names_in
 from railcap_gui.traffic.trains import class_named, train_of
@@ -231,7 +232,7 @@ def _with_promotions(derived: Derived, path: Path, electric: bool) -> Path:
             if route and route.promoted and part[-1] in route.steps:
                 variant = route.steps[: route.steps.index(part[-1]) + 1]
                 passed = [{net.end_node(s).index for s in way} for way in (part, variant)]
-                wired = not electric or all(net.segments[s >> 1].line.electrified for s in variant)
+                wired = not electric or all(net.segment(s).line.electrified for s in variant)
                 if wired and (not path.via or path.via.node not in passed[0] - passed[1]):
                     length_m += net.length_m(variant) - net.length_m(part)
                     branches += _branches(derived, variant) - _branches(derived, part)
@@ -279,7 +280,7 @@ def stages_of(derived: Derived, path: Path, stop_node: int | None) -> tuple[Stag
                 overlap = overlap_behind(graph, head, derived.overlap_m, onward)
             locks = locks_of(graph, steps, overlap)
             if i == 0 and standing:
-                locks |= Locks(frozenset(step >> 1 for step in standing.steps))
+                locks |= Locks(frozenset(segment_of(step) for step in standing.steps))
             stages.append(Stage(_stage_name(derived, steps, head), number, steps, overlap, locks))
     return tuple(stages)
 

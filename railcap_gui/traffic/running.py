@@ -75,7 +75,7 @@ def _place(sample: Sample) -> float:
 
 def offsets_m(net: Topology, steps: Sequence[int]) -> list[float]:
     """Where each step starts, and then where the last one ends."""
-    return [0.0, *accumulate(net.segments[step >> 1].length_m for step in steps)]
+    return [0.0, *accumulate(net.segment(step).length_m for step in steps)]
 
 
 def speed_limits(
@@ -85,7 +85,7 @@ def speed_limits(
     begins: list[float] = []
     limits: list[float] = []
     for at_m, step in zip(offsets_m(net, steps), steps, strict=False):
-        limit_ms = min(net.segments[step >> 1].line.limit_kmh, train.top_speed_kmh) / 3.6
+        limit_ms = min(net.segment(step).line.limit_kmh, train.top_speed_kmh) / 3.6
         if not limits or limit_ms != limits[-1]:
             begins.append(at_m)
             limits.append(limit_ms)

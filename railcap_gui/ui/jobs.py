@@ -11,7 +11,7 @@ from typing import Any
 
 from PySide6.QtCore import QObject, Qt, QTimer, Signal
 
-from railcap_gui import worker
+from railcap_gui.ui import worker
 
 _WORKERS = 2
 # A job that is no longer wanted may finish, if that is quicker than starting a new worker.

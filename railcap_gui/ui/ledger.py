@@ -13,9 +13,9 @@ import msgspec
 from PySide6.QtCore import QObject, QTimer, Signal
 
 from railcap_gui.analyses.base import Analysis, Inputs, analyses
-from railcap_gui.analyses.comparison.entries import FACTS, GLANCE, Entry, Outcome, outcome_of
 from railcap_gui.analyses.result import Result
-from railcap_gui.study import Alternative
+from railcap_gui.design.comparison.entries import FACTS, GLANCE, Entry, Outcome, outcome_of
+from railcap_gui.study.model import Alternative
 from railcap_gui.ui.jobs import Job
 from railcap_gui.ui.session import Session
 

@@ -16,14 +16,14 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
-from railcap_gui.analyses.base import counted
 from railcap_gui.files import errands, formats
 from railcap_gui.files.options import EXTRA_RAILWAYS, METRES_PER_UNIT
-from railcap_gui.study import Study
+from railcap_gui.study.model import Study
 from railcap_gui.ui.widgets.fields import Choice
 from railcap_gui.ui.widgets.plain import label
 from railcap_gui.ui.widgets.waiting import Waiting
 from railcap_gui.ui.window import MainWindow
+from railcap_gui.wording import counted
 
 Options = Mapping[str, Any]
 Standard = QDialogButtonBox.StandardButton

@@ -11,7 +11,8 @@ from railcap_gui.analyses.result import Result
 from railcap_gui.layout.hits import Hits, Vertex
 from railcap_gui.layout.model import Layout, LayoutObject, Point
 from railcap_gui.settings import InterlockingSettings, Section
-from railcap_gui.study import Alternative, History, Step, Study
+from railcap_gui.study.history import Edit, History
+from railcap_gui.study.model import Alternative, Study
 from railcap_gui.tracknet.derived import Derived
 from railcap_gui.traffic.movements import unrouted
 from railcap_gui.ui.display import Display
@@ -139,7 +140,7 @@ class Session(QObject):
             return
         if show is not None and show != self._number:
             self._number, self.selection = show, Selection()
-        self.history.push(Step(name, study, self._number, merge_key))
+        self.history.push(Edit(name, study, self._number, merge_key))
         self._update()
 
     def edit_layout(self, name: str, layout: Layout, merge_key: str = "") -> None:
@@ -155,7 +156,7 @@ class Session(QObject):
     def redo(self) -> None:
         self._return_to(self.history.redo())
 
-    def _return_to(self, step: Step | None) -> None:
+    def _return_to(self, step: Edit | None) -> None:
         if step:
             same = step.alternative == self._number
             self.selection = Selection(self.selection.ids) if same else Selection()

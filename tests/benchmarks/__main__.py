@@ -27,7 +27,7 @@ PARTS = {
 def print_part(part):
     module, function = PARTS[part].split(".")
     if module == "window":
-        from railcap_gui.app import application
+        from railcap_gui.app.start import application
 
         application()
     for row in getattr(import_module(f"tests.benchmarks.{module}"), function)():

@@ -7,13 +7,13 @@ from statistics import median
 from ortools.sat.python import cp_model
 
 from railcap_gui.analyses.base import Inputs
-from railcap_gui.analyses.budget import Budget
 from railcap_gui.analyses.junction.grouping import group_trains
 from railcap_gui.analyses.junction.problem import problem_of
 from railcap_gui.analyses.platforming.network import Network, best_order
 from railcap_gui.analyses.platforming.scores import Scorer
 from railcap_gui.analyses.platforming.settings import PlatformingSettings
 from railcap_gui.files.traffic_table import read_traffic
+from railcap_gui.operations.budget import Budget
 from railcap_gui.traffic.model import TrafficRow
 from tests.benchmarks.measuring import CASES, Row, seconds
 from tests.drawings import case

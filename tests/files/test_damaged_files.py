@@ -12,7 +12,7 @@ import pytest
 from railcap_gui.cli import main
 from railcap_gui.files.formats import write_file
 from railcap_gui.files.traffic_table import read_traffic
-from railcap_gui.study import Study
+from railcap_gui.study.model import Study
 from tests.drawings import CASES, case
 from tests.files.maps import station
 

@@ -6,8 +6,8 @@ from pathlib import Path
 import msgspec
 import pytest
 
-from railcap_gui.analyses.base import all_sections
 from railcap_gui.files.study_file import VERSION, read_study, study_bytes
+from railcap_gui.study.sections import all_sections
 from railcap_gui.tracknet.derived import Derived
 
 FOLDER = Path(__file__).parents[1] / "studies"

@@ -8,7 +8,7 @@ from pyproj import Transformer
 
 from railcap_gui.files.formats import open_study, write_file
 from railcap_gui.layout.model import RouteRule
-from railcap_gui.study import Study
+from railcap_gui.study.model import Study
 from railcap_gui.tracknet.derived import Derived
 from tests.drawings import CASES, case, draw, line, random_layout, signal
 from tests.files.maps import lon_lat, station

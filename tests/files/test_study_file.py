@@ -17,7 +17,7 @@ from railcap_gui.files.study_file import (
     write_study,
 )
 from railcap_gui.settings import InterlockingSettings, Settings
-from railcap_gui.study import Study
+from railcap_gui.study.model import Study
 from railcap_gui.traffic.model import TrafficRow
 from tests.drawings import case, draw, line
 
@@ -114,9 +114,9 @@ def test_what_is_missing_takes_its_default(path):
 
 
 def test_older_versions_are_migrated(path, monkeypatch):
-    monkeypatch.setattr(study_file, "VERSION", 3)
-    monkeypatch.setitem(study_file.MIGRATIONS, 1, lambda d: d | {"traffic": [{"name": "a"}]})
-    monkeypatch.setitem(study_file.MIGRATIONS, 2, lambda d: d | {"traffic": d["traffic"] * 2})
+    monkeypatch.setattr(study_file, "VERSION", 4)
+    monkeypatch.setitem(study_file.MIGRATIONS, 2, lambda d: d | {"traffic": [{"name": "a"}]})
+    monkeypatch.setitem(study_file.MIGRATIONS, 3, lambda d: d | {"traffic": d["traffic"] * 2})
     assert read_study(path).traffic == (TrafficRow("a"),) * 2
 
 

@@ -8,7 +8,7 @@ from railcap_gui.bundled import EXAMPLES
 from railcap_gui.files.formats import open_study
 from railcap_gui.report import errands
 from railcap_gui.report.choices import Choices
-from railcap_gui.study import Alternative, Study
+from railcap_gui.study.model import Alternative, Study
 from railcap_gui.traffic.model import TrafficRow
 from tests.drawings import draw, end, line, stop
 from tests.report.names import FORMULA, MARKUP, PLACES, SCRIPT

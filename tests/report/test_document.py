@@ -10,7 +10,7 @@ from railcap_gui.report.building import build
 from railcap_gui.report.choices import Choices
 from railcap_gui.report.document import Drawing, Listing, Text
 from railcap_gui.settings import Settings, titled_settings
-from railcap_gui.study import Alternative, Study
+from railcap_gui.study.model import Alternative, Study
 from tests.drawings import draw, line
 from tests.report.names import FORMULA, MARKUP, PLACES
 

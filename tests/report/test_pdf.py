@@ -15,7 +15,7 @@ from railcap_gui.report.choices import PAPERS, Choices
 from railcap_gui.report.document import Chapter, Document, Part, listing
 from railcap_gui.report.pdf import pdf_bytes
 from railcap_gui.report.strips import Strips, cut_into_strips
-from railcap_gui.study import Alternative, Study
+from railcap_gui.study.model import Alternative, Study
 from railcap_gui.tracknet.derived import Derived
 from tests.drawings import case, crossover, draw, line
 from tests.report.names import FORMULA, MARKUP, PLACES

@@ -6,7 +6,7 @@ from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QApplication
 
 from railcap_gui.layout.model import Layout
-from railcap_gui.study import Study
+from railcap_gui.study.model import Study
 from railcap_gui.ui.features.documents import Documents
 
 LEFT, RIGHT, NONE = Qt.MouseButton.LeftButton, Qt.MouseButton.RightButton, Qt.MouseButton.NoButton

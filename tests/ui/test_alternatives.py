@@ -5,11 +5,11 @@ from PySide6.QtCore import QPoint, Qt
 from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QApplication, QFileDialog, QInputDialog
 
-from railcap_gui.analyses.comparison import difference
 from railcap_gui.bundled import EXAMPLES
+from railcap_gui.design.comparison import difference
 from railcap_gui.files.formats import open_study
 from railcap_gui.layout.edits import without
-from railcap_gui.study import Study
+from railcap_gui.study.model import Study
 from railcap_gui.traffic.model import TrafficRow
 from railcap_gui.ui.features.alternatives.managing import Alternatives
 from railcap_gui.ui.ledger import Ledger

@@ -14,7 +14,7 @@ from PySide6.QtWidgets import QApplication, QCommandLinkButton, QDialogButtonBox
 from railcap_gui.bundled import EXAMPLES
 from railcap_gui.files.study_file import read_study, write_study
 from railcap_gui.paint.theme import DARK
-from railcap_gui.study import Study
+from railcap_gui.study.model import Study
 from railcap_gui.tracknet.derived import Derived
 from railcap_gui.ui.features.documents import Documents
 from railcap_gui.ui.features.failures import Failures

@@ -10,7 +10,7 @@ from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QApplication, QFileDialog
 
 from railcap_gui.paint.theme import DARK
-from railcap_gui.study import Study
+from railcap_gui.study.model import Study
 from railcap_gui.traffic.model import TrafficRow
 from railcap_gui.ui.features.exporting import Exporting
 from tests.drawings import draw, end, line

@@ -8,7 +8,7 @@ from PySide6.QtWidgets import QApplication, QLabel
 
 from railcap_gui.files.study_file import read_study, write_study
 from railcap_gui.layout.view import View
-from railcap_gui.study import Alternative, Study
+from railcap_gui.study.model import Alternative, Study
 from railcap_gui.traffic.model import TrafficRow
 from railcap_gui.ui.canvas.describing import title_of
 from railcap_gui.ui.features.context import ContextMenu

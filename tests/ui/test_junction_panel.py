@@ -3,7 +3,7 @@ from dataclasses import replace
 from PySide6.QtWidgets import QFileDialog
 
 from railcap_gui.files.traffic_table import read_traffic
-from railcap_gui.study import Study
+from railcap_gui.study.model import Study
 from tests.drawings import case
 from tests.ui.sheets import choose, type_into
 

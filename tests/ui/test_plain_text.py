@@ -4,7 +4,7 @@ from PySide6.QtCore import Qt
 from PySide6.QtGui import QAction
 from PySide6.QtWidgets import QApplication, QLabel, QTabBar, QTableView, QTextEdit, QWidget
 
-from railcap_gui.study import Alternative, Study
+from railcap_gui.study.model import Alternative, Study
 from railcap_gui.traffic.model import TrafficRow
 from railcap_gui.ui.panel import AnalysisPanel
 from railcap_gui.ui.widgets.result import ResultView

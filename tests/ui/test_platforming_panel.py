@@ -5,7 +5,7 @@ from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QMenu
 
 from railcap_gui.analyses.platforming.settings import PlatformingSettings
-from railcap_gui.study import Study
+from railcap_gui.study.model import Study
 from railcap_gui.ui.panels.platforming import choices
 from tests.analyses.stations import regio
 from tests.drawings import case

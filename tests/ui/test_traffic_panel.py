@@ -8,7 +8,7 @@ from PySide6.QtWidgets import QFileDialog
 
 from railcap_gui.analyses.junction.settings import JunctionSettings
 from railcap_gui.files.traffic_table import read_traffic
-from railcap_gui.study import Study
+from railcap_gui.study.model import Study
 from railcap_gui.traffic.blocking import TimingSettings
 from railcap_gui.traffic.model import TrafficRow
 from railcap_gui.ui.features.viewing import Viewing

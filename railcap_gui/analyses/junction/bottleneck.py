@@ -6,9 +6,9 @@ from itertools import islice
 
 import numpy as np
 
-from railcap_gui.analyses.budget import Budget
 from railcap_gui.analyses.junction.cliques import heaviest_clique, maximal_cliques, members
 from railcap_gui.analyses.junction.problem import Problem, Ticks
+from railcap_gui.operations.budget import Budget
 
 _MOST_FLOWS = 150
 

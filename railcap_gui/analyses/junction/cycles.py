@@ -4,14 +4,14 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from railcap_gui.analyses.base import Progress, no_progress
-from railcap_gui.analyses.budget import Budget
 from railcap_gui.analyses.junction.bottleneck import Bottleneck, bottleneck
 from railcap_gui.analyses.junction.grouping import Grouping, group_trains
 from railcap_gui.analyses.junction.ordering import Order, order_groups
 from railcap_gui.analyses.junction.problem import TICKS_PER_MIN, Problem
 from railcap_gui.analyses.junction.rules import regrouped, rules_of, unmet
 from railcap_gui.analyses.junction.tight import Schedule, tight_cycle
+from railcap_gui.operations.budget import Budget
+from railcap_gui.progress import Progress, no_progress
 
 
 @dataclass(frozen=True, slots=True)

@@ -12,7 +12,6 @@ from dataclasses import dataclass
 from itertools import islice, pairwise
 from math import gcd
 
-from railcap_gui.analyses.budget import Budget
 from railcap_gui.analyses.junction.cliques import (
     covering_cliques,
     heaviest_clique,
@@ -20,6 +19,7 @@ from railcap_gui.analyses.junction.cliques import (
     members,
 )
 from railcap_gui.analyses.junction.problem import Problem
+from railcap_gui.operations.budget import Budget
 
 _MOST_SETS = 8000
 

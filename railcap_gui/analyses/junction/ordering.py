@@ -11,9 +11,9 @@ from itertools import combinations, permutations
 
 import numpy as np
 
-from railcap_gui.analyses.budget import Budget
 from railcap_gui.analyses.junction.problem import Problem, Ticks
 from railcap_gui.analyses.junction.rules import Rule, unmet
+from railcap_gui.operations.budget import Budget
 
 
 @dataclass(frozen=True, slots=True)

@@ -10,6 +10,7 @@ from railcap_gui.analyses.result import Category, Overlay, Stroke
 from railcap_gui.analyses.strokes import resource_marks
 from railcap_gui.tracknet.locks import Locks, shared
 from railcap_gui.tracknet.names import natural_key
+from railcap_gui.tracknet.steps import segment_of
 
 _GROUPS_SIDE_BY_SIDE = 6
 
@@ -48,7 +49,7 @@ def _meeting(inputs: Inputs, cycles: Cycles) -> tuple[set[int], bool]:
     users: Counter[int] = Counter()
     locks = [way.locks for way in ways if way]
     for held in locks:
-        users.update(held.whole | {step >> 1 for step, _ in held.partial})
+        users.update(held.whole | {segment_of(step) for step, _ in held.partial})
     if common := {resource for resource, count in users.items() if count == len(locks)}:
         return common, True
     kinds: list[Locks] = list(dict.fromkeys(locks))

@@ -9,17 +9,19 @@ from math import ceil
 import numpy as np
 from numpy.typing import NDArray
 
-from railcap_gui.analyses.base import Inputs, counted
+from railcap_gui.analyses.base import Inputs
 from railcap_gui.analyses.caveats import shared_track_warnings
 from railcap_gui.analyses.junction.settings import ConflictTable, JunctionSettings
 from railcap_gui.analyses.result import format_value
 from railcap_gui.errors import InputError
 from railcap_gui.tracknet.areas import Area
 from railcap_gui.tracknet.conflicts import set_of
+from railcap_gui.tracknet.steps import segment_of
 from railcap_gui.traffic.blocking import Block, Timer, Timing, TimingSettings, headway_s
 from railcap_gui.traffic.midnight import DAY_S, overnight_notes
 from railcap_gui.traffic.model import TrafficRow
 from railcap_gui.traffic.passes import Pass, conflict_sets, passes
+from railcap_gui.wording import counted
 
 TICKS_PER_S = 50
 """Solvers need whole numbers. Both 0.1 s and 0.001 min are a whole number of these ticks."""
@@ -282,10 +284,10 @@ def _from_drawing(inputs: Inputs, chosen: set[int], settings: JunctionSettings) 
 def _pass_each_other(one: Pass, other: Pass) -> bool:
     """Whether they share track before and after their station tracks, which are not the same."""
     track, theirs = one.movement.track, other.locks.whole
-    if track is None or track.steps[0] >> 1 in theirs:
+    if track is None or segment_of(track.steps[0]) in theirs:
         return False
-    own = {step >> 1 for step in track.steps}
-    segments = [step >> 1 for stage in one.stages for step in stage.steps]
+    own = {segment_of(step) for step in track.steps}
+    segments = [segment_of(step) for stage in one.stages for step in stage.steps]
     at = next(i for i, segment in enumerate(segments) if segment in own)
     return not theirs.isdisjoint(segments[:at]) and not theirs.isdisjoint(segments[at:])
 

@@ -3,10 +3,10 @@
 from collections.abc import Hashable, Sequence
 from dataclasses import dataclass, replace
 
-from railcap_gui.analyses.budget import Budget
 from railcap_gui.analyses.junction.cliques import covering_cliques, members
 from railcap_gui.analyses.junction.grouping import Grouping
 from railcap_gui.analyses.junction.problem import Problem, nearest
+from railcap_gui.operations.budget import Budget
 
 
 @dataclass(frozen=True, slots=True)

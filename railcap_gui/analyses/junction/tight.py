@@ -10,10 +10,10 @@ from itertools import combinations
 
 import numpy as np
 
-from railcap_gui.analyses.budget import Budget
 from railcap_gui.analyses.junction.bottleneck import Bottleneck
 from railcap_gui.analyses.junction.ordering import Order
 from railcap_gui.analyses.junction.problem import Problem
+from railcap_gui.operations.budget import Budget
 
 
 @dataclass(frozen=True, slots=True)

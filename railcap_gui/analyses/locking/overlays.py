@@ -2,7 +2,6 @@
 
 from collections.abc import Callable, Sequence
 
-from railcap_gui.analyses.base import counted
 from railcap_gui.analyses.result import Category, Marker, Overlay, Scale, Stroke
 from railcap_gui.analyses.strokes import overlap_points, points_between, resource_marks
 from railcap_gui.layout.geometry import centre
@@ -12,7 +11,9 @@ from railcap_gui.tracknet.conflicts import KINDS, bits_of, set_of
 from railcap_gui.tracknet.derived import Derived
 from railcap_gui.tracknet.graph import Arc
 from railcap_gui.tracknet.routes import Route
+from railcap_gui.tracknet.steps import reverse, segment_of
 from railcap_gui.tracknet.topology import Topology
+from railcap_gui.wording import counted
 
 KIND_LEGEND = (
     Category("compatible", "neutral"),
@@ -63,8 +64,8 @@ def basic_elements(derived: Derived) -> Overlay:
             Stroke(net.segments[s].points, colour, hint=hint) for s in sorted(element.segments)
         ]
         for leg in (leg for node in nodes for leg in node.legs):
-            if leg >> 1 not in element.segments:
-                stub_m = min(_LEG_STUB_M, net.segments[leg >> 1].length_m / 3)
+            if segment_of(leg) not in element.segments:
+                stub_m = min(_LEG_STUB_M, net.segment(leg).length_m / 3)
                 strokes.append(Stroke(points_between(net, [leg], 0, stub_m), colour, hint=hint))
         for number, node in enumerate(nodes):
             label = "" if number else f"Element {element.number}"
@@ -85,7 +86,7 @@ def primitives(derived: Derived) -> Overlay:
     for number, primitive in enumerate(found):
         colour, hint = number % _COLOURS, f"Primitive {number + 1}: {primitive.kind}"
         for step in primitive.steps:
-            length_m = net.segments[step >> 1].length_m
+            length_m = net.segment(step).length_m
             half = points_between(net, [step], length_m / 2, length_m)
             strokes.append(Stroke(half, colour, hint=hint))
         at = _middle(net, primitive.steps[0])
@@ -99,7 +100,7 @@ def primitives(derived: Derived) -> Overlay:
 
 
 def _middle(net: Topology, step: int) -> Point:
-    return points_between(net, [step], 0, net.segments[step >> 1].length_m / 2)[-1]
+    return points_between(net, [step], 0, net.segment(step).length_m / 2)[-1]
 
 
 def arc_namer(derived: Derived) -> Callable[[Arc], str]:
@@ -178,12 +179,12 @@ def route_and_locked(derived: Derived, index: int, among: Sequence[int]) -> Over
     chosen = set_of(among)
     strokes, legend = [], [Category(routes[index].name, "accent")]
     kinds = table.by_kind(index)
-    painted = {step >> 1 for step in routes[index].steps}
+    painted = {segment_of(step) for step in routes[index].steps}
     total = 0
     for kind in KINDS[2:]:
         others = bits_of(kinds[kind] & chosen)
         total += len(others)
-        segments = {step >> 1 for other in others for step in routes[other].steps} - painted
+        segments = {segment_of(step) for other in others for step in routes[other].steps} - painted
         painted |= segments
         strokes += [Stroke(net.segments[s].points, len(legend)) for s in sorted(segments)]
         legend.append(Category(f"{kind}: {len(others)}"))
@@ -199,15 +200,17 @@ def route_pair(derived: Derived, first: int, second: int) -> Overlay:
     """Two routes side by side, and on the track itself exactly what they share."""
     net, table, routes = derived.net, derived.table, derived.routes
     both = table.shared(first, second)
-    run_by_both = {s >> 1 for s in routes[first].steps} & {s >> 1 for s in routes[second].steps}
+    run_by_both = {segment_of(s) for s in routes[first].steps} & {
+        segment_of(s) for s in routes[second].steps
+    }
     strokes, markers = resource_marks(net, (r for r in both if r < 0 or r in run_by_both), 2)
     shared_m = net.length_m(2 * segment for segment in run_by_both)
-    opposed = any(step ^ 1 in routes[second].steps for step in routes[first].steps)
+    opposed = any(reverse(step) in routes[second].steps for step in routes[first].steps)
     for number, index in enumerate((first, second)):
         side = 1 if number and not opposed else -1
         strokes.append(Stroke(net.points(routes[index].steps), number, arrow=True, side=side))
         overlap = table.overlap(index)
-        if any(step >> 1 in both for step in overlap.steps):
+        if any(segment_of(step) in both for step in overlap.steps):
             strokes.append(Stroke(overlap_points(net, overlap), 2, hint="Overlap"))
     kind = next((k for k, found in table.by_kind(first).items() if found >> second & 1), KINDS[0])
     legend = [Category(routes[first].name, "accent"), Category(routes[second].name, "good")]

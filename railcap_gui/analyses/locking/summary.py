@@ -3,10 +3,11 @@
 from collections.abc import Sequence
 from functools import cache
 
-from railcap_gui.analyses.base import Inputs, Progress, no_progress
+from railcap_gui.analyses.base import Inputs
 from railcap_gui.analyses.locking import overlays
 from railcap_gui.analyses.locking.rates import LockingSettings, rates
 from railcap_gui.analyses.result import Column, Matrix, Result, RowsOnDemand, Table, Value
+from railcap_gui.progress import Progress, no_progress
 from railcap_gui.tracknet.areas import Area
 from railcap_gui.tracknet.conflicts import set_of
 from railcap_gui.tracknet.derived import Derived

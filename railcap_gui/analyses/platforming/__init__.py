@@ -3,9 +3,10 @@
 `summary.run` gives the whole result, and `summary.headline` the figures alone, cheaply.
 """
 
-from railcap_gui.analyses.base import Analysis, Inputs, Progress, no_progress
+from railcap_gui.analyses.base import Analysis, Inputs
 from railcap_gui.analyses.platforming.settings import PlatformingSettings, ScenarioSettings
 from railcap_gui.analyses.result import Result
+from railcap_gui.progress import Progress, no_progress
 from railcap_gui.settings import InterlockingSettings
 from railcap_gui.traffic.blocking import TimingSettings
 

@@ -11,11 +11,11 @@ import numpy as np
 from msgspec.structs import replace
 from numpy.typing import NDArray
 
-from railcap_gui.analyses.base import Progress
 from railcap_gui.analyses.platforming.holds import Sections, merged
 from railcap_gui.analyses.platforming.scores import Option, Train, ticks
 from railcap_gui.analyses.platforming.settings import PlatformingSettings
 from railcap_gui.analyses.platforming.ways import Way
+from railcap_gui.progress import Progress
 from railcap_gui.traffic.blocking import Timer, Timing
 
 HAIR_S = 1e-6

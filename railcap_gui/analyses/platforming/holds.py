@@ -9,6 +9,7 @@ from typing import NamedTuple
 
 from railcap_gui.tracknet.derived import Derived
 from railcap_gui.tracknet.names import unique
+from railcap_gui.tracknet.steps import segment_of
 from railcap_gui.tracknet.unions import Unions
 from railcap_gui.traffic.blocking import Timer, Timing
 from railcap_gui.traffic.movements import Movement
@@ -44,11 +45,11 @@ class Sections:
         ends: dict[int, str] = {}
         for node in net.nodes:
             if node.kind == "joint" and node.index not in signals:
-                unions.join(node.legs[0] >> 1, node.legs[-1] >> 1)
+                unions.join(segment_of(node.legs[0]), segment_of(node.legs[-1]))
             else:
                 ends[node.index] = node.label if node.is_junction else node.name
         ends |= {node: name for node, name in signals.items() if not ends[node]}
-        tracks = {step >> 1: track.name for track in net.tracks for step in track.steps}
+        tracks = {segment_of(step): track.name for track in net.tracks for step in track.steps}
         self.of: dict[int, int] = {}
         """The section of each resource."""
         self.names: list[str] = []

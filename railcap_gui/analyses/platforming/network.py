@@ -15,11 +15,12 @@ from math import prod
 import numpy as np
 from numpy.typing import NDArray
 
-from railcap_gui.analyses.base import Progress, no_progress
-from railcap_gui.analyses.budget import Budget
 from railcap_gui.analyses.platforming.plan import Placement, Plan
 from railcap_gui.analyses.platforming.scores import Option, Suitability, Train, ticks
+from railcap_gui.operations.budget import Budget
+from railcap_gui.progress import Progress, no_progress
 from railcap_gui.tracknet.locks import shared
+from railcap_gui.tracknet.steps import segment_of
 
 _MOST_CELLS = 20_000_000
 """Of the dynamic programme's table, which bounds its memory."""
@@ -52,7 +53,7 @@ class Network:
             for resource in option.way.locks.whole:
                 self._holding[resource] = self._holding.get(resource, 0) | 1 << bit
             for step, _ in option.way.locks.partial:
-                self._touching.setdefault(step >> 1, []).append(bit)
+                self._touching.setdefault(segment_of(step), []).append(bit)
 
     @property
     def kinds(self) -> list[int]:
@@ -63,7 +64,9 @@ class Network:
         """The options that stay free beside this one."""
         if bit not in self._spared:
             way, used = self.options[bit].way, 0
-            for resource in way.locks.whole.union(step >> 1 for step, _ in way.locks.partial):
+            for resource in way.locks.whole.union(
+                segment_of(step) for step, _ in way.locks.partial
+            ):
                 used |= self._holding.get(resource, 0)
                 for other in self._touching.get(resource, ()):
                     if shared(way.derived.graph, way.locks, self.options[other].way.locks):

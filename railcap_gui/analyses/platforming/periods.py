@@ -6,11 +6,12 @@ The paper's programme (1) to (5) is an assignment, so it is solved exactly as a 
 from collections.abc import Sequence
 from itertools import pairwise
 
-from railcap_gui.analyses.base import listed
 from railcap_gui.analyses.platforming.plan import Placement, Plan, leaving_costs
 from railcap_gui.analyses.platforming.scores import Option, Train, ticks
 from railcap_gui.analyses.platforming.settings import PlatformingSettings
 from railcap_gui.analyses.result import format_value
+from railcap_gui.tracknet.steps import segment_of
+from railcap_gui.wording import listed
 
 PERIODS = ("before", "planned", "after")
 _Place = tuple[frozenset[int], int]
@@ -69,7 +70,7 @@ def meetings(trains: Sequence[Train], meeting_min: float) -> dict[str, list[Trai
 
 def _stretch(option: Option) -> frozenset[int]:
     track = option.way.track
-    return frozenset(step >> 1 for step in track.steps) if track else frozenset()
+    return frozenset(segment_of(step) for step in track.steps) if track else frozenset()
 
 
 def _assign(trains: Sequence[Train], penalty: float, first_slot: int) -> list[Placement]:

@@ -19,6 +19,7 @@ from railcap_gui.analyses.result import (
     format_value,
 )
 from railcap_gui.analyses.strokes import path_highlight, path_strokes
+from railcap_gui.tracknet.steps import segment_of
 from railcap_gui.tracknet.topology import StationTrack, Topology
 from railcap_gui.traffic.blocking import Timing
 
@@ -82,7 +83,7 @@ def _wanted(train: Train) -> tuple[float, float]:
 def stay_boxes(track: StationTrack | None, timing: Timing, like: Box) -> list[Box]:
     """A pale box while the track is locked for a train, and a bar in it while the train stands."""
     steps = track.steps if track else ()
-    spans = [timing.spans[step >> 1] for step in steps if step >> 1 in timing.spans]
+    spans = [timing.spans[segment_of(step)] for step in steps if segment_of(step) in timing.spans]
     spans = spans or [(timing.start_s, timing.end_s)]
     held = (min(start_s for start_s, _ in spans), max(end_s for _, end_s in spans))
     boxes = [replace(like, x=held, faint=True)]

@@ -6,6 +6,7 @@ from itertools import pairwise
 
 from railcap_gui.analyses.result import Category, Overlay, Stroke, format_value
 from railcap_gui.analyses.strokes import points_between
+from railcap_gui.tracknet.steps import reverse
 from railcap_gui.tracknet.topology import Topology
 from railcap_gui.traffic.blocking import Timing
 
@@ -59,7 +60,7 @@ class Playback:
                 if run.samples[0].time_s <= time_s < run.samples[-1].time_s:
                     head_m, _, speed_ms = run.at(time_s)
                     # A train that sets off from a stop has its tail behind that stop.
-                    behind = [step ^ 1 for step in net.plain_run(run.steps[0] ^ 1)][:0:-1]
+                    behind = [reverse(step) for step in net.plain_run(reverse(run.steps[0]))][:0:-1]
                     head_m += net.length_m(behind)
                     steps = [*behind, *run.steps]
                     tail_m, moving = head_m - journey.length_m, speed_ms > 0

@@ -9,8 +9,7 @@ from math import sqrt
 
 from msgspec.structs import replace
 
-from railcap_gui.analyses.base import Inputs, Progress, counted, no_progress
-from railcap_gui.analyses.budget import Budget
+from railcap_gui.analyses.base import Inputs
 from railcap_gui.analyses.platforming import network, periods, pictures
 from railcap_gui.analyses.platforming.plan import Plan
 from railcap_gui.analyses.platforming.scores import Scorer, Suitability, Train
@@ -33,8 +32,11 @@ from railcap_gui.analyses.result import (
     Table,
 )
 from railcap_gui.errors import InputError
+from railcap_gui.operations.budget import Budget
+from railcap_gui.progress import Progress, no_progress
 from railcap_gui.traffic.model import TrafficRow
 from railcap_gui.traffic.trains import class_named, train_of
+from railcap_gui.wording import counted
 
 _Z = statistics.NormalDist().inv_cdf(0.975)
 _SET_LIMIT_S = 0.5

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from msgspec.structs import replace
 
-from railcap_gui.analyses.base import Inputs, counted, listed
+from railcap_gui.analyses.base import Inputs
 from railcap_gui.analyses.platforming.settings import PlatformingSettings, TrainChoice
 from railcap_gui.analyses.platforming.stations import Stations, room_m
 from railcap_gui.analyses.platforming.ways import Way, WayFinder, straightness
@@ -16,6 +16,7 @@ from railcap_gui.tracknet.topology import StationTrack
 from railcap_gui.traffic.model import TrafficRow, TrainClass, names_in
 from railcap_gui.traffic.movements import NotCarried, movement_of, places_in
 from railcap_gui.traffic.trains import train_of
+from railcap_gui.wording import counted, listed
 
 FULL_POINTS = 100.0
 RUNS_PAST = '. If it only runs past the station, set its "stops" to no'

@@ -5,8 +5,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from math import inf
 
-from railcap_gui.analyses.base import Inputs, Progress, counted, listed, no_progress
-from railcap_gui.analyses.budget import Budget
+from railcap_gui.analyses.base import Inputs
 from railcap_gui.analyses.caveats import timed_run_warnings
 from railcap_gui.analyses.platforming import network, periods, pictures, timetable
 from railcap_gui.analyses.platforming.candidates import Candidates
@@ -28,10 +27,13 @@ from railcap_gui.analyses.platforming.solved import Solved, refusal_of
 from railcap_gui.analyses.platforming.stations import room_m
 from railcap_gui.analyses.result import Column, Figure, Overlay, Result, Scale, Table
 from railcap_gui.errors import InputError
+from railcap_gui.operations.budget import Budget
+from railcap_gui.progress import Progress, no_progress
 from railcap_gui.traffic.blocking import Timer, TimingSettings
 from railcap_gui.traffic.midnight import overnight_notes
 from railcap_gui.traffic.model import TrafficRow
 from railcap_gui.traffic.trains import class_named
+from railcap_gui.wording import counted, listed
 
 MAX_TRAINS = 3000
 _ASSUMPTIONS = {

@@ -9,14 +9,15 @@ from bisect import bisect_left
 from collections.abc import Callable, Mapping, Sequence
 from math import exp
 
-from railcap_gui.analyses.base import Progress, listed
-from railcap_gui.analyses.budget import Budget
 from railcap_gui.analyses.platforming.candidates import HAIR_S, Candidates
 from railcap_gui.analyses.platforming.network import lowest
 from railcap_gui.analyses.platforming.packing import OUT, Packed, pack
 from railcap_gui.analyses.platforming.plan import Placement, Plan, leaving_costs
 from railcap_gui.analyses.platforming.scores import ticks
+from railcap_gui.operations.budget import Budget
+from railcap_gui.progress import Progress
 from railcap_gui.tracknet.unions import Unions
+from railcap_gui.wording import listed
 
 _WINDOW = 10
 """Trains that are solved together, where all cannot be."""

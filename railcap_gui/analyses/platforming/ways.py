@@ -17,6 +17,7 @@ from railcap_gui.tracknet.derived import Derived
 from railcap_gui.tracknet.locks import Locks
 from railcap_gui.tracknet.paths import Path, Run
 from railcap_gui.tracknet.places import Place
+from railcap_gui.tracknet.steps import reverse, segment_of
 from railcap_gui.tracknet.topology import StationTrack
 from railcap_gui.traffic.model import TrafficRow, TrainClass
 from railcap_gui.traffic.movements import Movement, Stage, movement_of, places_in, stages_of
@@ -159,7 +160,7 @@ class WayFinder:
             (a.vertex != b.vertex, i + j, i, j)
             for i, a in enumerate(ins)
             for j, b in enumerate(outs)
-            if a.vertex == b.vertex or (room and a.steps[-1] ^ 1 == b.vertex)
+            if a.vertex == b.vertex or (room and reverse(a.steps[-1]) == b.vertex)
         )
         for reverses, _, i, j in pairs:
             a, b = ins[i], outs[j]
@@ -223,7 +224,7 @@ class WayFinder:
             graph, segments = self.derived.graph, self.derived.net.segments
             arcs = self._arcs[backward, electric] = [[] for _ in graph.onward]
             for arc in (arc for leaving in graph.onward for arc in leaving):
-                if not electric or segments[arc.tail >> 1].line.electrified:
+                if not electric or segments[segment_of(arc.tail)].line.electrified:
                     first, second = (arc.head, arc.tail) if backward else (arc.tail, arc.head)
                     arcs[first].append((second, arc.branches, arc.length_m))
         return self._arcs[backward, electric]

@@ -1,8 +1,9 @@
 """Timed trains through time and space, and the least headway of a terminus."""
 
-from railcap_gui.analyses.base import Analysis, Inputs, Progress, no_progress
+from railcap_gui.analyses.base import Analysis, Inputs
 from railcap_gui.analyses.result import Result
 from railcap_gui.analyses.scheduling.settings import ScheduleSettings, TerminusSettings
+from railcap_gui.progress import Progress, no_progress
 from railcap_gui.settings import InterlockingSettings
 from railcap_gui.traffic.blocking import TimingSettings
 

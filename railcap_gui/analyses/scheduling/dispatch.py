@@ -4,13 +4,14 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from math import inf
 
-from railcap_gui.analyses.base import Inputs, Progress
+from railcap_gui.analyses.base import Inputs
 from railcap_gui.analyses.platforming.holds import Sections
 from railcap_gui.analyses.platforming.scores import train_names
 from railcap_gui.analyses.platforming.stations import Stations, room_m
 from railcap_gui.analyses.platforming.ways import Way, WayFinder, straightness
 from railcap_gui.analyses.scheduling.fitting import Fit, Obstacle, Reservations, Runner
 from railcap_gui.analyses.scheduling.settings import ScheduleSettings
+from railcap_gui.progress import Progress
 from railcap_gui.tracknet.topology import StationTrack
 from railcap_gui.traffic.blocking import Timer, Timing, TimingSettings
 from railcap_gui.traffic.model import names_in

@@ -6,6 +6,7 @@ from railcap_gui.analyses.platforming.holds import Sections, merged
 from railcap_gui.analyses.platforming.pictures import OCCUPATION, stay_boxes
 from railcap_gui.analyses.platforming.stations import Stations
 from railcap_gui.analyses.result import Axis, Box, Category, Chart
+from railcap_gui.tracknet.steps import segment_of
 from railcap_gui.tracknet.topology import StationTrack
 from railcap_gui.traffic.blocking import Timing
 
@@ -35,7 +36,7 @@ def occupation_chart(
 
 
 def _passed(stations: Stations, timing: Timing) -> list[StationTrack]:
-    return [track for track in stations.tracks if track.steps[0] >> 1 in timing.spans]
+    return [track for track in stations.tracks if segment_of(track.steps[0]) in timing.spans]
 
 
 def blocking_chart(

@@ -15,8 +15,8 @@ from math import ceil
 import numpy as np
 from numpy.typing import NDArray
 
-from railcap_gui.analyses.budget import Budget
 from railcap_gui.analyses.platforming.holds import Stay
+from railcap_gui.operations.budget import Budget
 
 MOST_WAYS = 62
 """A set of ways is the bits of a machine word."""

@@ -4,7 +4,7 @@ from collections import Counter
 from collections.abc import Sequence
 from typing import Any, Literal
 
-from railcap_gui.analyses.base import Inputs, Progress, counted, listed, no_progress
+from railcap_gui.analyses.base import Inputs
 from railcap_gui.analyses.caveats import timed_run_warnings
 from railcap_gui.analyses.platforming.holds import Sections, merged
 from railcap_gui.analyses.platforming.playback import Journey, Playback
@@ -26,8 +26,10 @@ from railcap_gui.analyses.scheduling.dispatch import Dispatcher, Scheduled
 from railcap_gui.analyses.scheduling.fitting import AT_STOP, OUTSIDE, Wait
 from railcap_gui.analyses.strokes import path_strokes, resource_marks
 from railcap_gui.errors import InputError
+from railcap_gui.progress import Progress, no_progress
 from railcap_gui.tracknet.derived import Derived
 from railcap_gui.traffic.midnight import overnight_notes
+from railcap_gui.wording import counted, listed
 
 MAX_TRAINS = 3000
 _LEGEND = (

@@ -7,8 +7,7 @@ from math import ceil
 
 from msgspec.structs import replace
 
-from railcap_gui.analyses.base import Inputs, Progress, counted, no_progress
-from railcap_gui.analyses.budget import Budget
+from railcap_gui.analyses.base import Inputs
 from railcap_gui.analyses.platforming.holds import Sections
 from railcap_gui.analyses.platforming.playback import Journey, Playback
 from railcap_gui.analyses.platforming.scores import RUNS_PAST, Scorer, tracks_text
@@ -31,10 +30,14 @@ from railcap_gui.analyses.scheduling.settings import TerminusSettings
 from railcap_gui.analyses.scheduling.stream import MOST_WAYS, Stream, Streams
 from railcap_gui.analyses.strokes import path_highlight
 from railcap_gui.errors import InputError
+from railcap_gui.operations.budget import Budget
+from railcap_gui.progress import Progress, no_progress
 from railcap_gui.tracknet.names import natural_key
+from railcap_gui.tracknet.steps import segment_of
 from railcap_gui.traffic.blocking import Timer, TimingSettings
 from railcap_gui.traffic.model import TrafficRow
 from railcap_gui.traffic.trains import class_named
+from railcap_gui.wording import counted
 
 _WAYS_PER_TRACK = 6
 _CHART_POINTS = 40
@@ -112,7 +115,7 @@ def run(inputs: Inputs, progress: Progress = no_progress) -> Result:
     scorer, ways, complete, warnings = _ways(inputs, row)
     timer, sections = Timer(inputs.derived, times), Sections(inputs.derived)
     movements = [way.movement(0, row) for way in ways]
-    stands = [sections.of[way.track.steps[0] >> 1] for way in ways if way.track]
+    stands = [sections.of[segment_of(way.track.steps[0])] for way in ways if way.track]
     streams = Streams([sections.stays(timer, m) for m in movements], stands, budget)
     turnaround_s = 60 * settings.turnaround_min
     exact = streams.least(turnaround_s, True, 0.2)

@@ -12,6 +12,7 @@ from railcap_gui.errors import InputError
 from railcap_gui.layout.geometry import GAP_M, Polyline, angle_deg, heading_deg
 from railcap_gui.layout.model import Point
 from railcap_gui.tracknet.derived import Derived
+from railcap_gui.tracknet.steps import reverse, segment_of
 from railcap_gui.tracknet.topology import Topology
 
 _FACING_DEG = 30.0
@@ -85,7 +86,7 @@ def _spot(derived: Derived, point: Waypoint, number: int) -> _Spot:
         if not nodes:
             raise InputError(derived.places.unknown(point.name))
         legs = frozenset(leg for index in nodes for leg in net.nodes[index].legs)
-        return _Spot(point.name, legs, frozenset(leg ^ 1 for leg in legs), is_node=True)
+        return _Spot(point.name, legs, frozenset(reverse(leg) for leg in legs), is_node=True)
     hit = _nearest_segment(net, point.at)
     if hit is None or hit[0] > GAP_M:
         raise InputError(
@@ -115,7 +116,7 @@ def line_steps(derived: Derived, points: Sequence[Waypoint]) -> tuple[tuple[int,
         turn = next(i for i in range(1, len(spots)) if _search(net, spots[: i + 2]) is None)
         at = waypoint_points(derived, points[turn])[0]
         raise _error(f"the observed line would have to reverse at {spots[turn].text}", at, at)
-    if len({step >> 1 for step in steps}) < len(steps):
+    if len({segment_of(step) for step in steps}) < len(steps):
         raise InputError("the observed line runs over the same track twice; choose a part of it")
     return steps, spots[0].is_node, spots[-1].is_node
 
@@ -137,8 +138,8 @@ def with_track(
 def _onward(net: Topology, step: int) -> Iterator[tuple[int, int]]:
     """The steps that can follow, whatever their direction of use, with their branch legs."""
     for way in net.end_node(step).passages:
-        if step ^ 1 in (way.first, way.second):
-            yield (way.second if way.first == step ^ 1 else way.first), way.branches
+        if reverse(step) in (way.first, way.second):
+            yield (way.second if way.first == reverse(step) else way.first), way.branches
 
 
 def _search(net: Topology, spots: Sequence[_Spot], lawful: bool = False) -> tuple[int, ...] | None:
@@ -157,7 +158,7 @@ def _search(net: Topology, spots: Sequence[_Spot], lawful: bool = False) -> tupl
         irregular = sum(way in (end.regular, end.direction) for end, way in ends if end)
         while due < len(spots) and step in spots[due].reaching:
             due += 1
-        cost = cost[0] + irregular, cost[1], cost[2] + net.segments[step >> 1].length_m
+        cost = cost[0] + irregular, cost[1], cost[2] + net.segment(step).length_m
         heapq.heappush(queue, (cost, next(tickets), step, due, last))
 
     for step in sorted(spots[0].leaving):

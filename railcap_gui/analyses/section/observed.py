@@ -12,6 +12,7 @@ from railcap_gui.analyses.section.plan import Part
 from railcap_gui.errors import InputError
 from railcap_gui.tracknet.areas import Area, links
 from railcap_gui.tracknet.derived import Derived
+from railcap_gui.tracknet.steps import reverse, segment_of
 from railcap_gui.tracknet.topology import Topology
 
 _SWITCH_SHARE = 0.006
@@ -39,7 +40,7 @@ def observed(inputs: Inputs) -> Observed:
         steps, first, last = line_steps(derived, settings.line)
         ends = (settings.line[0].name, settings.line[-1].name)
         name = f"line from {ends[0] or _near(derived.net, steps[0])} "
-        name += f"to {ends[1] or _near(derived.net, steps[-1] ^ 1)}"
+        name += f"to {ends[1] or _near(derived.net, reverse(steps[-1]))}"
         return _line(derived.net, steps, name, (first, last))
     if settings.observe == "area":
         area = derived.area(settings.area)
@@ -73,7 +74,7 @@ def _busiest_line(inputs: Inputs) -> Observed:
         ),
     )
     steps = max((run.steps for run in chosen.path.runs), key=net.length_m)
-    name = f"line from {_near(net, steps[0])} to {_near(net, steps[-1] ^ 1)}"
+    name = f"line from {_near(net, steps[0])} to {_near(net, reverse(steps[-1]))}"
     found = _line(net, steps, name, (False, False))
     found.notes.append(
         f"Nothing was chosen, so the busiest way is observed, that of {chosen.row.name}."
@@ -94,7 +95,7 @@ def node_names(net: Topology) -> dict[int, str]:
 def _near(net: Topology, step: int) -> str:
     """The name of the place where this step starts, or of the next one behind it."""
     names = node_names(net)
-    nodes = [net.start_node(step), *map(net.end_node, net.plain_run(step ^ 1))]
+    nodes = [net.start_node(step), *map(net.end_node, net.plain_run(reverse(step)))]
     return next((names[n.index] for n in nodes if n.index in names), "plain track")
 
 
@@ -104,7 +105,7 @@ def _line(net: Topology, steps: Sequence[int], name: str, with_ends: tuple[bool,
     nodes = [*map(net.start_node, steps), net.end_node(steps[-1])]
     offsets_m = [0.0]
     for step in steps:
-        offsets_m.append(offsets_m[-1] + net.segments[step >> 1].length_m)
+        offsets_m.append(offsets_m[-1] + net.segment(step).length_m)
     signalled = {place.node for place in net.signals}
     tracks = {track.node: track for track in net.tracks}
     inner = [i for i in range(1, len(steps)) if nodes[i].is_junction or nodes[i].index in signalled]
@@ -124,7 +125,7 @@ def _line(net: Topology, steps: Sequence[int], name: str, with_ends: tuple[bool,
         ends = (names.get(nodes[i].index, "plain track") for i in (low, high))
         label = f"track {stops[0].name}" if stops else " – ".join(ends)
         sections.append(Part(label, offsets_m[low], offsets_m[high]))
-        resources.append(tuple(step >> 1 for step in steps[low:high]))
+        resources.append(tuple(segment_of(step) for step in steps[low:high]))
     add_junction(len(steps))
 
     # Ends and stations first, then signals, then switches, as far as their labels have room.
@@ -148,10 +149,13 @@ def _area(net: Topology, area: Area) -> Observed:
     sections = [Part(net.nodes[index].label, i, i + 1) for i, index in enumerate(nodes)]
     resources: list[tuple[int, ...]] = [(~index,) for index in nodes]
     for first, second, steps in links(net):
-        if steps[0] >> 1 in area.segments and (row[first], steps[0]) < (row[second], steps[-1] ^ 1):
+        if segment_of(steps[0]) in area.segments and (row[first], steps[0]) < (
+            row[second],
+            reverse(steps[-1]),
+        ):
             label = f"{net.nodes[first].label} – {net.nodes[second].label}"
             sections.append(Part(label, row[first] + 0.7, row[first] + 1))
-            resources.append(tuple(step >> 1 for step in steps))
+            resources.append(tuple(segment_of(step) for step in steps))
     name = area.name[0].lower() + area.name[1:]
     return Observed(name, sections, resources, row_ticks(sections[: len(nodes)]))
 
@@ -168,5 +172,5 @@ def _track(derived: Derived, name: str) -> Observed:
         raise InputError(derived.places.unknown(name, tracks_only=True))
     track = places[0].track
     part = Part(f"track {track.name}", 0, 1)
-    held = tuple(step >> 1 for step in track.steps)
+    held = tuple(segment_of(step) for step in track.steps)
     return Observed(f"station track {track.name}", [part], [held], row_ticks([part]))

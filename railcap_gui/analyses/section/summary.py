@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass, replace
 
-from railcap_gui.analyses.base import Inputs, Progress, counted, no_progress
+from railcap_gui.analyses.base import Inputs
 from railcap_gui.analyses.caveats import FIXED_WAYS
 from railcap_gui.analyses.result import Result
 from railcap_gui.analyses.section import overlays
@@ -16,7 +16,9 @@ from railcap_gui.analyses.section.plan import Plan, table_plan
 from railcap_gui.analyses.section.timetable import drawn_plan
 from railcap_gui.analyses.section.window import clock, period_of, some, window
 from railcap_gui.errors import InputError
+from railcap_gui.progress import Progress, no_progress
 from railcap_gui.traffic.midnight import DAY_S, after_midnight
+from railcap_gui.wording import counted
 
 
 @dataclass(frozen=True, slots=True)

@@ -7,7 +7,7 @@ from itertools import groupby, pairwise
 
 import numpy as np
 
-from railcap_gui.analyses.base import Inputs, counted
+from railcap_gui.analyses.base import Inputs
 from railcap_gui.analyses.caveats import shared_track_warnings
 from railcap_gui.analyses.section.choices import SectionSettings
 from railcap_gui.analyses.section.observed import Observed
@@ -15,10 +15,12 @@ from railcap_gui.analyses.section.plan import Floats, Plan, Train, moved, plan_o
 from railcap_gui.analyses.section.window import period_of, some
 from railcap_gui.errors import InputError
 from railcap_gui.layout.model import Point
+from railcap_gui.tracknet.steps import reverse, segment_of
 from railcap_gui.traffic.blocking import Block, Timer, Timing, TimingSettings
 from railcap_gui.traffic.midnight import overnight_notes
 from railcap_gui.traffic.movements import Movement
 from railcap_gui.traffic.running import Profile, offsets_m
+from railcap_gui.wording import counted
 
 _TRACE_S = 10.0
 """How finely a train's curve is drawn while it speeds up or brakes."""
@@ -179,7 +181,10 @@ class _Observer:
 
     def _entries_s(self, run: Profile) -> Iterator[float]:
         for at_m, step in zip(offsets_m(self.net, run.steps), run.steps, strict=False):
-            if step >> 1 in self.section_of or ~self.net.start_node(step).index in self.section_of:
+            if (
+                segment_of(step) in self.section_of
+                or ~self.net.start_node(step).index in self.section_of
+            ):
                 yield run.reaches_s(at_m)
 
     def _stretches(self, run: Profile) -> Iterator[tuple[float, float, float, int]]:
@@ -187,13 +192,13 @@ class _Observer:
         offsets = offsets_m(self.net, run.steps)
 
         def way_of(i: int) -> int:
-            return (run.steps[i] in self.position) - (run.steps[i] ^ 1 in self.position)
+            return (run.steps[i] in self.position) - (reverse(run.steps[i]) in self.position)
 
         for way, members in groupby(range(len(run.steps)), way_of):
             first, *others = members
             if way:
                 step = run.steps[first]
-                at = self.position[step] if way > 0 else self.position[step ^ 1] + 1
+                at = self.position[step] if way > 0 else self.position[reverse(step)] + 1
                 yield offsets[first], offsets[first + len(others) + 1], self.seen.offsets_m[at], way
 
 

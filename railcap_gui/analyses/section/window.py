@@ -4,11 +4,11 @@ import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from railcap_gui.analyses.base import counted
 from railcap_gui.analyses.result import format_value
 from railcap_gui.analyses.section.choices import SectionSettings
 from railcap_gui.analyses.section.plan import TOUCH_S, Plan
 from railcap_gui.traffic.midnight import DAY_S
+from railcap_gui.wording import counted
 
 _SPILL = 1.1
 """A timetable may be this much longer than its period, since trains enter before their times."""

@@ -11,7 +11,7 @@ from PySide6.QtWidgets import QFileDialog
 from railcap_gui.bundled import EXAMPLES
 from railcap_gui.files import errands, formats
 from railcap_gui.files.study_file import backup_path, fingerprint, write_study
-from railcap_gui.study import Study
+from railcap_gui.study.model import Study
 from railcap_gui.ui.actions import Action
 from railcap_gui.ui.opening import Options, choose_file, last_folder, load, name_filters
 from railcap_gui.ui.widgets.plain import Button, ask, menu_text

@@ -7,7 +7,6 @@ import msgspec
 from PySide6.QtGui import QGuiApplication, QKeySequence
 from PySide6.QtWidgets import QInputDialog
 
-from railcap_gui.analyses.base import counted
 from railcap_gui.errors import InputError
 from railcap_gui.layout import parts
 from railcap_gui.layout.model import Layout, Line
@@ -16,6 +15,7 @@ from railcap_gui.ui.canvas.describing import title_of
 from railcap_gui.ui.tools.placing import PasteTool
 from railcap_gui.ui.widgets.plain import menu_text
 from railcap_gui.ui.window import Feature, MainWindow
+from railcap_gui.wording import counted
 
 Key = QKeySequence.StandardKey
 

@@ -3,10 +3,10 @@
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QTabWidget, QToolButton
 
-from railcap_gui.analyses.base import counted
 from railcap_gui.ui.inspector.form import PropertiesForm
 from railcap_gui.ui.inspector.problems import ProblemsList
 from railcap_gui.ui.window import Feature, MainWindow
+from railcap_gui.wording import counted
 
 
 class Inspecting:

@@ -18,7 +18,7 @@ from PySide6.QtCore import QLockFile, QObject, QTimer, Signal
 from railcap_gui.errors import InputError
 from railcap_gui.files.study_file import read_study, write_study
 from railcap_gui.files.text import write_atomically
-from railcap_gui.study import Study
+from railcap_gui.study.model import Study
 from railcap_gui.ui.features.documents import Documents
 from railcap_gui.ui.widgets.plain import Button, ask
 from railcap_gui.ui.window import Feature, MainWindow

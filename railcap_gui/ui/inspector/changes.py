@@ -5,14 +5,14 @@ from functools import partial
 
 from msgspec.structs import replace
 
-from railcap_gui import renaming
-from railcap_gui.analyses.base import counted
 from railcap_gui.layout.edits import added, updated
 from railcap_gui.layout.model import End, LayoutObject, Signal, Stop
+from railcap_gui.study import renaming
 from railcap_gui.tracknet import marking
 from railcap_gui.tracknet.topology import Meeting, Node
 from railcap_gui.ui.inspector.properties import Property
 from railcap_gui.ui.session import Session
+from railcap_gui.wording import counted
 
 
 def set_property(

@@ -34,7 +34,7 @@ class ConnectionsDialog(QDialog):
         )
         self.boxes: dict[marking.LegPair, QCheckBox] = {}
         for pair in marking.passable(meeting):
-            names = [f"{self._numbers[leg]} ({net.segments[leg >> 1].line.name})" for leg in pair]
+            names = [f"{self._numbers[leg]} ({net.segment(leg).line.name})" for leg in pair]
             box = self.boxes[pair] = QCheckBox(menu_text(" and ".join(sorted(names))))
             box.setChecked(pair in marking.connected(net, meeting))
             box.installEventFilter(self)

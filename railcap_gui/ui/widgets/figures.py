@@ -6,10 +6,10 @@ from PySide6.QtCore import QEvent, Qt
 from PySide6.QtGui import QHelpEvent
 from PySide6.QtWidgets import QFrame, QTextBrowser, QToolTip
 
-from railcap_gui.analyses.base import counted
 from railcap_gui.analyses.result import Result, format_value
 from railcap_gui.paint.theme import Theme, mixed
 from railcap_gui.ui.widgets.plain import tooltip
+from railcap_gui.wording import counted
 
 _LISTED = 3
 

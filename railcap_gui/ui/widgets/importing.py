@@ -20,7 +20,6 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
-from railcap_gui.analyses.base import counted
 from railcap_gui.errors import InputError
 from railcap_gui.files import cells
 from railcap_gui.files.grid import TABLE_SUFFIXES, Grid, Row, column_letters
@@ -31,6 +30,7 @@ from railcap_gui.ui.panel import scrolling
 from railcap_gui.ui.widgets.fields import Choice
 from railcap_gui.ui.widgets.plain import label, sentence
 from railcap_gui.ui.widgets.sheet import Cell, Sheet
+from railcap_gui.wording import counted
 
 _MOST_COLUMNS = 200
 _MOST_NAMES = 100

@@ -6,11 +6,11 @@ from itertools import combinations, permutations, product
 
 import pytest
 
-from railcap_gui.analyses.budget import Budget
 from railcap_gui.analyses.platforming import network, summary
 from railcap_gui.analyses.platforming.settings import PlatformingSettings, TrainChoice
 from railcap_gui.files.formats import open_study
 from railcap_gui.files.traffic_table import read_traffic
+from railcap_gui.operations.budget import Budget
 from railcap_gui.settings import InterlockingSettings
 from railcap_gui.traffic.blocking import Timer, TimingSettings
 from tests.analyses.checker import plan_faults, timed_faults, untimed_faults

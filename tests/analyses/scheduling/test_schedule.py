@@ -4,12 +4,12 @@ from itertools import pairwise, product
 import pytest
 from msgspec.structs import replace
 
-from railcap_gui.analyses.base import no_progress
 from railcap_gui.analyses.scheduling.dispatch import Dispatcher
 from railcap_gui.analyses.scheduling.settings import ScheduleSettings
 from railcap_gui.analyses.scheduling.summary import run
 from railcap_gui.files.formats import open_study
 from railcap_gui.files.traffic_table import read_traffic
+from railcap_gui.progress import no_progress
 from railcap_gui.settings import InterlockingSettings
 from railcap_gui.traffic.model import TrafficRow
 from tests.analyses.checker import timed_faults

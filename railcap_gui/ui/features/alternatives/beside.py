@@ -5,14 +5,14 @@ from dataclasses import replace
 from PySide6.QtCore import Qt, QTimer
 from PySide6.QtGui import QPainter
 
-from railcap_gui.alternatives import baseline_of
 from railcap_gui.analyses.base import analyses
 from railcap_gui.analyses.result import Overlay, Result
 from railcap_gui.layout.view import View, points_of
 from railcap_gui.paint import ghost
 from railcap_gui.paint.labels import shortened, text_width_px
 from railcap_gui.paint.plan import Plan, plan_of
-from railcap_gui.study import Alternative
+from railcap_gui.study.alternatives import baseline_of
+from railcap_gui.study.model import Alternative
 from railcap_gui.ui.canvas.viewer import Viewer
 from railcap_gui.ui.display import NO_OVERLAY
 from railcap_gui.ui.features.alternatives.differences import Differences

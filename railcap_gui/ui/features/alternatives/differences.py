@@ -4,11 +4,11 @@ from functools import partial
 
 from PySide6.QtCore import QObject, Signal
 
-from railcap_gui.alternatives import baseline_of
-from railcap_gui.analyses.comparison import difference
 from railcap_gui.analyses.result import Overlay
+from railcap_gui.design.comparison import difference
 from railcap_gui.layout.model import Layout
-from railcap_gui.study import Alternative
+from railcap_gui.study.alternatives import baseline_of
+from railcap_gui.study.model import Alternative
 from railcap_gui.ui.display import NO_OVERLAY
 from railcap_gui.ui.jobs import Job
 from railcap_gui.ui.recent import Recent

@@ -7,13 +7,12 @@ from functools import partial
 from PySide6.QtCore import QPoint, Qt
 from PySide6.QtWidgets import QHBoxLayout, QInputDialog, QMenu, QSizePolicy, QToolButton, QWidget
 
-from railcap_gui import alternatives
-from railcap_gui.analyses.base import counted
 from railcap_gui.files import aligning
 from railcap_gui.files.limits import check_count
 from railcap_gui.files.study_checks import MAX_ALTERNATIVES
 from railcap_gui.layout.model import Layout
-from railcap_gui.study import Study
+from railcap_gui.study import alternatives
+from railcap_gui.study.model import Study
 from railcap_gui.ui.actions import Action
 from railcap_gui.ui.features.alternatives.beside import Beside
 from railcap_gui.ui.features.alternatives.differences import Differences
@@ -22,6 +21,7 @@ from railcap_gui.ui.opening import choose_file, load
 from railcap_gui.ui.widgets.plain import label, tooltip
 from railcap_gui.ui.widgets.waiting import Waiting
 from railcap_gui.ui.window import MainWindow
+from railcap_gui.wording import counted
 
 _ON_A_TAB = ("duplicate", "rename", "note", "baseline", "left", "right", "delete")
 

@@ -4,15 +4,15 @@ from PySide6.QtCore import QSignalBlocker, Qt, Signal
 from PySide6.QtGui import QKeyEvent
 from PySide6.QtWidgets import QLineEdit, QTabBar
 
-from railcap_gui import alternatives
-from railcap_gui.analyses.base import counted
-from railcap_gui.analyses.comparison.entries import FACTS, lost_trains
 from railcap_gui.analyses.result import Result, format_value
+from railcap_gui.design.comparison.entries import FACTS, lost_trains
 from railcap_gui.paint.labels import shortened
-from railcap_gui.study import Alternative
+from railcap_gui.study import alternatives
+from railcap_gui.study.model import Alternative
 from railcap_gui.ui.ledger import Ledger
 from railcap_gui.ui.session import Session
 from railcap_gui.ui.widgets.plain import menu_text, tooltip
+from railcap_gui.wording import counted
 
 BASELINE_MARK = "★"
 

@@ -10,7 +10,6 @@ from PySide6.QtCore import QEvent, QLocale, QObject
 from PySide6.QtGui import QContextMenuEvent, QGuiApplication, QKeyEvent, QKeySequence
 from PySide6.QtWidgets import QApplication, QMenu, QTableView, QWidget
 
-from railcap_gui.analyses.base import counted
 from railcap_gui.analyses.result import Table
 from railcap_gui.files.table_text import delimited, write_table
 from railcap_gui.files.text import write_atomically
@@ -20,6 +19,7 @@ from railcap_gui.ui.features.documents import Documents
 from railcap_gui.ui.features.exporting.items import Item, item_of, view_item
 from railcap_gui.ui.widgets.plain import attempt, menu_text
 from railcap_gui.ui.window import Feature, MainWindow
+from railcap_gui.wording import counted
 
 _PICTURES = {"PNG pictures": (".png",), "SVG drawings": (".svg",)}
 

@@ -22,9 +22,9 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
-from railcap_gui.analyses.base import analyses, counted
-from railcap_gui.analyses.comparison.entries import Outcome
+from railcap_gui.analyses.base import analyses
 from railcap_gui.analyses.result import Result
+from railcap_gui.design.comparison.entries import Outcome
 from railcap_gui.report import errands
 from railcap_gui.report.choices import FORMATS, PAPERS, Choices
 from railcap_gui.ui.features.documents import Documents
@@ -34,6 +34,7 @@ from railcap_gui.ui.ledger import Ledger, Task
 from railcap_gui.ui.widgets.plain import ask, button, label, sentence
 from railcap_gui.ui.widgets.waiting import Waiting
 from railcap_gui.ui.window import MainWindow
+from railcap_gui.wording import counted
 
 _SETTLE_MS = 400
 _HINTS = {

@@ -5,17 +5,17 @@ from functools import partial
 
 from PySide6.QtWidgets import QSizePolicy, QVBoxLayout
 
-from railcap_gui import alternatives
-from railcap_gui.analyses.advice import ADVICE
-from railcap_gui.analyses.advice.proposals import (
+from railcap_gui.analyses.result import Column, Result, Table
+from railcap_gui.design.advice import ADVICE
+from railcap_gui.design.advice.proposals import (
     OVERLAYS,
     ROUTE_CHOICE,
     SUGGESTIONS,
     WORTH,
     Proposal,
 )
-from railcap_gui.analyses.advice.settings import AdviceSettings
-from railcap_gui.analyses.result import Column, Result, Table
+from railcap_gui.design.advice.settings import AdviceSettings
+from railcap_gui.study import alternatives
 from railcap_gui.ui.panel import AnalysisPanel
 from railcap_gui.ui.session import Session
 from railcap_gui.ui.widgets.plain import button, label

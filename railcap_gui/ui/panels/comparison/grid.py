@@ -11,9 +11,9 @@ from PySide6.QtWidgets import (
     QTableWidgetItem,
 )
 
-from railcap_gui.analyses.comparison import summary
-from railcap_gui.analyses.comparison.table import Cell, Comparison, Row
 from railcap_gui.analyses.result import Table
+from railcap_gui.design.comparison import summary
+from railcap_gui.design.comparison.table import Cell, Comparison, Row
 from railcap_gui.paint.labels import shortened
 from railcap_gui.paint.theme import Theme, mixed
 from railcap_gui.ui.widgets.plain import tooltip

@@ -12,12 +12,12 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
-from railcap_gui.alternatives import baseline_position
-from railcap_gui.analyses.base import analyses, counted
-from railcap_gui.analyses.comparison import summary
-from railcap_gui.analyses.comparison.cost import CostSettings
-from railcap_gui.analyses.comparison.table import Comparison, compare
+from railcap_gui.analyses.base import analyses
 from railcap_gui.analyses.result import Chart, Result
+from railcap_gui.design.comparison import summary
+from railcap_gui.design.comparison.cost import CostSettings
+from railcap_gui.design.comparison.table import Comparison, compare
+from railcap_gui.study.alternatives import baseline_position
 from railcap_gui.ui.ledger import Ledger
 from railcap_gui.ui.panel import Panel, scrolling
 from railcap_gui.ui.panels.comparison.grid import Grid
@@ -27,6 +27,7 @@ from railcap_gui.ui.widgets.plain import button, label
 from railcap_gui.ui.widgets.result import not_carried_table
 from railcap_gui.ui.widgets.settings import SettingsForm
 from railcap_gui.ui.widgets.table import TableView
+from railcap_gui.wording import counted
 
 if TYPE_CHECKING:
     from railcap_gui.ui.widgets.chart import ChartView

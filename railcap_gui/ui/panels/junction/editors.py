@@ -8,7 +8,6 @@ from PySide6.QtCore import Qt
 from PySide6.QtGui import QGuiApplication
 from PySide6.QtWidgets import QDialog, QGridLayout, QHBoxLayout, QListWidget, QVBoxLayout, QWidget
 
-from railcap_gui.analyses.base import counted
 from railcap_gui.analyses.junction.problem import Problem, flow_names, minutes
 from railcap_gui.analyses.junction.settings import (
     MAX_INTERVAL_MIN,
@@ -25,6 +24,7 @@ from railcap_gui.ui.widgets.fields import Choice, number_in, number_text
 from railcap_gui.ui.widgets.importing import choose_table
 from railcap_gui.ui.widgets.plain import attempt, button, label, sentence
 from railcap_gui.ui.widgets.sheet import Cell, Sheet
+from railcap_gui.wording import counted
 
 
 def settings_of(session: Session) -> JunctionSettings:

@@ -6,7 +6,6 @@ from PySide6.QtCore import QTimer
 from PySide6.QtGui import QHideEvent
 from PySide6.QtWidgets import QHBoxLayout, QToolButton
 
-from railcap_gui.analyses.base import counted
 from railcap_gui.analyses.junction import ANALYSIS
 from railcap_gui.analyses.junction.overlays import group_key
 from railcap_gui.analyses.junction.settings import JunctionSettings
@@ -28,6 +27,7 @@ from railcap_gui.ui.widgets.fields import Choice, TextField
 from railcap_gui.ui.widgets.importing import choose_table
 from railcap_gui.ui.widgets.plain import attempt, button, tooltip
 from railcap_gui.ui.widgets.settings import SettingsForm
+from railcap_gui.wording import counted
 
 _STEP_MS = 1200
 

@@ -5,7 +5,6 @@ from dataclasses import replace
 from msgspec import structs
 from PySide6.QtWidgets import QHBoxLayout, QVBoxLayout, QWidget
 
-from railcap_gui.analyses.base import counted
 from railcap_gui.errors import InputError
 from railcap_gui.files import cells
 from railcap_gui.files.traffic_table import MAX_LENGTH_M
@@ -16,6 +15,7 @@ from railcap_gui.ui.session import Session
 from railcap_gui.ui.widgets.fields import number_in, number_text
 from railcap_gui.ui.widgets.plain import button, label
 from railcap_gui.ui.widgets.sheet import Cell, Sheet
+from railcap_gui.wording import counted
 
 _HEADINGS = {
     "name": "Class",

@@ -16,7 +16,7 @@ from railcap_gui.files.traffic_table import (
     traffic_cells,
     traffic_from,
 )
-from railcap_gui.study import Study
+from railcap_gui.study.model import Study
 from railcap_gui.traffic.model import TrafficRow, TrainClass
 
 KEYS = [column.key for column in COLUMNS]

@@ -6,7 +6,6 @@ from pathlib import Path
 from PySide6.QtGui import QGuiApplication
 from PySide6.QtWidgets import QFileDialog, QWidget
 
-from railcap_gui.analyses.base import counted
 from railcap_gui.errors import InputError
 from railcap_gui.files.grid import Grid, parse_grids, read_grids
 from railcap_gui.files.tables import find_header
@@ -15,6 +14,7 @@ from railcap_gui.ui.panels.traffic.edits import with_cells, with_traffic
 from railcap_gui.ui.session import Session
 from railcap_gui.ui.widgets.importing import ImportDialog, choose_table
 from railcap_gui.ui.widgets.plain import attempt
+from railcap_gui.wording import counted
 
 REPLACE, ADD = "Replace the traffic", "Add to the traffic"
 

@@ -7,7 +7,6 @@ from functools import cache
 from PySide6.QtGui import QGuiApplication
 from PySide6.QtWidgets import QHBoxLayout, QPushButton, QSplitter, QVBoxLayout, QWidget
 
-from railcap_gui.analyses.base import counted
 from railcap_gui.analyses.result import Result
 from railcap_gui.analyses.speed_profile import speed_profile
 from railcap_gui.errors import InputError
@@ -26,6 +25,7 @@ from railcap_gui.ui.widgets.plain import attempt, button, label, sentence
 from railcap_gui.ui.widgets.result import ResultView
 from railcap_gui.ui.widgets.settings import SettingsForm
 from railcap_gui.ui.widgets.sheet import Cell, Sheet
+from railcap_gui.wording import counted
 
 _HEADINGS = (
     *("Name", "Class", "From", "Via", "To", "Trains", "Arrival", "Departure"),

@@ -1,0 +1,1 @@
+"""Starting the window: `start` makes the application and its first window."""

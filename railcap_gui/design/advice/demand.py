@@ -1,0 +1,123 @@
+"""Tells from the layout as it is which new links could matter, so that only those are tried."""
+
+import heapq
+import math
+from collections import Counter
+from collections.abc import Sequence
+from typing import NamedTuple
+
+from railcap_gui.analyses.base import Inputs
+from railcap_gui.design.advice.reach import Link, Reach
+from railcap_gui.tracknet.places import Place
+from railcap_gui.traffic.model import TrafficRow
+from railcap_gui.traffic.movements import Movement, places_in
+
+Weight = tuple[int, int, int]
+"""Trains now lost or reversed; trains that might take it; trains that it opens a track to."""
+Branches = dict[int, int]
+"""By vertex, the fewest branch legs from or to some place."""
+
+
+class _Leg(NamedTuple):
+    leaving: Branches
+    reaching: Branches
+    most: float
+    """A way with more branch legs than this would not be taken."""
+    weight: Weight
+
+
+class Demand:
+    def __init__(self, inputs: Inputs) -> None:
+        self._derived = inputs.derived
+        self._reach = reach = Reach(inputs.derived)
+        self._known: dict[tuple[tuple[int, ...], bool], Branches] = {}
+        self._legs: list[_Leg] = []
+        self._troubled = False
+        if not any(row.trains for row in inputs.traffic):
+            for first, last in reach.pairs:
+                new = not reach.connects([first], [last])
+                self._add([first], [last], (int(new), 1, 0), math.inf)
+            return
+        carried = {movement.index: movement for movement in inputs.movements.carried}
+        alike: dict[object, list[int]] = {}
+        for index, row in enumerate(inputs.traffic):
+            runs = carried[index].path.runs if index in carried else None
+            alike.setdefault((row.origin, row.via, row.destination, runs), []).append(index)
+        for rows in alike.values():
+            if trains := sum(inputs.traffic[index].trains for index in rows):
+                self._add_row(inputs.traffic[rows[0]], carried.get(rows[0]), trains)
+        self._add_variants(inputs.movements.carried)
+
+    def _add_row(self, row: TrafficRow, movement: Movement | None, trains: int) -> None:
+        derived, tracks = self._derived, list(self._derived.places.tracks.values())
+        vias = places_in(derived, row.via, tracks_only=True)
+        origins = places_in(derived, row.origin) or vias or tracks
+        destinations = places_in(derived, row.destination) or vias or tracks
+        path = movement.path if movement and not movement.path.reversals else None
+        self._troubled |= path is None
+        most = path.branches if path and not path.irregular else math.inf
+        weight = (0 if path else trains, trains, 0)
+        if vias and row.origin and row.destination:
+            self._add(origins, vias, weight, most - self._least(vias, destinations))
+            self._add(vias, destinations, weight, most - self._least(origins, vias))
+        else:
+            self._add(origins, destinations, weight, most)
+        for track in tracks:
+            ends = [(origins, [track])] * bool(row.origin) + [([track], destinations)] * bool(
+                row.destination
+            )
+            gaps = [(a, b) for a, b in ends if not self._reach.connects(a, b)]
+            if len(gaps) == 1:
+                self._add(*gaps[0], (0, 0, trains), math.inf)
+
+    def _add_variants(self, movements: Sequence[Movement]) -> None:
+        trains: Counter[tuple[int, ...]] = Counter()
+        for movement in movements:
+            for stage in movement.stages:
+                trains[stage.steps] += movement.row.trains
+        signals, spread = self._derived.route_set.ends, self._reach.spread
+        for steps, count in trains.items():
+            leaving = spread(self._reach.after[steps[0]], True, signals) - signals.keys()
+            reaching = spread([steps[-1]], False, signals)
+            sets = dict.fromkeys({steps[0], *leaving}, 0), dict.fromkeys(reaching, 0)
+            self._legs.append(_Leg(*sets, math.inf, (0, count, 0)))
+
+    def _branches(self, places: Sequence[Place], forward: bool) -> Branches:
+        vertices = tuple(v for place in places for v in (place.starts if forward else place.ends))
+        if (vertices, forward) not in self._known:
+            found = self._known[vertices, forward] = {}
+            onward, queue = self._derived.graph.onward, [(0, vertex) for vertex in sorted(vertices)]
+            while queue:
+                branches, vertex = heapq.heappop(queue)
+                if vertex in found:
+                    continue
+                found[vertex] = branches
+                tails = [vertex] if forward else self._reach.before[vertex]
+                for arc in (arc for tail in tails for arc in onward[tail]):
+                    if forward or arc.head == vertex:
+                        other = arc.head if forward else arc.tail
+                        heapq.heappush(queue, (branches + arc.branches, other))
+        return self._known[vertices, forward]
+
+    def _least(self, origins: Sequence[Place], destinations: Sequence[Place]) -> int:
+        leaving = self._branches(origins, True)
+        return min((leaving[v] for p in destinations for v in p.ends if v in leaving), default=0)
+
+    def _add(self, a: Sequence[Place], b: Sequence[Place], weight: Weight, most: float) -> None:
+        self._legs.append(_Leg(self._branches(a, True), self._branches(b, False), most, weight))
+
+    def of(self, links: Sequence[Link]) -> tuple[int, ...] | None:
+        """Their weight, or None if they cannot matter. A train that reverses might use any link."""
+        served = [
+            leg.weight
+            for leg in self._legs
+            if any(
+                first in leg.leaving
+                and last in leg.reaching
+                and leg.leaving[first] + leg.reaching[last] < leg.most  # The link branches too.
+                for first, last in links
+            )
+        ]
+        if not served and not self._troubled:
+            return None
+        return tuple(map(sum, zip((0, 0, 0), *served, strict=True)))

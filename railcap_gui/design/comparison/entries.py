@@ -1,0 +1,91 @@
+"""What is known of one alternative: its make-up, and the figures of each analysis."""
+
+from collections.abc import Container, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+
+from railcap_gui.analyses.base import Analysis, Inputs, analyses
+from railcap_gui.analyses.locking.rates import LockingSettings
+from railcap_gui.analyses.locking.summary import headline
+from railcap_gui.analyses.result import Result
+from railcap_gui.design.comparison.cost import Quantities, quantities
+from railcap_gui.errors import InputError
+from railcap_gui.progress import Progress, no_progress
+from railcap_gui.settings import InterlockingSettings
+
+Outcome = Result | str
+"""An analysis's result, or why it has none."""
+
+
+@dataclass(frozen=True, slots=True)
+class Lost:
+    index: int
+    """Position of its row in the traffic."""
+    name: str
+    trains: int
+    reason: str
+
+
+@dataclass(frozen=True, slots=True)
+class Facts:
+    """What needs no analysis."""
+
+    quantities: Quantities
+    lost: tuple[Lost, ...]
+    warnings: tuple[str, ...]
+
+
+@dataclass(frozen=True, slots=True)
+class Entry:
+    name: str
+    facts: Facts | None
+    outcomes: Mapping[str, Outcome] = field(default_factory=dict)
+    """By the analysis's key. One that is missing has not been run."""
+    outdated: frozenset[str] = frozenset()
+    """Keys of outcomes, or `FACTS`, that belong to an earlier state of the study."""
+
+
+FACTS = "layout"
+
+
+def facts_of(inputs: Inputs) -> Facts:
+    lost = (Lost(m.index, m.row.name, m.row.trains, m.reason) for m in inputs.movements.not_carried)
+    return Facts(quantities(inputs.derived.net), tuple(lost), tuple(inputs.warnings()))
+
+
+def glance(inputs: Inputs, progress: Progress = no_progress) -> Result:
+    """What is cheap enough to follow every edit: the locking figures, with `Facts` as `extra`."""
+    try:
+        found = headline(inputs)
+    except InputError:
+        found = Result("")  # The chosen area is not in this layout, as the analysis will say.
+    return replace(found, extra=facts_of(inputs))
+
+
+GLANCE = Analysis(FACTS, "Quantities", 0, glance, (InterlockingSettings, LockingSettings), "")
+
+
+def outcome_of(analysis: Analysis, inputs: Inputs, progress: Progress = no_progress) -> Outcome:
+    try:
+        return analysis.run(inputs, progress)
+    except InputError as error:
+        return str(error)
+
+
+def measured(
+    name: str,
+    inputs: Inputs,
+    keys: Container[str] | None = None,
+    known: Mapping[str, Outcome] | None = None,
+) -> Entry:
+    """Runs these analyses, or all, unless their outcome is `known` already."""
+    known = known or {}
+    outcomes = {
+        key: known[key] if key in known else outcome_of(analysis, inputs)
+        for key, analysis in analyses().items()
+        if keys is None or key in keys
+    }
+    return Entry(name, facts_of(inputs), outcomes)
+
+
+def lost_trains(lost: Sequence[Lost]) -> int:
+    return sum(item.trains for item in lost)

@@ -1,0 +1,241 @@
+"""Alternatives as columns and figures as rows, with the best marked and the change shown."""
+
+import math
+from collections.abc import Hashable, Sequence
+from dataclasses import dataclass, replace
+
+from railcap_gui.analyses.base import Analysis, analyses
+from railcap_gui.analyses.result import Figure, Result, Value, format_value
+from railcap_gui.design.comparison.cost import CostSettings
+from railcap_gui.design.comparison.entries import FACTS, Entry, lost_trains
+
+TRAFFIC = "traffic"
+_GROUPS = {TRAFFIC: "Traffic", FACTS: "Quantities and cost"}
+_NOT_RUN = "Not worked out yet"
+
+Missing = frozenset[Hashable]
+"""The traffic that a figure leaves out."""
+
+
+@dataclass(frozen=True, slots=True)
+class Cell:
+    value: Value = None
+    change: float | None = None
+    """From the baseline."""
+    best: bool = False
+    proved: bool = True
+    outdated: bool = False
+    less_traffic: bool = False
+    """It leaves out trains that another alternative's figure includes."""
+    pending: bool = False
+    hint: str = ""
+
+
+@dataclass(frozen=True, slots=True)
+class Row:
+    group: str
+    """An analysis's key, `TRAFFIC` or `FACTS`."""
+    figure: Figure
+    """Describes the row. Its value is that of one of the cells."""
+    cells: Sequence[Cell]
+    alike: bool = True
+    """False where the alternatives send different numbers of trains through what is observed."""
+
+    @property
+    def group_title(self) -> str:
+        return _GROUPS.get(self.group) or analyses()[self.group].title
+
+    @property
+    def main(self) -> bool:
+        """Whether alternatives are chosen by it. The other rows explain these."""
+        return self.figure.better is not None or self.group in _GROUPS
+
+    def is_flattered(self, cell: Cell) -> bool:
+        """Whether the figure may look better than it is, for the trains that it leaves out."""
+        return cell.less_traffic and self.group not in _GROUPS
+
+    def value_text(self, cell: Cell) -> str:
+        return format_value(cell.value, self.figure.unit, self.figure.digits)
+
+    def change_text(self, cell: Cell) -> str:
+        return "" if not cell.change else signed(cell.change, self.figure.unit, self.figure.digits)
+
+    def text(self, cell: Cell) -> str:
+        """All that the cell says, in words."""
+        flags = {
+            self.change_text(cell): True,
+            "best": cell.best,
+            "not proved": not cell.proved,
+            "outdated": cell.outdated,
+            "less traffic": self.is_flattered(cell),
+        }
+        said = ", ".join(word for word, holds in flags.items() if word and holds)
+        return f"{self.value_text(cell)} ({said})" if said else self.value_text(cell)
+
+
+@dataclass(frozen=True, slots=True)
+class Comparison:
+    entries: Sequence[Entry]
+    rows: Sequence[Row]
+    prices: CostSettings
+    baseline: int | None
+    """A position in `entries`."""
+
+    def row(self, group: str, key: str) -> Row | None:
+        return next((r for r in self.rows if (r.group, r.figure.key) == (group, key)), None)
+
+
+def signed(change: float, unit: str = "", digits: int = 0) -> str:
+    """A difference. That of two percentages is in points."""
+    if unit == "%":
+        return f"{change * 100:+,.{digits}f} pt"
+    return f"{change:+,.{digits}f}"
+
+
+def compare(
+    entries: Sequence[Entry], prices: CostSettings, baseline: int | None = None
+) -> Comparison:
+    lost: list[Missing | None] = [
+        frozenset(item.index for item in e.facts.lost if item.trains) if e.facts else None
+        for e in entries
+    ]
+    hint = "Trains for which the layout has no way. They are in none of its figures."
+    traffic = [
+        Figure("not_carried", "Trains not carried", trains, better="low", hint=hint)
+        for trains in (lost_trains(e.facts.lost) if e.facts else None for e in entries)
+    ]
+    cells = [
+        Cell(
+            figure.value,
+            outdated=FACTS in entry.outdated,
+            pending=entry.facts is None,
+            hint="\n".join(f"{m.name}: {m.reason}" for m in entry.facts.lost[:12])
+            if entry.facts
+            else _NOT_RUN,
+        )
+        for entry, figure in zip(entries, traffic, strict=True)
+    ]
+    rows = [Row(TRAFFIC, traffic[0], cells)]
+    for analysis in analyses().values():
+        rows += _analysis_rows(analysis, entries, lost)
+    made_of = [e.facts.quantities.figures(prices) if e.facts else None for e in entries]
+    rows += _rows(FACTS, entries, made_of, [""] * len(entries), lost)
+    # An alternative that has not been looked at may yet turn out to carry more than the others.
+    settled = all(e.facts and FACTS not in e.outdated for e in entries)
+    return Comparison(entries, [_judged(row, baseline, settled) for row in rows], prices, baseline)
+
+
+def _analysis_rows(
+    analysis: Analysis, entries: Sequence[Entry], lost: Sequence[Missing | None]
+) -> list[Row]:
+    outcomes = [entry.outcomes.get(analysis.key) for entry in entries]
+    figures = [o.figures if isinstance(o, Result) else None if o is None else [] for o in outcomes]
+    reasons = [o if isinstance(o, str) else "" for o in outcomes]
+    missing = [
+        base | _left_out(o) if base is not None and isinstance(o, Result) else base
+        for base, o in zip(lost, outcomes, strict=True)
+    ]
+    return _rows(analysis.key, entries, figures, reasons, missing)
+
+
+def _left_out(result: Result) -> Missing:
+    """An analysis may have to leave out trains for which there is a way."""
+    unplaced = (item["train"] for item in result.data.get("unplaced", ()))
+    return frozenset([*(name for name, _ in result.not_carried), *unplaced])
+
+
+def _rows(
+    group: str,
+    entries: Sequence[Entry],
+    figures: Sequence[Sequence[Figure] | None],
+    reasons: Sequence[str],
+    missing: Sequence[Missing | None],
+) -> list[Row]:
+    by_key = [{figure.key: figure for figure in found or ()} for found in figures]
+    short = [
+        own is not None and any(other is not None and not own <= other for other in missing)
+        for own in missing
+    ]
+    counts = {
+        f["trains"].value for f, s in zip(by_key, short, strict=True) if "trains" in f and not s
+    }
+    rows = []
+    for key, model in {k: figure for found in by_key for k, figure in found.items()}.items():
+        cells = [
+            Cell(
+                found[key].value if key in found else None,
+                proved=key not in found or found[key].proved,
+                outdated=group in entries[i].outdated,
+                less_traffic=short[i] and key in found and found[key].value is not None,
+                pending=figures[i] is None,
+                hint=_NOT_RUN if figures[i] is None else reasons[i],
+            )
+            for i, found in enumerate(by_key)
+        ]
+        rows.append(Row(group, model, cells, len(counts) < 2))
+    return rows
+
+
+def _shown(row: Row) -> list[float | None]:
+    """Its numbers rounded as they are shown, so that two that read the same are not told apart."""
+    digits = row.figure.digits + 2 * (row.figure.unit == "%")
+    values = (cell.value for cell in row.cells)
+    return [None if v is None or isinstance(v, str | bool) else round(v, digits) for v in values]
+
+
+def _judged(row: Row, baseline: int | None, settled: bool) -> Row:
+    figure, cells, shown = row.figure, list(row.cells), _shown(row)
+    base = None if baseline is None or cells[baseline].outdated else shown[baseline]
+    for i, number in enumerate(shown):
+        if base is not None and number is not None and i != baseline and not cells[i].outdated:
+            cells[i] = replace(cells[i], change=round(number - base, 9))
+    settled = settled and not any(cell.outdated or cell.pending for cell in cells)
+    if figure.better and row.alike and settled:
+        sign = 1 if figure.better == "high" else -1
+        scores = [None if number is None else sign * number for number in shown]
+        for i in _winners(scores, cells):
+            cells[i] = replace(cells[i], best=True)
+    return replace(row, cells=cells)
+
+
+def _winners(scores: Sequence[float | None], cells: Sequence[Cell]) -> list[int]:
+    """The highest among those that carry the most, unless it beats nothing."""
+    known = {i: score for i, score in enumerate(scores) if score is not None}
+    fair = {i: score for i, score in known.items() if not cells[i].less_traffic}
+    if not fair or max(fair.values()) <= min(known.values()):
+        return []
+    return [i for i, score in fair.items() if score == max(fair.values())]
+
+
+@dataclass(frozen=True, slots=True)
+class Ranking:
+    places: Sequence[int]
+    """From 1, for each alternative. Equals share a place."""
+    by: Sequence[str]
+
+
+def ranking(comparison: Comparison) -> Ranking | None:
+    """None while a figure that it rests on is missing or outdated."""
+    criteria = (
+        (TRAFFIC, "not_carried", "traffic carried"),
+        ("junction", "tight_trains_per_hour", "tight junction capacity"),
+        ("locking", "weighted_rate", "weighted locking rate"),
+        ("locking", "rate", "locking rate"),
+    )
+    if any("junction" not in entry.outcomes for entry in comparison.entries):
+        return None
+    keys: list[list[float]] = [[] for _ in comparison.entries]
+    by = []
+    for group, key, words in criteria:
+        row = comparison.row(group, key)
+        if row is None or all(cell.value is None for cell in row.cells):
+            continue
+        if any(cell.pending or cell.outdated for cell in row.cells):
+            return None
+        by.append(words + " (not proved)" * any(not cell.proved for cell in row.cells))
+        sign = -1 if row.figure.better == "high" else 1
+        for own, number in zip(keys, _shown(row), strict=True):
+            own.append(math.inf if number is None else sign * number)
+        if len(set(map(tuple, keys))) == len(keys):
+            break
+    return Ranking([1 + sum(other < own for other in keys) for own in keys], by)

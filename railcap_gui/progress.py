@@ -1,0 +1,16 @@
+"""Internal. How a long job says how far it is."""
+
+from typing import Any, Protocol
+
+
+class Progress(Protocol):
+    """Told how far a job is (0 to 1), and optionally its result so far.
+
+    Cancelling ends the worker process, so a job need not look out for it.
+    """
+
+    def __call__(self, fraction: float, text: str = "", partial: Any = None) -> None: ...
+
+
+def no_progress(fraction: float, text: str = "", partial: Any = None) -> None:
+    """For callers with nobody to tell."""

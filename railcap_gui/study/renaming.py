@@ -1,0 +1,97 @@
+"""Internal. A new name is followed by all that refers to the old one.
+
+The traffic is shared and knows a layout by names alone, so the other alternatives follow too.
+"""
+
+import dataclasses
+from typing import Literal, TypeVar
+
+from msgspec.structs import replace
+
+from railcap_gui.errors import InputError
+from railcap_gui.layout.model import End, Layout, Mark, NodeName, Signal, Stop
+from railcap_gui.settings import Settings
+from railcap_gui.study.model import Study
+from railcap_gui.traffic.model import TrafficRow, names_in
+
+What = Literal["place", "group", "track", "junction"]
+T = TypeVar("T", Signal, End, Stop, Mark, NodeName)
+
+
+def names_of(layout: Layout, what: What) -> list[str]:
+    if what == "track":
+        return [stop.name for stop in layout.stops]
+    if what == "group":
+        return [end.group for end in layout.ends]
+    nodes = [node.name for node in layout.node_names if node.free_end == (what == "place")]
+    if what == "junction":
+        return list({*nodes, *(mark.name for mark in layout.marks)})
+    return [*nodes, *(s.name for s in layout.signals), *(end.name for end in layout.ends)]
+
+
+def check_name(study: Study, number: int, what: What, old: str, new: str) -> None:
+    """Refuses a name that the traffic could not tell from another."""
+    if "|" in new:
+        raise InputError('a name cannot hold "|", which joins names in the traffic')
+    if not new and what != "group":
+        raise InputError("it needs a name")
+    for alternative in study.alternatives if what != "group" else ():
+        names = names_of(alternative.layout, what)
+        if new in names and (alternative.id == number or old in names):
+            where = "" if alternative.id == number else f' in "{alternative.name}"'
+            raise InputError(f'the name "{new}" is in use{where}')
+
+
+def renamed(study: Study, what: What, old: str, new: str) -> Study:
+    # In `from` and `to` a boundary or signal wins over a station track of the same name.
+    shadowed = what == "track" and any(
+        old in names_of(a.layout, "place") + names_of(a.layout, "group") for a in study.alternatives
+    )
+
+    def cell(text: str) -> str:
+        names = names_in(text)
+        return "|".join(new if name == old else name for name in names) if old in names else text
+
+    def row_of(row: TrafficRow) -> TrafficRow:
+        if what != "junction" and not shadowed:
+            row = replace(row, origin=cell(row.origin), destination=cell(row.destination))
+        return replace(row, via=cell(row.via)) if what == "track" else row
+
+    kind = "place" if what == "group" else what
+    return dataclasses.replace(
+        study,
+        alternatives=tuple(
+            replace(a, layout=_layout(a.layout, what, old, new)) for a in study.alternatives
+        ),
+        traffic=tuple(map(row_of, study.traffic)),
+        settings=Settings(tuple(s.renamed(kind, old, new) for s in study.settings.changed)),
+    )
+
+
+def _layout(layout: Layout, what: What, old: str, new: str) -> Layout:
+    def name(text: str, wanted: What = what) -> str:
+        return new if text == old and what == wanted else text
+
+    def named(items: tuple[T, ...], wanted: What) -> tuple[T, ...]:
+        return tuple(replace(item, name=name(item.name, wanted)) for item in items)
+
+    return replace(
+        layout,
+        signals=named(layout.signals, "place"),
+        stops=named(layout.stops, "track"),
+        ends=tuple(replace(e, group=name(e.group, "group")) for e in named(layout.ends, "place")),
+        marks=named(layout.marks, "junction"),
+        node_names=tuple(
+            replace(node, name=name(node.name, "place" if node.free_end else "junction"))
+            for node in layout.node_names
+        ),
+        route_rules=tuple(
+            replace(
+                rule,
+                start=name(rule.start, "place"),
+                end=name(rule.end, "place"),
+                turns=tuple((name(switch, "junction"), rank) for switch, rank in rule.turns),
+            )
+            for rule in layout.route_rules
+        ),
+    )
