@@ -125,7 +125,7 @@ def first_line(document):
 
 
 REFUSED = {
-    "newer Railcap .format 2": lambda d: d.update(version=2, alternatives="anything"),
+    "newer Railcap .format 3": lambda d: d.update(version=3, alternatives="anything"),
     "version is missing": lambda d: d.update(version=0),
     "not a Railcap study": lambda d: d.pop("format"),
     r"lines\[0\].*unknown field gauge": lambda d: first_line(d).update(gauge=1435),
