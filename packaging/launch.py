@@ -2,6 +2,7 @@
 
 python packaging/launch.py run [ARGUMENTS]    the window, on an example if no file is given
 python packaging/launch.py test [ARGUMENTS]   the tests; arguments go to pytest
+python packaging/launch.py oldest [ARGUMENTS] the tests, at the lowest versions of the libraries
 python packaging/launch.py lint               ruff, mypy and import-linter
 python packaging/launch.py wheel              builds a wheel and checks it, apart from this folder
 python packaging/launch.py freeze             builds the stand-alone application and checks it
@@ -12,6 +13,7 @@ python packaging/launch.py bench [PARTS]      the benchmark, on Linux
 # that they cannot evaluate are quoted.
 import hashlib
 import os
+import re
 import subprocess
 import sys
 import tempfile
@@ -23,6 +25,7 @@ VENV = ROOT / ".venv"
 EXTRAS = {
     "run": [],
     "test": ["test"],
+    "oldest": ["test"],
     "lint": ["lint", "test"],
     "wheel": [],
     "freeze": ["freeze"],
@@ -39,7 +42,19 @@ def say(message: str) -> None:
     print(message, file=sys.stderr, flush=True)
 
 
-def set_up(extras: "list[str]") -> None:
+def lowest_versions() -> "list[str]":
+    """Each library at the release that pyproject.toml names as the least."""
+    import tomllib
+
+    project = tomllib.loads((ROOT / "pyproject.toml").read_text("utf-8"))["project"]
+    bounds = [re.fullmatch(r"(.+)>=([0-9.]+)", line) for line in project["dependencies"]]
+    if not all(bounds):
+        sys.exit("Every dependency in pyproject.toml needs a lower bound, as in name>=1.2")
+    # OR-Tools has a build number as the third part, so there is no 9.15.0.
+    return [f"{b[1]}=={b[2]}{'.*' * (b[1] == 'ortools')}" for b in bounds if b]
+
+
+def set_up(extras: "list[str]", pins: "list[str]") -> None:
     """Does nothing while the last installation still fits."""
     stamp = VENV / "railcap-installed.txt"
     # An editable installation holds the folder's path, so moving the folder outdates it too.
@@ -61,7 +76,7 @@ def set_up(extras: "list[str]") -> None:
     target = f".[{','.join(extras)}]" if extras else "."
     pip = [program("python"), "-m", "pip", "install", "--disable-pip-version-check", "--quiet"]
     # Standard output is kept for Railcap's own, which may be JSON.
-    if subprocess.call([*pip, "--editable", target], cwd=ROOT, stdout=2):
+    if subprocess.call([*pip, "--editable", target, *pins], cwd=ROOT, stdout=2):
         sys.exit(
             "The libraries could not be installed; pip's reason is above. Check the internet "
             "connection and run this command again. If no version of a library fits, use a "
@@ -129,6 +144,7 @@ def bench(arguments: "list[str]") -> int:
 
 
 def main(arguments: "list[str]") -> int:
+    global VENV
     if sys.version_info[:2] < OLDEST_PYTHON:
         say(
             "Railcap needs Python {}.{} or later, and this is Python {}.{}. Get a newer one from "
@@ -141,7 +157,7 @@ def main(arguments: "list[str]") -> int:
         say(__doc__)
         return 0 if arguments[:1] in (["-h"], ["--help"]) else 2
     command = arguments[0]
-    if command == "test":
+    if command in ("test", "oldest"):
         sys.path.insert(0, str(ROOT))
         from railcap_gui.qtcheck import missing_libraries_message
 
@@ -149,10 +165,13 @@ def main(arguments: "list[str]") -> int:
         if message:
             say(message)
             return 1
-    set_up(EXTRAS[command])
+    if command == "oldest":
+        VENV = ROOT / ".venv-oldest"
+    set_up(EXTRAS[command], lowest_versions() if command == "oldest" else [])
     commands = {
         "run": run,
         "test": test,
+        "oldest": test,
         "lint": lint,
         "wheel": wheel,
         "freeze": freeze,

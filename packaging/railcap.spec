@@ -24,7 +24,7 @@ found = Analysis(
 code = PYZ(found.pure)
 programs = [EXE(code, found.scripts, exclude_binaries=True, name="railcap", icon=ICON)]
 if sys.platform != "linux":
-    options = {"name": "Railcap-window", "console": False, "argv_emulation": True}
+    options = {"name": "Railcap-window", "console": False}
     programs.insert(0, EXE(code, found.scripts, exclude_binaries=True, icon=ICON, **options))
 folder = COLLECT(*programs, found.binaries, found.datas, name="Railcap")
 

@@ -65,3 +65,12 @@ def test_missing_libraries_stop_the_tests_before_qt_aborts(launch, monkeypatch, 
     monkeypatch.setattr(qtcheck, "missing_libraries_message", lambda need_display: "install this")
     assert launch.main(["test"]) == 1
     assert (capsys.readouterr().err, launch.calls) == ("install this\n", [])
+
+
+def test_the_oldest_libraries_get_an_environment_of_their_own(launch):
+    (launch.ROOT / "pyproject.toml").write_text(
+        (LAUNCHER.parents[1] / "pyproject.toml").read_text()
+    )
+    assert steps(launch, "oldest") == ["venv", "pip", "pytest"]
+    assert launch.VENV.name == ".venv-oldest"
+    assert {"ortools==9.15.*", "PySide6-Essentials==6.8.3"} < set(launch.calls[1])

@@ -2,13 +2,13 @@
 
 import argparse
 import gc
-import io
 import os
 import sys
 from collections.abc import Sequence
 from pathlib import Path
 
 from railcap_gui import __version__
+from railcap_gui.cli import output
 from railcap_gui.errors import InputError
 
 __all__ = ["main"]
@@ -16,18 +16,13 @@ __all__ = ["main"]
 
 def main(argv: Sequence[str] | None = None) -> int:
     """Runs `railcap` with these arguments, and returns its exit status: 0, or 2 for bad input."""
-    for stream in (sys.stdout, sys.stderr):
-        # A Windows console or pipe may not have every letter of a station's name.
-        if isinstance(stream, io.TextIOWrapper):
-            stream.reconfigure(errors="backslashreplace")
+    output.spell_out_missing_letters()
     try:
         return _run(list(sys.argv[1:] if argv is None else argv))
     except InputError as error:
-        print(f"railcap: {error}", file=sys.stderr)
+        output.complain(f"railcap: {error}")
         return 2
-    except BrokenPipeError:
-        # The reader has left, as `head` does. Keep Python from complaining again at exit.
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+    except output.ReaderLeftError:
         return 0
     except KeyboardInterrupt:
         return 130
@@ -41,6 +36,7 @@ def _process() -> int:
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     # A large map is millions of small objects, and hardly any of them is garbage.
     gc.set_threshold(3_000_000)
+    output.take_over_streams()
     status = main()
     gc.freeze()
     return status

@@ -13,6 +13,7 @@ import msgspec
 
 from railcap_gui.analyses.base import Inputs
 from railcap_gui.analyses.result import Result
+from railcap_gui.cli.output import say
 from railcap_gui.errors import InputError
 from railcap_gui.errors import naming as naming
 from railcap_gui.files.formats import EXTRA_RAILWAYS, open_study
@@ -27,6 +28,9 @@ class Parser(argparse.ArgumentParser):
     def __init__(self, **options: Any) -> None:
         # An abbreviation that works today could become ambiguous when a flag is added.
         super().__init__(allow_abbrev=False, **options)
+
+    def _print_message(self, message: str, file: object = None) -> None:
+        say(message, end="")  # The library's own passes over a failure in silence.
 
     def error(self, message: str) -> NoReturn:
         raise InputError(f"{message} (see {self.prog} --help)")
@@ -104,6 +108,23 @@ def add_layout(parser: Parser, optional: bool = False, metavar: str = "LAYOUT") 
 
 def add_traffic(parser: Parser) -> None:
     parser.add_argument("--traffic", metavar="T", type=Path, help="table; replaces a study's own")
+    parser.add_argument(
+        "--encoding",
+        metavar="NAME",
+        type=_encoding,
+        default="",
+        help="of text tables, such as windows-1251, cp850 or gbk; guessed by default",
+    )
+
+
+def _encoding(text: str) -> str:
+    name = f"cp{text}" if text.isdecimal() else text
+    try:
+        b"a\0\0\0".decode(name or "ascii")
+    except (LookupError, ValueError):
+        cause = f'"{text}" is not a known encoding, such as utf-8, windows-1251, cp850 or gbk'
+        raise argparse.ArgumentTypeError(cause) from None
+    return name
 
 
 def add_overlap(parser: Parser) -> None:
@@ -163,9 +184,13 @@ def load_inputs(args: argparse.Namespace) -> Inputs:
 
 def load_traffic(args: argparse.Namespace, layouts: Iterable[Inputs]) -> tuple[TrafficRow, ...]:
     """A name that only some layouts lack is traffic they cannot carry. If all do, it is a slip."""
-    from railcap_gui.files.traffic_table import read_traffic
+    from railcap_gui.files.grid import read_grids
+    from railcap_gui.files.tables import find_table
+    from railcap_gui.files.traffic_table import COLUMNS, traffic_from
 
-    table = read_traffic(args.traffic)
+    layouts = list(layouts)
+    names = (name for inputs in layouts for name in _names(inputs))
+    table = traffic_from(find_table(read_grids(args.traffic, args.encoding, names), COLUMNS))
     args.notes = [*getattr(args, "notes", ()), *(f"{args.traffic.name}: {n}" for n in table.notes)]
     unknown = None
     for inputs in layouts:
@@ -179,8 +204,12 @@ def load_traffic(args: argparse.Namespace, layouts: Iterable[Inputs]) -> tuple[T
     raise InputError(item.reason, str(args.traffic), row)
 
 
+def _names(inputs: Inputs) -> list[str]:
+    return [*inputs.derived.places.names(), *(one.name for one in inputs.classes)]
+
+
 def show(result: Result, args: argparse.Namespace, details: bool = False) -> None:
     result = replace(result, notes=[*result.notes, *getattr(args, "notes", ())])
-    print(
+    say(
         json.dumps(result.as_json(), allow_nan=False) if args.json else result_text(result, details)
     )

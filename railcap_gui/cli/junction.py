@@ -77,7 +77,7 @@ def _table_inputs(args: argparse.Namespace) -> Inputs:
         raise InputError("--conflicts needs --traffic, with a duration_min for each row")
     if args.area or args.overlap is not None or args.profile or args.alternative:
         raise InputError("--area, --overlap, --profile and --alternative need a LAYOUT")
-    table, notes = conflict_table(read_grids(args.conflicts))
+    table, notes = conflict_table(read_grids(args.conflicts, args.encoding))
     traffic = read_traffic(args.traffic)
     args.notes = [f"{args.conflicts.name}: {note}" for note in notes]
     args.notes += [f"{args.traffic.name}: {note}" for note in traffic.notes]
@@ -105,7 +105,7 @@ def run(args: argparse.Namespace) -> None:
             raise InputError(cause, str(args.traffic or source))
     intervals = None
     if args.intervals:
-        intervals, notes = interval_matrix(read_grids(args.intervals), names)
+        intervals, notes = interval_matrix(read_grids(args.intervals, args.encoding, names), names)
         args.notes = [*getattr(args, "notes", ()), *(f"{args.intervals.name}: {n}" for n in notes)]
     inputs = common.with_settings(
         inputs,

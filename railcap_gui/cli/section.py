@@ -84,7 +84,7 @@ def _from_table(args: argparse.Namespace) -> Result:
     drawn = (args.layout, args.traffic, args.via, args.area, args.track, args.alternative)
     if any(drawn) or args.overlap is not None:
         raise InputError("--occupations takes the place of a layout and its traffic; give only one")
-    table = read_occupations(args.occupations)
+    table = read_occupations(args.occupations, args.encoding)
     args.notes = [f"{args.occupations.name}: {note}" for note in table.notes]
     settings = _with_flags(Inputs(Layout()), args).settings.get(SectionSettings)
     settings = replace(settings, occupations=table.rows, table_name=args.occupations.name)

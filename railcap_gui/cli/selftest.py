@@ -5,6 +5,7 @@ import os
 
 from railcap_gui import qtcheck
 from railcap_gui.cli import common
+from railcap_gui.cli.output import say
 from railcap_gui.errors import InputError
 
 
@@ -18,7 +19,7 @@ def run(args: argparse.Namespace) -> None:
 
     application()
     for passed in checks():
-        print(f"ok: {passed}", flush=True)
+        say(f"ok: {passed}")
 
 
 COMMAND = common.Command("selftest", "check this installation", 130, lambda parser: None, run)

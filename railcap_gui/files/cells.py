@@ -19,7 +19,20 @@ _DASHES = frozenset(("", "-", "--", "–", "—"))
 _YES = re.compile("yes|y|true|t|1|x|✓|✔|on|ja|j|wahr|ano|áno|a|pravda|oui|vrai|si|sí|sì|tak")
 _NO = re.compile("no|n|false|f|0|-|–|off|nein|nee|nej|falsch|ne|nie|nepravda|non|faux")
 _ERROR = re.compile(r"#(N/A|NV|[A-ZÁ-Ž/0_]{3,14}[!?]|#+)|Err:\d{3}")
-_GUARDED = re.compile(r"[=+\-@'#]|\d+[.,]0+$")
+# The first letters of the months in the larger European languages.
+_MONTH = (
+    "(?:jan|gen|ene|f[eé][bv]|m[aä]r|mrz|a[pbv]r|ma[iyg]|mei|jui?[nl]|giu|lug|a[uo][gû]|ago|se[pt]"
+    r"|o[ckt]t|nov|d[eéi][czs])(?:[^\W\d]{0,6})\.?"
+)
+# What a spreadsheet runs, or takes for a number, a date, a time or a truth value.
+_GUARDED = re.compile(
+    r"[=+\-@'#]|Err:\d"
+    r"|(?!(?:0|[1-9]\d{0,10}|\d+:\d\d(?::\d\d)?)$|.*, )[\d\s.,:/()%€£$+-]*\d[\d\s.,:/()%€£$+-]*$"
+    r"|[\d.,]+e[+-]?\d+$|\d\d?(?::\d\d)? [ap]m?$|\d\d? ?[ap]m$"
+    rf"|(?:\d+[-/. ]*{_MONTH}[-/., \d]*|{_MONTH}[-/ ]*\d[-/., \d]*)$"
+    "|(?:true|false|wahr|falsch|vrai|faux|vero|falso|pravda|nepravda)$",
+    re.IGNORECASE,
+)
 _PLAIN = re.compile(r"[+-]?(\d+[.,]?\d*|[.,]\d+)([eE][+-]?\d{1,3})?", re.ASCII)
 _GROUPED = re.compile(r"[+-]?[1-9]\d{0,2}([ '’.,])\d{3}(?:\1\d{3})*(?:(?!\1)([.,])\d+)?", re.ASCII)
 _CLOCK = re.compile(
@@ -59,8 +72,8 @@ def name(cell: str) -> str:
 
 
 def guarded(text: str) -> str:
-    """Text for a CSV file that a spreadsheet will not run as a formula, and `name` restores."""
-    return f"'{text}" if _GUARDED.match(text.lstrip()) else text
+    """Text for a CSV file that a spreadsheet neither runs nor converts, and `name` restores."""
+    return f"'{text}" if _GUARDED.match(text.strip()) else text
 
 
 def yes_no(cell: str) -> bool | None:

@@ -192,6 +192,10 @@ def with_note(layout: Layout, message: str, at: Point | None = None) -> Layout:
     return edits.added(layout, Note(layout.next_id(), "", at, message.rstrip(".")))
 
 
+def with_encoding_note(layout: Layout, guess: str) -> Layout:
+    return with_note(layout, guess and f"{guess} If names look wrong, save it as UTF-8")
+
+
 def own_members(layout: Layout) -> Json:
     """What has no place on the drawing."""
     return {"route_rules": msgspec.to_builtins(layout.route_rules)} if layout.route_rules else {}

@@ -15,6 +15,7 @@ from railcap_gui.files.features import (
     Properties,
     features_of,
     own_members,
+    with_encoding_note,
     with_note,
 )
 from railcap_gui.files.text import decode, read_bytes, write_atomically
@@ -32,7 +33,7 @@ _FROM_MAP = (
 def read_geojson(path: Path) -> Layout:
     with naming(path):
         text, guess = decode(read_bytes(path))
-        return with_note(layout_from(limits.parse_json(text)), guess)
+        return with_encoding_note(layout_from(limits.parse_json(text)), guess)
 
 
 def layout_from(document: object) -> Layout:

@@ -69,17 +69,19 @@ def parse_grid(text: str, source: str = PASTED) -> Grid:
     return next(parse_grids(text, source))
 
 
-def read_grids(path: Path | str) -> Iterator[Grid]:
+def read_grids(path: Path | str, encoding: str = "", names: Iterable[str] = ()) -> Iterator[Grid]:
     """One or more readings, likeliest first: each sheet of a workbook, or each delimiter.
 
-    The content decides the format, since files often carry the wrong extension.
+    The content decides the format, since files often carry the wrong extension. `encoding` and
+    `names` are those of `decode`.
     """
     source = str(path)
     data = read_bytes(path, MAX_TABLE_BYTES)
     if not workbook.is_workbook(data):
-        text, guess = decode(data, source)
+        text, guess = decode(data, source, encoding, names)
+        note = f"{guess} If names look wrong, choose another in the preview or with --encoding."
         for grid in parse_grids(text, source):
-            yield replace(grid, notes=(guess,) if guess else ())
+            yield replace(grid, notes=(note,) if guess else ())
         return
     sheets = [
         Grid(source, rows, sheet)

@@ -44,8 +44,8 @@ class OccupationTable:
     """What was left out or assumed. Show these to the user."""
 
 
-def read_occupations(path: Path | str) -> OccupationTable:
-    table = find_table(read_grids(path), COLUMNS)
+def read_occupations(path: Path | str, encoding: str = "") -> OccupationTable:
+    table = find_table(read_grids(path, encoding), COLUMNS)
     if not table.rows:
         raise table.grid.error("there are no trains under the headings", table.header.row_number)
     notes = list(table.notes)

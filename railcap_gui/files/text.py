@@ -5,9 +5,11 @@ import errno
 import os
 import re
 import stat
+import sys
+from collections.abc import Iterable
 from contextlib import suppress
 from pathlib import Path
-from typing import NamedTuple
+from typing import BinaryIO, NamedTuple
 
 from railcap_gui.errors import InputError
 
@@ -23,25 +25,7 @@ _MARKS = (
     (codecs.BOM_UTF16_BE, "UTF-16"),
 )
 _CONTROL = re.compile(r"[\x00-\x08\x0e-\x19]")
-_ALPHABETS = {
-    "Windows-1252": (
-        "äöüßé",
-        "àâçéèêëîïôùûüœäö",
-        "áéíóúñüàèòç",
-        "àèéìòù",
-        "áâãàçéêíóôõú",
-        "åæøäöéü",
-    ),
-    "Windows-1250": (
-        "áčďéěíňóřšťúůýžäöü",
-        "áäčďéíĺľňóôŕšťúýž",
-        "ąćęłńóśźż",
-        "áéíóöőúüű",
-        "čćđšž",
-        "ăâîşţ",
-    ),
-}
-_VOWELS = frozenset("aeiouyàáâãäåæèéêëìíîïòóôõöøùúûüýœěůąęőűă")
+_DRAFTS = f".railcap-{'[0-9a-f]' * 12}.tmp"
 
 
 class Decoded(NamedTuple):
@@ -72,18 +56,26 @@ def read_text(path: Path | str, limit_bytes: int = MAX_FILE_BYTES) -> str:
     return decode(read_bytes(path, limit_bytes), str(path)).text
 
 
-def decode(data: bytes, source: str = "") -> Decoded:
-    """Text in any usual encoding, without its byte-order mark. Line ends stay as they are."""
-    marked = next((name for mark, name in _MARKS if data.startswith(mark)), _wide(data))
-    encoding, guess = marked or "UTF-8", ""
+def decode(data: bytes, source: str = "", encoding: str = "", names: Iterable[str] = ()) -> Decoded:
+    """Text in any usual encoding, without its byte-order mark. Line ends stay as they are.
+
+    A mark overrules the `encoding` asked for. Without either, `names` that the text may hold help
+    to guess it.
+    """
+    marked = next((name for mark, name in _MARKS if data.startswith(mark)), "")
+    asked, guess = "" if marked else encoding, ""
+    marked = marked or asked or _wide(data)
+    encoding = marked or "UTF-8"
     try:
         text = data.decode(encoding)
     except UnicodeDecodeError as error:
         if marked or _mostly_utf8(data):
             line = data[: error.start].decode(encoding, "replace").count("\n") + 1
             cause = f"the {encoding} text is cut short, damaged or mixed with another encoding"
+            if asked:
+                cause = f"the text is not in the encoding {asked}"
             raise InputError(cause, source, f"line {line}") from error
-        text, guess = _legacy(data, source)
+        text, guess = _legacy(data, source, names)
     if _CONTROL.search(text[:65536]) or "\0" in text:
         raise InputError("this is not a text file, or it is damaged", source)
     # Old Windows programs end a file with Ctrl+Z.
@@ -106,61 +98,19 @@ def _mostly_utf8(data: bytes) -> bool:
     return len(text) - len(text.encode("ascii", "ignore")) - broken > broken
 
 
-def _legacy(data: bytes, source: str) -> Decoded:
-    readings = {}
-    for name in _ALPHABETS:
+def _legacy(data: bytes, source: str, names: Iterable[str]) -> Decoded:
+    from railcap_gui.files.code_pages import likeliest
+
+    for name in likeliest(data, names):
         with suppress(UnicodeDecodeError):
-            readings[name] = data.decode(name)
-    sample = data[:MB]
-    in_runs = sum(map(len, re.findall(rb"[\x80-\xff]{4,}", sample)))
-    if not readings or in_runs > len(re.findall(rb"[\x80-\xff]", sample)) / 2:
-        from charset_normalizer import from_bytes  # Not a Latin script.
-
-        best = from_bytes(sample).best()
-        if best is not None:
-            with suppress(UnicodeDecodeError):
-                text = data.decode(best.encoding)
-                return Decoded(text, _guess_note(best.encoding, text))
-    if not readings:
-        raise InputError("this is not text in a known encoding; save it as UTF-8", source)
-    name = min(readings, key=lambda name: _oddness(readings[name][:MB], _ALPHABETS[name]))
-    text = readings[name]
-    if len(readings) > 1 and len(set(readings.values())) == 1:
-        return Decoded(text)
-    return Decoded(text, _guess_note(name, text))
-
-
-def _oddness(text: str, alphabets: tuple[str, ...]) -> float:
-    """How little the accented letters look like words of one language.
-
-    Statistical detectors need prose, and a table holds a few place names. Where the two code
-    pages differ, one mostly has a vowel and the other a consonant, so the neighbours tell.
-    """
-    text = f" {text.lower()} "
-    places = [match.start() for match in re.finditer(r"[^\x00-\x7f]", text)][:2000]
-    oddness = 0.0
-    for i in places:
-        before, letter, after = text[i - 1], text[i], text[i + 1]
-        beside_vowel = before in _VOWELS or after in _VOWELS
-        if not letter.isalpha():
-            oddness += 2 * (before.isalpha() or after.isalpha())
-        elif (letter in "ìòù" and after.isalpha()) or (letter == "õ" and after != "e"):
-            oddness += 1  # Italian has these only at the end, and Portuguese only “õe”.
-        elif before + letter == "iè" and after.isalpha() and after not in _VOWELS | {"k", "n"}:
-            continue  # The one common pair of vowels here: Liège, Asnières.
-        elif (letter in _VOWELS) == beside_vowel:
-            oddness += 0.5 if beside_vowel else 0.75
-    letters = [text[i] for i in places if text[i].isalpha()]
-    return oddness + min(sum(c not in alphabet for c in letters) for alphabet in alphabets)
-
-
-def _guess_note(encoding: str, text: str) -> str:
-    word = re.search(r"\w{0,20}[^\x00-\x7f]\w{0,20}", text[:MB])
-    example = f", which gives “{word[0]}”" if word else ""
-    return (
-        f"The file does not state its encoding and was read as {encoding}{example}. "
-        "If names look wrong, save it as UTF-8."
-    )
+            text = data.decode(name)
+            if all(data.decode(usual, "replace") == text for usual in ("cp1252", "cp1250")):
+                return Decoded(text)
+            word = re.search(r"\w{0,20}[^\x00-\x7f]\w{0,20}", text[:MB])
+            example = f", which gives “{word[0]}”" if word else ""
+            guess = f"The file does not state its encoding and was read as {name}{example}."
+            return Decoded(text, guess)
+    raise InputError("this is not text in a known encoding; save it as UTF-8", source)
 
 
 def write_atomically(path: Path | str, data: bytes, backup: Path | None = None) -> None:
@@ -169,7 +119,6 @@ def write_atomically(path: Path | str, data: bytes, backup: Path | None = None) 
     What it held goes to `backup`, unless that is the same as `data`.
     """
     target = Path(os.path.realpath(path))  # Write through a link, not over it.
-    draft = target.parent / f".railcap-{os.urandom(6).hex()}.tmp"
     try:
         if target.is_dir():
             raise IsADirectoryError(errno.EISDIR, "")
@@ -178,24 +127,64 @@ def write_atomically(path: Path | str, data: bytes, backup: Path | None = None) 
             return
         if target.exists() and not os.access(target, os.W_OK):
             raise PermissionError(errno.EACCES, "")
-        try:
-            with draft.open("xb") as stream:
-                stream.write(data)
-                stream.flush()
-                os.fsync(stream.fileno())
-            with suppress(OSError):  # No old file, or a share that has no modes.
-                draft.chmod(stat.S_IMODE(target.stat().st_mode))
+        _remove_dead_drafts(target.parent)
+        _replace(target, data, backup)
+    except OSError as error:
+        cause = "the folder does not exist" if error.errno == errno.ENOENT else os_cause(error)
+        raise InputError(f"cannot be written: {cause}", str(path)) from error
+
+
+def _replace(target: Path, data: bytes, backup: Path | None) -> None:
+    draft = target.parent / f".railcap-{os.urandom(6).hex()}.tmp"
+    try:
+        nameless = _nameless_file(target.parent)
+        with nameless or draft.open("xb") as stream:
+            with suppress(OSError):  # A share that has no locks.
+                _lock(stream)
+            stream.write(data)
+            stream.flush()
+            os.fsync(stream.fileno())
             if backup and target.exists() and (previous := target.read_bytes()) != data:
                 write_atomically(backup, previous)
                 with suppress(OSError):
                     backup.chmod(stat.S_IMODE(target.stat().st_mode))
+            if nameless:
+                # Only with some `src_dir_fd` does Python follow the link to the file itself.
+                os.link(f"/proc/self/fd/{stream.fileno()}", draft, src_dir_fd=stream.fileno())
+            with suppress(OSError):  # No old file, or a share that has no modes.
+                draft.chmod(stat.S_IMODE(target.stat().st_mode))
+            if sys.platform == "win32":
+                stream.close()
             draft.replace(target)
-        finally:
+    finally:
+        with suppress(OSError):
+            draft.unlink()
+
+
+def _nameless_file(folder: Path) -> BinaryIO | None:
+    """Where the system has such files, a write that is killed leaves nothing behind."""
+    if sys.platform == "linux" and Path("/proc/self/fd").is_dir():
+        with suppress(OSError):
+            return os.fdopen(os.open(folder, os.O_TMPFILE | os.O_WRONLY, 0o666), "wb")
+    return None
+
+
+def _lock(stream: BinaryIO) -> None:
+    """Fails while a living process has the lock. On Windows an open file is its own lock."""
+    if sys.platform != "win32":
+        import fcntl
+
+        fcntl.flock(stream, fcntl.LOCK_EX | fcntl.LOCK_NB)
+
+
+def _remove_dead_drafts(folder: Path) -> None:
+    """What earlier writes left when they were killed."""
+    with suppress(OSError):
+        for draft in filter(Path.is_file, list(folder.glob(_DRAFTS))):
             with suppress(OSError):
+                with draft.open("r+b") as stream:
+                    _lock(stream)
                 draft.unlink()
-    except OSError as error:
-        cause = "the folder does not exist" if error.errno == errno.ENOENT else os_cause(error)
-        raise InputError(f"cannot be written: {cause}", str(path)) from error
 
 
 def os_cause(error: OSError) -> str:
@@ -207,6 +196,7 @@ def os_cause(error: OSError) -> str:
         errno.EISDIR: "this is a folder, not a file",
         errno.ENOSPC: "the disk is full",
         errno.EDQUOT: "the disk is full, or your share of it is",
+        errno.EFBIG: "the file is larger than this disk or account allows",
         errno.EROFS: "the disk is read-only",
     }
     return causes.get(error.errno) or (error.strerror or str(error)).lower()

@@ -1,8 +1,9 @@
-"""The sheets of an XLSX, XLS or ODS workbook as text."""
+"""The sheets of an XLSX, XLS or ODS workbook as text, and one sheet back as XLSX."""
 
 import io
 import re
 import zipfile
+from collections.abc import Iterable, Sequence
 from datetime import date, datetime, time, timedelta
 
 from railcap_gui.errors import InputError
@@ -107,7 +108,34 @@ def _text(value: object) -> str:
     if isinstance(value, datetime):
         if value < datetime(1900, 2, 1):  # 25:10 is stored as a time on the calendar's first day.
             return _text(value - datetime(1899, 12, 31))
+        if datetime(1904, 1, 1) <= value < datetime(1904, 2, 1):  # The calendar of Excel on a Mac.
+            return _text(value - datetime(1904, 1, 1))
         return value.isoformat(" ")
     if long_time := re.fullmatch(r"PT(\d+)H(\d\d)M([\d.]+)S", str(value)):  # ODS, from 24:00 on.
         return ":".join(long_time.groups())
     return str(value)
+
+
+def sheet_bytes(title: str, headings: Sequence[str], rows: Iterable[Sequence[str]]) -> bytes:
+    """Cells that are not `Numeric` are text, and stay text when they are typed over."""
+    import xlsxwriter
+
+    out = io.BytesIO()
+    with xlsxwriter.Workbook(out, {"in_memory": True}) as book:
+        sheet, as_text = book.add_worksheet(title), book.add_format({"num_format": "@"})
+        sheet.set_column(0, len(headings) - 1, 14, as_text)
+        sheet.write_row(0, 0, headings, book.add_format({"bold": True, "bottom": 1}))
+        sheet.freeze_panes(1, 0)
+        general = book.add_format()
+        for number, row in enumerate(rows, 1):
+            for column, cell in enumerate(row):
+                if isinstance(cell, Numeric):
+                    sheet.write_number(number, column, float(cell), general)
+                elif cell:
+                    sheet.write_string(number, column, not_markup(cell), as_text)
+    return out.getvalue()
+
+
+def not_markup(text: str) -> str:
+    """Older releases of XlsxWriter pass text between these two tags on as markup."""
+    return text + " " * (text.startswith("<r>") and text.endswith("</r>"))

@@ -75,3 +75,19 @@ def test_unclear_numbers_are_refused(cell):
 def test_names_lose_only_what_a_spreadsheet_added():
     typed = ["1.0", "1.10", "007", "'s-Hertogenbosch", "'=A1", '="01"']
     assert list(map(cells.name, typed)) == ["1", "1.10", "007", "'s-Hertogenbosch", "=A1", "01"]
+
+
+CONVERTED = "1E05|2e10|007|1.10|1.5|1,5|1/2|1-2|3.4.|MAR1|1 Sep|5%|(1)|1 a|TRUE|123456789012|=A1"
+
+
+@pytest.mark.parametrize("name", CONVERTED.split("|"))
+def test_names_that_a_spreadsheet_would_convert_are_guarded(name):
+    assert cells.guarded(name) == f"'{name}"
+    assert cells.name(cells.guarded(name)) == name
+
+
+@pytest.mark.parametrize(
+    "name", ["1", "2630", "1A05", "RE 5", "1a", "07:05", "1, 2", "1|2", "Mainz"]
+)
+def test_other_names_are_written_plainly(name):
+    assert cells.guarded(name) == name

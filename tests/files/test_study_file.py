@@ -86,6 +86,7 @@ def test_a_read_only_folder_leaves_the_old_file(path, monkeypatch):
 
     with monkeypatch.context() as patch, pytest.raises(InputError, match="read-only"):
         patch.setattr(type(path), "open", refuse)
+        patch.setattr(os, "open", refuse)
         write_study(path, SECOND)
     assert read_study(path) == FIRST
 

@@ -6,16 +6,17 @@ from pathlib import Path
 
 from railcap_gui.errors import InputError, naming
 from railcap_gui.files import limits, projection
-from railcap_gui.files.features import with_note
+from railcap_gui.files.features import with_encoding_note
 from railcap_gui.files.options import EXTRA_RAILWAYS
 from railcap_gui.files.osm.draft import Draft, Names
-from railcap_gui.files.osm.extract import Extract, Way, read_extract
+from railcap_gui.files.osm.extract import Extract, Way
 from railcap_gui.files.osm.junctions import make_marks, switch_names
 from railcap_gui.files.osm.lines import make_lines
 from railcap_gui.files.osm.lineside import group_of, make_ends, make_signals
 from railcap_gui.files.osm.network import Network
 from railcap_gui.files.osm.platforms import Platforms, outlines
 from railcap_gui.files.osm.stations import make_stops
+from railcap_gui.files.osm.unpacking import read_extract
 from railcap_gui.layout.model import Layout, Point
 
 CREDIT = "© OpenStreetMap contributors, ODbL 1.0"
@@ -30,7 +31,9 @@ def read_osm(
     """
     with naming(path):
         extract = read_extract(path)
-        return with_note(_layout(extract, {"rail", *extra_railways}, end_at_buffers), extract.guess)
+        return with_encoding_note(
+            _layout(extract, {"rail", *extra_railways}, end_at_buffers), extract.guess
+        )
 
 
 def _layout(extract: Extract, railways: set[str], end_at_buffers: bool) -> Layout:

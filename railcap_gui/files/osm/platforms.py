@@ -38,7 +38,7 @@ def outlines(extract: Extract) -> list[tuple[list[list[int] | None], Tags]]:
     areas = [([way.id], way.tags) for way in extract.ways.values() if is_platform(way.tags)]
     return [
         ([extract.ways[way].nodes if way in extract.ways else None for way in ways], tags)
-        for ways, tags in areas + extract.platform_areas
+        for ways, tags in [*areas, *extract.platform_areas.values()]
     ]
 
 

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Callable, Iterable, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import replace
 from difflib import get_close_matches
 from itertools import islice
@@ -22,6 +23,7 @@ from PySide6.QtWidgets import (
 
 from railcap_gui.errors import InputError
 from railcap_gui.files import cells
+from railcap_gui.files.code_pages import CODE_PAGES
 from railcap_gui.files.grid import TABLE_SUFFIXES, Grid, Row, column_letters
 from railcap_gui.files.tables import Column, Header, Table, find_header, find_table
 from railcap_gui.tracknet.names import natural_key
@@ -34,6 +36,7 @@ from railcap_gui.wording import counted
 
 _MOST_COLUMNS = 200
 _MOST_NAMES = 100
+_MOST_READINGS = 50
 _SEPARATORS = {",": "Commas", ";": "Semicolons", "\t": "Tabs"}
 
 
@@ -61,7 +64,7 @@ class ImportDialog(QDialog, Generic[T]):
 
     `known` gives, for each column that refers to something, the names that there are. The dialog
     can only be accepted while the table reads, and `taken` is then called with what was read and
-    the one of `actions` that was chosen.
+    the one of `actions` that was chosen. `decoded` reads a text file again in another encoding.
     """
 
     def __init__(
@@ -73,8 +76,10 @@ class ImportDialog(QDialog, Generic[T]):
         taken: Callable[[T, str], object],
         known: Mapping[str, Sequence[str]] | None = None,
         actions: Sequence[str] = ("Import",),
+        decoded: Callable[[str], Iterable[Grid]] | None = None,
     ) -> None:
-        self._grids = list(islice(grids, 50))  # A file that cannot be read leaves no dialog behind.
+        # First, so that a file that cannot be read leaves no dialog behind.
+        self._grids = list(islice(grids, _MOST_READINGS))
         super().__init__(parent)
         self._columns, self._read, self._known = columns, read, known or {}
         self._renamed: dict[tuple[str, str], str] = {}
@@ -84,14 +89,18 @@ class ImportDialog(QDialog, Generic[T]):
 
         self.reading, self.header_row = Choice(), QSpinBox()
         self.header_row.setSpecialValueText("none")
-        self.reading.addItems(
-            [g.sheet or _SEPARATORS.get(g.delimiter, "Text") for g in self._grids]
-        )
+        self.encoding, self._decoded = Choice(), decoded
+        self.encoding.addItem("Automatic", "")
+        self.encoding.addItem("Unicode (UTF-8)", "UTF-8")
+        for page in CODE_PAGES:
+            self.encoding.addItem(f"{page.script} ({page.name})", page.name)
         self.meaning = {column.key: Choice() for column in columns}
         self.matches: dict[tuple[str, str], Choice] = {}
         self.preview, self.status = Sheet(), label(wrap=True)
         side, names = QWidget(), QWidget()
         form, self._names = QFormLayout(side), QFormLayout(names)
+        if decoded and not self._grids[0].sheet:
+            form.addRow("Encoding", self.encoding)
         form.addRow("Sheet" if self._grids[0].sheet else "Separated by", self.reading)
         form.addRow("Headings in row", self.header_row)
         for key, choice in self.meaning.items():
@@ -113,13 +122,34 @@ class ImportDialog(QDialog, Generic[T]):
         right.addWidget(self.preview, 1)
         for widget in (self._names_area, self.status, box):
             right.addWidget(widget)
-        try:
-            self.reading.setCurrentIndex(self._grids.index(find_table(self._grids, columns).grid))
-        except InputError:
-            self.reading.setCurrentIndex(0)
+        self.encoding.activated.connect(self._decode)
         self.reading.activated.connect(lambda: self._guess(None))
         self.header_row.valueChanged.connect(self._guess)
+        self._offer_readings()
+
+    def _offer_readings(self) -> None:
+        self.reading.clear()
+        self.reading.addItems(
+            [g.sheet or _SEPARATORS.get(g.delimiter, "Text") for g in self._grids]
+        )
+        with suppress(InputError):  # The first then, and the user will match its columns.
+            best = find_table(self._grids, self._columns).grid
+            self.reading.setCurrentIndex(self._grids.index(best))
         self._guess(None)
+
+    def _decode(self) -> None:
+        assert self._decoded
+        try:
+            self._grids = list(islice(self._decoded(self.encoding.currentData()), _MOST_READINGS))
+        except InputError as error:
+            self._conclude(None, [_in_words(error)])
+            return
+        by_hand = {key: choice.currentIndex() for key, choice in self.meaning.items()}
+        self._offer_readings()
+        for key, choice in self.meaning.items():
+            if 0 < by_hand[key] < choice.count():
+                choice.setCurrentIndex(by_hand[key])
+        self._update()
 
     @property
     def _grid(self) -> Grid:
@@ -171,13 +201,17 @@ class ImportDialog(QDialog, Generic[T]):
             if not keys or len(keys) < len(header.positions):
                 raise InputError("choose on the left which column holds what, each column once")
             table = Table(grid, self._columns, header)
-            self.value = self._read(table)
-            lines = [f"{counted(len(table.rows), 'row')} can be read.", *self.value.notes]
+            value = self._read(table)
+            lines = [f"{counted(len(table.rows), 'row')} can be read.", *value.notes]
             if left := sum(pair not in self._renamed for pair in unknown):
                 lines.append(f"Still not known: {counted(left, 'name')}.")
         except InputError as error:
-            self.value = None
-            lines = [sentence(str(InputError(error.cause, place=error.place)))]
+            self._conclude(None, [_in_words(error)])
+        else:
+            self._conclude(value, lines)
+
+    def _conclude(self, value: T | None, lines: list[str]) -> None:
+        self.value = value
         self.status.setText(" ".join(lines))
         for made in self.buttons.values():
             made.setEnabled(self.value is not None)
@@ -233,6 +267,10 @@ class ImportDialog(QDialog, Generic[T]):
             for row in self._grid.rows
         )
         return replace(self._grid, rows=rows)
+
+
+def _in_words(error: InputError) -> str:
+    return sentence(str(InputError(error.cause, place=error.place)))
 
 
 def _names(cell: str) -> list[str]:

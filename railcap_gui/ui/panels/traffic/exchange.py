@@ -1,6 +1,7 @@
 """Traffic to and from files and the clipboard."""
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
+from functools import partial
 from pathlib import Path
 
 from PySide6.QtGui import QGuiApplication
@@ -26,7 +27,12 @@ def known_names(session: Session) -> dict[str, list[str]]:
     return {"class": classes, "from": places.names(), "via": [*places.tracks], "to": places.names()}
 
 
-def preview(parent: QWidget, session: Session, grids: Iterable[Grid]) -> None:
+def preview(
+    parent: QWidget,
+    session: Session,
+    grids: Iterable[Grid],
+    decoded: Callable[[str], Iterable[Grid]] | None = None,
+) -> None:
     def take(table: TrafficTable, action: str) -> None:
         rows = (() if action == REPLACE else session.study.traffic) + table.rows
         session.edit("Import traffic", with_traffic(session.study, rows))
@@ -40,12 +46,15 @@ def preview(parent: QWidget, session: Session, grids: Iterable[Grid]) -> None:
         lambda table, action: attempt(parent, lambda: take(table, action)),
         known_names(session),
         (ADD, REPLACE) if session.study.traffic else ("Import",),
+        decoded,
     ).open()
 
 
 def import_file(parent: QWidget, session: Session) -> None:
     if path := choose_table(parent, "Import traffic"):
-        preview(parent, session, read_grids(path))
+        names = [name for found in known_names(session).values() for name in found]
+        decoded = partial(read_grids, path, names=names)
+        preview(parent, session, decoded(""), decoded)
 
 
 def export_file(parent: QWidget, session: Session) -> None:
