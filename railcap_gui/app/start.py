@@ -8,8 +8,8 @@ from importlib import import_module
 from pathlib import Path
 from typing import Any
 
-from PySide6.QtCore import QSettings
-from PySide6.QtGui import QIcon
+from PySide6.QtCore import QEvent, QSettings, Signal
+from PySide6.QtGui import QFileOpenEvent, QIcon
 from PySide6.QtWidgets import QApplication
 
 from railcap_gui import __version__
@@ -22,9 +22,20 @@ from railcap_gui.ui.pauses import keep_responsive
 from railcap_gui.ui.window import MainWindow
 
 
-def application() -> QApplication:
+class Application(QApplication):
+    file_asked = Signal(object)
+    """macOS hands over a file that is opened in the Finder as an event, not as an argument."""
+
+    def event(self, event: QEvent) -> bool:
+        if isinstance(event, QFileOpenEvent) and event.file():
+            self.file_asked.emit(Path(event.file()))
+            return True
+        return super().event(event)
+
+
+def application() -> Application:
     signal.signal(signal.SIGINT, signal.SIG_DFL)  # Qt's loop would never notice Ctrl+C.
-    app = QApplication(["railcap"])
+    app = Application(["railcap"])
     app.setOrganizationName("Railcap")
     app.setApplicationName("Railcap")
     app.setApplicationVersion(__version__)
@@ -46,6 +57,14 @@ def run(path: Path | None, example: bool, options: Mapping[str, Any]) -> int:
     threading.excepthook = lambda a: sys.excepthook(
         a.exc_type, a.exc_value or Exception(), a.exc_traceback
     )
+    asked = [path.resolve()] if path else []
+
+    def open_asked(file: Path) -> None:
+        if asked != [file.resolve()]:  # A file named on the command line comes as an event too.
+            window.feature(Documents).open(file)
+        asked.clear()
+
+    app.file_asked.connect(open_asked)
     window.show()
     if not window.feature(Recovery).offer():
         if path or example:

@@ -104,8 +104,8 @@ def _legacy(data: bytes, source: str, names: Iterable[str]) -> Decoded:
     for name in likeliest(data, names):
         with suppress(UnicodeDecodeError):
             text = data.decode(name)
-            if all(data.decode(usual, "replace") == text for usual in ("cp1252", "cp1250")):
-                return Decoded(text)
+            if name == "Windows-1252" and not re.search(r"(?i)[^\W\x00-\x7fäöüßé]", text):
+                return Decoded(text)  # Every Latin code page of Windows has these in one place.
             word = re.search(r"\w{0,20}[^\x00-\x7f]\w{0,20}", text[:MB])
             example = f", which gives “{word[0]}”" if word else ""
             guess = f"The file does not state its encoding and was read as {name}{example}."

@@ -1,3 +1,7 @@
+import os
+import subprocess
+import sys
+
 from PySide6.QtWidgets import QFileDialog
 
 from railcap_gui.ui.panels.traffic import exchange
@@ -20,3 +24,27 @@ def test_the_encoding_is_chosen_in_the_preview(window, hand, tmp_path, monkeypat
     choose(dialog.encoding, "Baltic (Windows-1257)")
     hand.push(dialog.buttons["Import"])
     assert [(row.name, row.trains) for row in window.session.study.traffic] == [("Rīga", 2)]
+
+
+FROM_THE_FINDER = """
+import sys
+from PySide6.QtCore import QTimer, QUrl
+from PySide6.QtGui import QFileOpenEvent
+from railcap_gui.app import start
+
+def ask(_):
+    app = start.QApplication.instance()
+    app.sendEvent(app, QFileOpenEvent(QUrl.fromLocalFile(sys.argv[1])))
+    print(*(widget.windowTitle() for widget in app.topLevelWidgets() if widget.isVisible()))
+    QTimer.singleShot(0, app.quit)
+
+start.Help.welcome_once = ask
+start.run(None, False, {})
+"""
+
+
+def test_a_file_that_the_system_hands_over_is_opened(cases, tmp_path):
+    command = [sys.executable, "-X", "utf8", "-c", FROM_THE_FINDER, cases / "diamond.geojson"]
+    home = dict.fromkeys(("XDG_CONFIG_HOME", "APPDATA", "HOME"), str(tmp_path))
+    done = subprocess.run(command, env=os.environ | home, capture_output=True, timeout=60)
+    assert done.stdout.startswith(b"diamond"), done.stderr
