@@ -11,8 +11,9 @@ from railcap_gui.layout.model import Layout
 from railcap_gui.progress import Progress
 from railcap_gui.settings import InterlockingSettings, Section, Settings
 from railcap_gui.tracknet.derived import Derived
+from railcap_gui.traffic.classes import DEFAULT_CLASSES, TrainClass
 from railcap_gui.traffic.midnight import overnight
-from railcap_gui.traffic.model import DEFAULT_CLASSES, TrafficRow, TrainClass
+from railcap_gui.traffic.model import TrafficRow
 from railcap_gui.traffic.movements import Movements, movements
 from railcap_gui.wording import counted
 

@@ -18,7 +18,8 @@ from railcap_gui.layout.underlay import Underlay
 from railcap_gui.settings import Settings
 from railcap_gui.study.model import Alternative, Study
 from railcap_gui.study.sections import all_sections
-from railcap_gui.traffic.model import DEFAULT_CLASSES, TrafficRow, TrainClass
+from railcap_gui.traffic.classes import DEFAULT_CLASSES, TrainClass
+from railcap_gui.traffic.model import TrafficRow
 
 VERSION = 2
 

@@ -15,7 +15,7 @@ from railcap_gui.report.document import Block, Cell, Chapter, Listing, Part, Tex
 from railcap_gui.settings import InterlockingSettings, Section, titled_settings
 from railcap_gui.study.model import Study
 from railcap_gui.traffic.blocking import TimingSettings
-from railcap_gui.traffic.model import NO_CLASS
+from railcap_gui.traffic.classes import NO_CLASS
 from railcap_gui.traffic.trains import class_named
 
 _TIMING = (

@@ -9,7 +9,8 @@ from railcap_gui.errors import InputError
 from railcap_gui.layout.model import Layout, Record
 from railcap_gui.layout.underlay import Underlay
 from railcap_gui.settings import Settings
-from railcap_gui.traffic.model import DEFAULT_CLASSES, TrafficRow, TrainClass
+from railcap_gui.traffic.classes import DEFAULT_CLASSES, TrainClass
+from railcap_gui.traffic.model import TrafficRow
 
 
 class Alternative(Record, frozen=True):

@@ -20,6 +20,7 @@ from railcap_gui.tracknet.topology import (
     StationTrack,
     Topology,
 )
+from railcap_gui.tracknet.turnouts import set_branch_speeds
 
 
 def build_topology(layout: Layout) -> Topology:
@@ -39,6 +40,7 @@ def build_topology(layout: Layout) -> Topology:
     _add_signals(net, arrivals)
     _add_station_tracks(net, arrivals)
     give_names(net, layout)
+    set_branch_speeds(net, layout.turnouts)
     remedy = "Correct it if it is wrong, then confirm"
     net.problems += [Problem("guess", n.message, remedy, n.at, (n.id,)) for n in layout.notes]
     return net

@@ -214,7 +214,7 @@ class _Search:
         return next((v for v in ahead if v in self.routes.ends), None) in self.banned[route_start]
 
     def _time_s(self, step: int, length_m: float) -> float:
-        return length_m * 3.6 / self.net.segment(step).line.limit_kmh
+        return length_m * 3.6 / self.net.limit_kmh(step)
 
     def _shunts(self, move: _Move) -> list[_Move]:
         arcs = self.graph.reversals.get(move.state.vertex)

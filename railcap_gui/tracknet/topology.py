@@ -50,6 +50,8 @@ class Node:
     """Junctions and free ends have one."""
     mark: Mark | None = None
     end: End | None = None
+    branch_speed_kmh: float | None = None
+    """The limit for every passage that branches, where a `Turnout` states one."""
 
     @property
     def is_junction(self) -> bool:
@@ -138,6 +140,23 @@ class Topology:
 
     def length_m(self, steps: Iterable[Step]) -> float:
         return sum(self.segment(step).length_m for step in steps)
+
+    def limit_kmh(self, step: Step) -> float:
+        line = self.segment(step).line
+        return (is_backward(step) and line.speed_back_kmh) or line.limit_kmh
+
+    def branch_limit_kmh(self, step: Step, onward: Step) -> float | None:
+        """The limit over the node between two steps, if that way is a branch that has one."""
+        node, legs = self.end_node(step), {reverse(step), onward}
+        if node.branch_speed_kmh is None:
+            return None
+        branches = any(way.branches and {way.first, way.second} == legs for way in node.passages)
+        return node.branch_speed_kmh if branches else None
+
+    def gradient_permille(self, step: Step) -> float:
+        """Rising in the direction of travel."""
+        rising = self.segment(step).line.gradient_permille
+        return -rising if is_backward(step) else rising
 
     def points(self, steps: Iterable[Step]) -> tuple[Point, ...]:
         """The polyline along consecutive steps."""

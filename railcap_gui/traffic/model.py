@@ -1,27 +1,6 @@
-"""The traffic table and the train classes, shared by every alternative and analysis."""
+"""The traffic table, shared by every alternative and analysis."""
 
 from railcap_gui.layout.model import Record
-
-
-class TrainClass(Record, frozen=True):
-    name: str
-    length_m: float
-    top_speed_kmh: float
-    acceleration_ms2: float
-    braking_ms2: float
-    electric: bool
-    stops: bool
-
-
-DEFAULT_CLASSES = (
-    TrainClass("Express", 300.0, 200.0, 0.5, 0.5, electric=True, stops=True),
-    TrainClass("Regio", 150.0, 160.0, 0.7, 0.7, electric=True, stops=True),
-    TrainClass("Suburban", 140.0, 120.0, 1.0, 0.9, electric=True, stops=True),
-    TrainClass("Freight", 600.0, 100.0, 0.2, 0.3, electric=True, stops=False),
-)
-
-NO_CLASS = TrainClass("", 200.0, 160.0, 0.5, 0.5, electric=False, stops=False)
-"""For rows without a class. Not electric, so that no track is closed to it unasked."""
 
 
 class TrafficRow(Record, frozen=True):

@@ -11,7 +11,8 @@ from railcap_gui.tracknet.paths import Path, PathRules, Run, find_path
 from railcap_gui.tracknet.places import Place
 from railcap_gui.tracknet.steps import segment_of
 from railcap_gui.tracknet.topology import StationTrack
-from railcap_gui.traffic.model import NO_CLASS, TrafficRow, TrainClass, names_in
+from railcap_gui.traffic.classes import NO_CLASS, TrainClass
+from railcap_gui.traffic.model import TrafficRow, names_in
 from railcap_gui.traffic.trains import class_named, train_of
 
 

@@ -4,7 +4,8 @@ from collections.abc import Sequence
 
 from msgspec.structs import replace
 
-from railcap_gui.traffic.model import NO_CLASS, TrafficRow, TrainClass
+from railcap_gui.traffic.classes import NO_CLASS, TrainClass
+from railcap_gui.traffic.model import TrafficRow
 
 
 def class_named(name: str, classes: Sequence[TrainClass]) -> TrainClass | None:

@@ -13,7 +13,8 @@ from railcap_gui.analyses.platforming.stations import Stations, room_m
 from railcap_gui.analyses.platforming.ways import Way, WayFinder, straightness
 from railcap_gui.tracknet.names import unique
 from railcap_gui.tracknet.topology import StationTrack
-from railcap_gui.traffic.model import TrafficRow, TrainClass, names_in
+from railcap_gui.traffic.classes import TrainClass
+from railcap_gui.traffic.model import TrafficRow, names_in
 from railcap_gui.traffic.movements import NotCarried, movement_of, places_in
 from railcap_gui.traffic.trains import train_of
 from railcap_gui.wording import counted, listed

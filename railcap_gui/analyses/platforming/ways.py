@@ -19,7 +19,8 @@ from railcap_gui.tracknet.paths import Path, Run
 from railcap_gui.tracknet.places import Place
 from railcap_gui.tracknet.steps import reverse, segment_of
 from railcap_gui.tracknet.topology import StationTrack
-from railcap_gui.traffic.model import TrafficRow, TrainClass
+from railcap_gui.traffic.classes import TrainClass
+from railcap_gui.traffic.model import TrafficRow
 from railcap_gui.traffic.movements import Movement, Stage, movement_of, places_in, stages_of
 
 _MOST_POPS = 20_000

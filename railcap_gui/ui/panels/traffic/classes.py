@@ -9,7 +9,7 @@ from railcap_gui.errors import InputError
 from railcap_gui.files import cells
 from railcap_gui.files.traffic_table import MAX_LENGTH_M
 from railcap_gui.tracknet.names import unique
-from railcap_gui.traffic.model import NO_CLASS
+from railcap_gui.traffic.classes import NO_CLASS
 from railcap_gui.ui.panels.traffic.edits import with_class
 from railcap_gui.ui.session import Session
 from railcap_gui.ui.widgets.fields import number_in, number_text

@@ -17,7 +17,8 @@ from railcap_gui.files.traffic_table import (
     traffic_from,
 )
 from railcap_gui.study.model import Study
-from railcap_gui.traffic.model import TrafficRow, TrainClass
+from railcap_gui.traffic.classes import TrainClass
+from railcap_gui.traffic.model import TrafficRow
 
 KEYS = [column.key for column in COLUMNS]
 _HEADER = Header(0, {key: position for position, key in enumerate(KEYS)})

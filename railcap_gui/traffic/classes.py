@@ -1,0 +1,73 @@
+"""Train classes: how long a train is, and how it accelerates and brakes."""
+
+from bisect import bisect_right
+from math import inf
+
+from railcap_gui.layout.model import Record
+
+GRAVITY_MS2 = 9.80665
+
+
+class Traction(Record, frozen=True):
+    """The forces on a whole train, loaded."""
+
+    mass_t: float
+    effort: tuple[tuple[float, float], ...]
+    """Tractive effort as (km/h, kN), by rising speed. It is level beyond the first and last."""
+    resistance: tuple[float, float, float]
+    """Davis's A, B and C: the running resistance is A + B v + C v² kN, with v in km/h."""
+    rotation_factor: float = 1.06
+    """Wheels and motors have to be spun up too, as if the mass were so many times greater."""
+
+    def effort_kn(self, speed_kmh: float) -> float:
+        after = bisect_right(self.effort, (speed_kmh, inf))
+        if after in (0, len(self.effort)):
+            return self.effort[max(after - 1, 0)][1]
+        (low_kmh, low_kn), (high_kmh, high_kn) = self.effort[after - 1], self.effort[after]
+        return low_kn + (high_kn - low_kn) * (speed_kmh - low_kmh) / (high_kmh - low_kmh)
+
+    def resistance_kn(self, speed_kmh: float) -> float:
+        a, b, c = self.resistance
+        return a + (b + c * speed_kmh) * speed_kmh
+
+
+class TrainClass(Record, frozen=True):
+    name: str
+    length_m: float
+    top_speed_kmh: float
+    acceleration_ms2: float
+    braking_ms2: float
+    electric: bool
+    stops: bool
+    allowance_percent: float = 0.0
+    """Added to its running times. A late train can use it to catch up."""
+    traction: Traction | None = None
+    """Takes the place of `acceleration_ms2`."""
+
+    def level_ms2(self, speed_ms: float) -> float:
+        """Its acceleration under full power on level track."""
+        if self.traction is None:
+            return self.acceleration_ms2
+        traction, speed_kmh = self.traction, speed_ms * 3.6
+        spare_kn = traction.effort_kn(speed_kmh) - traction.resistance_kn(speed_kmh)
+        return spare_kn / (traction.mass_t * traction.rotation_factor)
+
+    @property
+    def ms2_per_permille(self) -> float:
+        """The acceleration that each per mille of a rising gradient takes away."""
+        return GRAVITY_MS2 / 1000 / (self.traction.rotation_factor if self.traction else 1.0)
+
+    def steepest_permille(self, speed_kmh: float = 0.0) -> float:
+        """The gradient on which it just holds a speed, or from rest just fails to start."""
+        return self.level_ms2(speed_kmh / 3.6) / self.ms2_per_permille
+
+
+DEFAULT_CLASSES = (
+    TrainClass("Express", 300.0, 200.0, 0.5, 0.5, electric=True, stops=True),
+    TrainClass("Regio", 150.0, 160.0, 0.7, 0.7, electric=True, stops=True),
+    TrainClass("Suburban", 140.0, 120.0, 1.0, 0.9, electric=True, stops=True),
+    TrainClass("Freight", 600.0, 100.0, 0.2, 0.3, electric=True, stops=False),
+)
+
+NO_CLASS = TrainClass("", 200.0, 160.0, 0.5, 0.5, electric=False, stops=False)
+"""For rows without a class. Not electric, so that no track is closed to it unasked."""
