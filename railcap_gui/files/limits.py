@@ -18,6 +18,7 @@ MAX_POINTS = 2_000_000
 MAX_COORDINATE_M = 1e9
 MAX_LENGTH_M = 1e8
 MAX_SPEED_KMH = 10_000.0
+MAX_GRADIENT_PERMILLE = 500.0
 SMALLEST = 0.001
 """Of lengths, speeds and rates, which are divided by."""
 MAX_NESTING = 32
@@ -84,6 +85,10 @@ def check_layout(layout: Layout) -> Layout:
         _check_object(item, place)
     for name in layout.node_names:
         _check_coordinate(math.hypot(*name.at), f'switch "{name.name[:60]}"')
+    for turnout in layout.turnouts:
+        place = f"turnout at x {turnout.at[0]:.1f}, y {turnout.at[1]:.1f}"
+        _check_coordinate(math.hypot(*turnout.at), place)
+        check_range(turnout.branch_speed_kmh, "branch_speed_kmh", SMALLEST, MAX_SPEED_KMH, place)
     _check_crowding(layout.lines)
     return layout
 
@@ -102,9 +107,15 @@ def _check_object(item: LayoutObject, place: str) -> None:
         values = list(map(abs, chain.from_iterable(item.points)))
         _check_coordinate(math.nan if math.isnan(sum(values)) else max(values), place)
         check_range(item.speed_kmh, "speed_kmh", SMALLEST, MAX_SPEED_KMH, place)
+        check_range(item.speed_back_kmh, "speed_back_kmh", SMALLEST, MAX_SPEED_KMH, place)
+        steepest = MAX_GRADIENT_PERMILLE
+        check_range(item.gradient_permille, "gradient_permille", -steepest, steepest, place)
         check_range(item.length_m, "length_m", SMALLEST, MAX_LENGTH_M, place)
         return
     _check_coordinate(math.hypot(*item.at), place)
+    if isinstance(item, Signal):
+        check_range(item.distant_m, "distant_m", 0, MAX_LENGTH_M, place)
+        check_range(item.overlap_m, "overlap_m", 0, MAX_LENGTH_M, place)
     if isinstance(item, Stop):
         check_range(item.platform_m, "platform_m", 0, MAX_LENGTH_M, place)
     elif isinstance(item, Signal | Mark):

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Collection, Mapping
+from itertools import compress
 from typing import NamedTuple
 
 import numpy as np
@@ -10,7 +11,16 @@ from msgspec.structs import replace
 from railcap_gui.layout.edits import updated
 from railcap_gui.layout.geometry import ON_TRACK_M, TOUCH_M, Polyline, between, heading_deg
 from railcap_gui.layout.hits import Hits, Vertex, distances_px
-from railcap_gui.layout.model import Layout, LayoutObject, Mark, Note, Point, PointObject, Signal
+from railcap_gui.layout.model import (
+    Layout,
+    LayoutObject,
+    Mark,
+    Note,
+    Point,
+    PointObject,
+    Signal,
+    Turnout,
+)
 
 _HAIR_M = 1e-6
 
@@ -115,7 +125,37 @@ class Follower:
         for number in touched | set(wanted):
             item = self._followed(self._objects[number], moves, wanted.get(number))
             items += [item] if item != self._objects[number] else []
-        return updated(self.layout, *items)
+        carried = {t: self._followed_turnout(t, moves) for t in self.turnouts_on(changed)}
+        turnouts = tuple(carried.get(one, one) for one in self.layout.turnouts)
+        return replace(updated(self.layout, *items), turnouts=turnouts)
+
+    def turnouts_on(self, ids: Collection[int]) -> list[Turnout]:
+        """Those that stand on any of these lines."""
+        boxes = [self._lines[n].points for n in ids if n in self._lines]
+        if not (boxes and self.layout.turnouts):
+            return []
+        points, places = np.concatenate(boxes), np.array([t.at for t in self.layout.turnouts])
+        low, high = points.min(axis=0) - ON_TRACK_M, points.max(axis=0) + ON_TRACK_M
+        near = compress(self.layout.turnouts, ((places >= low) & (places <= high)).all(axis=1))
+        return [one for one in near if any(anchor.line in ids for anchor in self.anchors(one.at))]
+
+    def legs(self, at: Point) -> list[int]:
+        """The line of each leg at a place: once for a line that ends there, else twice."""
+        return [
+            anchor.line
+            for anchor in self.anchors(at)
+            for points in [self._lines[anchor.line].points]
+            for tip in (points[0], points[-1])
+            if math.dist(tip, at) > ON_TRACK_M
+        ]
+
+    def _followed_turnout(self, turnout: Turnout, moves: Mapping[Vertex, Point]) -> Turnout:
+        """A switch is where its branch ends, and a slip where its lines cross."""
+        anchors, legs = self.anchors(turnout.at), self.legs(turnout.at)
+        if ending := [anchor for anchor in anchors if legs.count(anchor.line) < 2]:
+            return replace(turnout, at=self._carried(ending[0], moves))
+        note = Note(0, "", turnout.at, "")
+        return replace(turnout, at=self._followed_meeting(note, anchors, moves).at)
 
     def _points(self, line: int, moves: Mapping[Vertex, Point]) -> tuple[Point, ...]:
         return tuple(moves.get((line, i), at) for i, at in enumerate(self._lines[line].points))

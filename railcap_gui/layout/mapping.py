@@ -12,6 +12,7 @@ def all_points(layout: Layout) -> list[Point]:
         *(point for line in layout.lines for point in line.points),
         *(item.at for item in layout.point_objects()),
         *(name.at for name in layout.node_names),
+        *(turnout.at for turnout in layout.turnouts),
     ]
 
 
@@ -42,4 +43,5 @@ def mapped(
         ),
         notes=tuple(replace(note, at=point(note.at)) for note in layout.notes),
         node_names=tuple(replace(name, at=point(name.at)) for name in layout.node_names),
+        turnouts=tuple(replace(one, at=point(one.at)) for one in layout.turnouts),
     )

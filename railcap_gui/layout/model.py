@@ -40,6 +40,15 @@ class Line(Record, frozen=True):
     def limit_kmh(self) -> float:
         return self.speed_kmh or DEFAULT_SPEED_KMH[self.kind]
 
+    @property
+    def limit_back_kmh(self) -> float:
+        return self.speed_back_kmh or self.limit_kmh
+
+    @property
+    def speeds_text(self) -> str:
+        """Such as "100", or "100/60" where the way back differs."""
+        return "/".join(f"{kmh:g}" for kmh in dict.fromkeys((self.limit_kmh, self.limit_back_kmh)))
+
 
 class Signal(Record, frozen=True):
     id: int

@@ -19,7 +19,12 @@ _OPPOSITE = {"forward": "backward", "backward": "forward", "both": "both"}
 
 def deleted(layout: Layout, ids: Collection[int]) -> Layout:
     """Takes with each line the signals, stops and marks that stood on it."""
-    return without(layout, Follower(layout).without(ids))
+    follower = Follower(layout)
+    gone = {
+        t for t in follower.turnouts_on(ids) if sum(n not in ids for n in follower.legs(t.at)) < 3
+    }
+    kept = tuple(turnout for turnout in layout.turnouts if turnout not in gone)
+    return replace(without(layout, follower.without(ids)), turnouts=kept)
 
 
 def with_vertex(layout: Layout, on: OnLine) -> Layout:
@@ -56,8 +61,16 @@ def split(layout: Layout, on: OnLine) -> Layout:
     return added(updated(layout, part(0, on.offset_m)), rest)
 
 
-def _turned(line: Line) -> Line:
-    return replace(line, points=line.points[::-1], direction=_OPPOSITE[line.direction])
+def turned(line: Line) -> Line:
+    """The same track, drawn from its other end."""
+    if line.speed_back_kmh:
+        line = replace(line, speed_kmh=line.speed_back_kmh, speed_back_kmh=line.limit_kmh)
+    return replace(
+        line,
+        points=line.points[::-1],
+        direction=_OPPOSITE[line.direction],
+        gradient_permille=0.0 - line.gradient_permille,
+    )
 
 
 def joined(layout: Layout, ids: Collection[int]) -> Layout:
@@ -67,7 +80,7 @@ def joined(layout: Layout, ids: Collection[int]) -> Layout:
         raise InputError("select two or more lines that meet end to end")
     whole = rest.pop(0)
     while rest:
-        ways = [way for line in rest for way in (line, _turned(line))]
+        ways = [way for line in rest for way in (line, turned(line))]
         after = next((w for w in ways if math.dist(whole.points[-1], w.points[0]) <= TOUCH_M), None)
         other = after or next(
             (w for w in ways if math.dist(whole.points[0], w.points[-1]) <= TOUCH_M), None
@@ -79,6 +92,8 @@ def joined(layout: Layout, ids: Collection[int]) -> Layout:
         for what, same in (
             ("direction", whole.direction == other.direction),
             ("speed", whole.limit_kmh == other.limit_kmh),
+            ("speed", whole.limit_back_kmh == other.limit_back_kmh),
+            ("gradient", whole.gradient_permille == other.gradient_permille),
             ("electrification", whole.electrified == other.electrified),
             ("the scale of their stated length", math.isclose(*scales, rel_tol=1e-3)),
         ):
@@ -101,7 +116,16 @@ def copied(layout: Layout, ids: Collection[int]) -> Layout:
         on = [anchor.line in ids for anchor in follower.anchors(item.at)]
         if on and (all(on) if isinstance(item, Mark | Note) else on[0]):
             taken.add(item.id)
-    return added(Layout(), *(item for item in layout.objects() if item.id in taken))
+    # A switch goes with its branch, and a slip with both of its lines.
+    turnouts = tuple(
+        turnout
+        for turnout in follower.turnouts_on(ids)
+        for legs in [follower.legs(turnout.at)]
+        if all(n in ids for n in legs) or any(n in ids and legs.count(n) == 1 for n in legs)
+    )
+    return added(
+        Layout(turnouts=turnouts), *(item for item in layout.objects() if item.id in taken)
+    )
 
 
 def _fresh(item: LayoutObject, layout: Layout) -> str:
@@ -117,7 +141,9 @@ def _fresh(item: LayoutObject, layout: Layout) -> str:
 def pasted(layout: Layout, part: Layout, by: Point) -> Layout:
     """Names are kept where they are free, so that the traffic still finds them."""
     ids = count(layout.next_id())
-    for item in mapped(part, lambda at: (at[0] + by[0], at[1] + by[1])).objects():
+    part = mapped(part, lambda at: (at[0] + by[0], at[1] + by[1]))
+    layout = replace(layout, turnouts=(*layout.turnouts, *part.turnouts))
+    for item in part.objects():
         layout = added(layout, replace(item, id=next(ids), name=_fresh(item, layout)))
     return layout
 
@@ -151,4 +177,6 @@ def _transformed(
         z = change(complex(*at) - middle) + middle
         return round(z.real, 9), round(z.imag, 9)
 
-    return updated(layout, *mapped(part, point, heading).objects())
+    moved = mapped(part, point, heading)
+    stayed = (turnout for turnout in layout.turnouts if turnout not in part.turnouts)
+    return replace(updated(layout, *moved.objects()), turnouts=(*stayed, *moved.turnouts))

@@ -36,6 +36,10 @@ class Derived:
         return found
 
     @cached_property
+    def has_overlaps(self) -> bool:
+        return bool(self.overlap_m) or any(signal.overlap_m for signal in self.layout.signals)
+
+    @cached_property
     def net(self) -> Topology:
         return build_topology(self.layout)
 

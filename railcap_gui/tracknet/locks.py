@@ -43,9 +43,14 @@ def resources(graph: Tracknet, steps: Sequence[int]) -> list[int]:
 def overlap_behind(
     graph: Tracknet, vertex: int, overlap_m: float, onward: Sequence[int] = ()
 ) -> Overlap:
-    """The overlap of the signal at a vertex: along `onward` as far as given, then straight on."""
+    """The overlap of the signal at a vertex: along `onward` as far as given, then straight on.
+
+    `overlap_m` holds where the signal states none of its own.
+    """
     if vertex not in graph.signal_at:
         return Overlap()
+    if (own_m := graph.signal_at[vertex].signal.overlap_m) is not None:
+        overlap_m = own_m
     steps: list[int] = []
     last_m = 0.0
     while overlap_m > _HAIR_M and graph.onward[vertex] and vertex not in steps:

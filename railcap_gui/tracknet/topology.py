@@ -143,7 +143,7 @@ class Topology:
 
     def limit_kmh(self, step: Step) -> float:
         line = self.segment(step).line
-        return (is_backward(step) and line.speed_back_kmh) or line.limit_kmh
+        return line.limit_back_kmh if is_backward(step) else line.limit_kmh
 
     def branch_limit_kmh(self, step: Step, onward: Step) -> float | None:
         """The limit over the node between two steps, if that way is a branch that has one."""

@@ -39,7 +39,7 @@ class Stay(NamedTuple):
 class Sections:
     def __init__(self, derived: Derived) -> None:
         net = derived.net
-        self._overlaps = derived.overlap_m > 0
+        self._overlaps = derived.has_overlaps
         signals = {place.node: place.name for place in net.signals}
         unions = Unions(len(net.segments))
         ends: dict[int, str] = {}

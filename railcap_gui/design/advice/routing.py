@@ -37,7 +37,7 @@ class Choices:
 
     def __init__(self, inputs: Inputs, only: Collection[Route] | None = None) -> None:
         self.derived = derived = inputs.derived
-        self.complete = not derived.overlap_m
+        self.complete = not derived.has_overlaps
         """Whether the model is exact and has every variant."""
         carried = [movement for movement in inputs.movements.carried if movement.row.trains]
         main = {route.steps: route for route in derived.routes if only is None or route in only}

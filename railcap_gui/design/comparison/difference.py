@@ -23,6 +23,7 @@ from railcap_gui.layout.geometry import (
     heading_deg,
 )
 from railcap_gui.layout.model import End, Layout, Line, Mark, Point, Signal, Stop
+from railcap_gui.layout.parts import turned
 from railcap_gui.progress import Progress, no_progress
 from railcap_gui.tracknet.placing import nearby
 from railcap_gui.wording import counted
@@ -57,6 +58,10 @@ def changes(baseline: Layout, layout: Layout) -> list[Change]:
     # An unmarked crossing or end is there all the same, so a new mark on old track changes it.
     marks = [*_things(baseline.ends, layout.ends), *_things(baseline.marks, layout.marks)]
     found += _on_shared_track(marks, found)
+    found += _turnouts(baseline, layout)
+    if baseline.cab_signalling != layout.cab_signalling:
+        detail = "cab signalling" if layout.cab_signalling else "lineside signals"
+        found.append(Change("changed", "signalling", f"now {detail}"))
     rules = set(baseline.route_rules) ^ set(layout.route_rules)
     now = {(rule.start, rule.end): rule for rule in layout.route_rules}
     for start, end in sorted({(rule.start, rule.end) for rule in rules}):
@@ -87,7 +92,10 @@ def difference(
             markers.append(Marker(change.points[0], category, label=label, hint=change.text))
     counts = Counter(change.kind for change in found)
     said = ", ".join(f"{counts[kind]} {kind}" for kind in _KINDS if counts[kind]) or "no difference"
-    if rules := sum(not change.points for change in found):
+    signalling = baseline.cab_signalling != layout.cab_signalling
+    if signalling:
+        said += f" ({'cab signalling' if layout.cab_signalling else 'lineside signals'})"
+    if rules := sum(not change.points for change in found) - signalling:
         said += f" ({counted(rules, 'route rule')})"
     if baseline.crs != layout.crs and baseline.crs and layout.crs:
         said += ". The two are in different map projections"
@@ -103,7 +111,8 @@ def changes_table(baseline: Layout, layout: Layout, baseline_name: str) -> Table
 
 def _unmatched(lines: Sequence[Line], others: Sequence[Line]) -> list[Line]:
     def content(line: Line) -> tuple[object, ...]:
-        return line.points, line.direction, line.limit_kmh, line.electrified, line.length_m
+        running = line.limit_kmh, line.limit_back_kmh, line.gradient_permille
+        return line.points, line.direction, line.electrified, line.length_m, running
 
     theirs = set(map(content, others))
     return [line for line in lines if content(line) not in theirs]
@@ -171,18 +180,32 @@ def _stretches(
 
 
 def _line_detail(old: Line, new: Line, against: bool, old_scale: float, new_scale: float) -> str:
-    turned = {"forward": "backward", "backward": "forward", "both": "both"}
+    old = turned(old) if against else old
     said = []
-    if (turned[old.direction] if against else old.direction) != new.direction:
+    if old.direction != new.direction:
         one_way = "one-way" if old.direction == "both" else "direction turned"
         said.append("two-way" if new.direction == "both" else one_way)
-    if old.limit_kmh != new.limit_kmh:
-        said.append(f"{old.limit_kmh:g} to {new.limit_kmh:g} km/h")
+    if old.speeds_text != new.speeds_text:
+        said.append(f"{old.speeds_text} to {new.speeds_text} km/h")
+    if old.gradient_permille != new.gradient_permille:
+        said.append(f"{old.gradient_permille:zg} to {new.gradient_permille:zg} ‰")
     if old.electrified != new.electrified:
         said.append("electrified" if new.electrified else "not electrified")
     if not math.isclose(old_scale, new_scale, rel_tol=1e-4):
         said.append("stated length")
     return ", ".join(said)
+
+
+def _turnouts(baseline: Layout, layout: Layout) -> Iterator[Change]:
+    """Branch speeds that are new or changed, or that are gone from a switch that is still there."""
+    old, new = ({t.at: t.branch_speed_kmh for t in one.turnouts} for one in (baseline, layout))
+    places = sorted(at for at in old.keys() | new.keys() if old.get(at) != new.get(at))
+    switches = [name.at for name in layout.node_names if not name.free_end]
+    for at, near in zip(places, nearby(places, switches, ON_TRACK_M), strict=True):
+        if at in new:
+            yield Change("changed", "switch", f"branch {new[at]:g} km/h", (at,))
+        elif near:
+            yield Change("changed", "switch", "no branch speed", (at,))
 
 
 def _things(old: Sequence[Thing], new: Sequence[Thing]) -> list[Change]:
@@ -238,7 +261,11 @@ def _state(thing: Thing) -> tuple[str, ...]:
         )
     heading = "" if thing.heading_deg is None else f"facing {round(thing.heading_deg) % 360}°"
     if isinstance(thing, Signal):
-        return (heading or "direction unknown",)
+        return (
+            heading or "direction unknown",
+            "usual distant" if thing.distant_m is None else f"distant {thing.distant_m:g} m out",
+            "usual overlap" if thing.overlap_m is None else f"overlap {thing.overlap_m:g} m",
+        )
     pairs = sorted(sorted(round(leg) % 360 for leg in pair) for pair in thing.connections)
     return heading or "no side", "joins " + ", ".join(f"{a}°-{b}°" for a, b in pairs)
 

@@ -37,7 +37,8 @@ def described(session: Session, target: Target) -> str:
         line = target.on.line
         length_m = line.length_m or Polyline(line.points).length_m
         wires = "" if line.electrified else ", not electrified"
-        lines.append(f"{title_of(line)}: {length_m:,.0f} m, {line.limit_kmh:g} km/h{wires}")
+        wires += f", {abs(line.gradient_permille):g} ‰" if line.gradient_permille else ""
+        lines.append(f"{title_of(line)}: {length_m:,.0f} m, {line.speeds_text} km/h{wires}")
     at = target.item.at if target.item else target.node
     if at and session.ready:
         lines += [f"{p.cause}." for p in session.derived.problems if math.dist(p.at, at) < 1]

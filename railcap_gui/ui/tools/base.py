@@ -143,7 +143,7 @@ class Tool:
             old = set(map(id, self.session.layout.objects()))
             changed = [item for item in self.proposal.layout.objects() if id(item) not in old]
             ghost.paint_objects(painter, view, changed, theme)
-            rate = None if self.session.derived.overlap_m else self.proposal.rate
+            rate = None if self.session.derived.has_overlaps else self.proposal.rate
             parts = (self.proposal.label, "" if rate is None else f"locking rate {rate:.1%}")
             text = "  ·  ".join(part for part in parts if part)
         if self.snapped:
