@@ -5,7 +5,7 @@ from bisect import bisect_left, bisect_right
 from collections.abc import Sequence
 from itertools import accumulate
 
-from railcap_gui.layout.model import Point
+from railcap_gui.layout.model import Line, Point
 
 TOUCH_M = 0.1
 """A line that ends this close to another is joined to it."""
@@ -99,6 +99,10 @@ class Polyline:
                 span = self.offsets_m[i + 1] - self.offsets_m[i]
                 best = (distance, self.offsets_m[i] + share * span)
         return best
+
+
+def real_length_m(line: Line) -> float:
+    return line.length_m or Polyline(line.points).length_m
 
 
 def compass(towards_deg: float) -> str:

@@ -134,6 +134,12 @@ def points_of(*layouts: Layout) -> Floats:
     return np.concatenate([vertices_of_lines(layout.lines)[0] for layout in layouts])
 
 
+def is_schematic(layout: Layout) -> bool:
+    """Whether it has no scale, since most of its lines state their length."""
+    stated = sum(line.length_m is not None for line in layout.lines)
+    return stated > 2 and 3 * stated > 2 * len(layout.lines)
+
+
 def main_axis_deg(layout: Layout) -> float:
     """The heading along which the station lies: that of most track, near its station tracks."""
     edges, _ = edges_between(*vertices_of_lines(layout.lines))

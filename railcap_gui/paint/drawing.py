@@ -35,7 +35,10 @@ def paint_drawing(
     frame.symbols()
     if overlay:
         overlay.paint_marks(painter, view)
-    boxes = [legend.scale_bar(painter, view, theme, plan.layout.crs.startswith("+proj"))]
+    if plan.to_scale:
+        boxes = [legend.scale_bar(painter, view, theme, plan.layout.crs.startswith("+proj"))]
+    else:
+        boxes = [legend.no_scale(painter, view, theme)]
     if plan.layout.credit:
         boxes.append(legend.credit(painter, view, theme, plan.layout.credit))
     if overlay and with_legend:

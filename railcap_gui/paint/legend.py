@@ -108,6 +108,14 @@ def scale_bar(painter: QPainter, view: View, theme: Theme, on_map: bool) -> QRec
     return box
 
 
+def no_scale(painter: QPainter, view: View, theme: Theme) -> QRectF:
+    text = "Schematic, not to scale"
+    box = QRectF(0, view.size[1] - 22, text_width_px(text, 10) + 16, 22)
+    _wash(painter, box, theme)
+    draw_text(painter, (10.0, box.center().y()), text, theme.faint, 10)
+    return box
+
+
 def credit(painter: QPainter, view: View, theme: Theme, text: str) -> QRectF:
     text = shortened(text, 90)
     width_px = text_width_px(text, 10) + 12

@@ -1,7 +1,9 @@
 """Paints a result on the drawing."""
 
 import math
+from dataclasses import replace
 from functools import cache
+from itertools import pairwise
 
 import numpy as np
 from PySide6.QtCore import QPointF, QRectF, Qt
@@ -16,8 +18,21 @@ from railcap_gui.paint import lines
 from railcap_gui.paint.labels import Space, draw_text, shortened, text_width_px
 from railcap_gui.paint.plan import Scattered, Shapes
 from railcap_gui.paint.theme import Theme, ink_on, mixed, pen
+from railcap_gui.tracknet.schematic import Projection
 
 _SCALE_STEPS = 24
+
+
+def projected(overlay: Overlay, projection: Projection | None) -> Overlay:
+    """The same marks on the same track, in the schematic if there is one."""
+    if projection is None:
+        return overlay
+    projection.learn([edge for stroke in overlay.strokes for edge in pairwise(stroke.points)])
+    return replace(
+        overlay,
+        strokes=[replace(s, points=projection.path(s.points)) for s in overlay.strokes],
+        markers=[replace(m, at=projection.point(m.at)) for m in overlay.markers],
+    )
 
 
 class PaintedOverlay:

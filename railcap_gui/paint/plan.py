@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Sequence
+from dataclasses import replace
 from functools import cached_property
 from typing import Generic, NamedTuple, TypeVar
 
@@ -12,14 +13,16 @@ from numpy.typing import NDArray
 from railcap_gui.analyses.strokes import points_between
 from railcap_gui.layout.geometry import Polyline, ahead, heading_deg
 from railcap_gui.layout.model import Layout, Point
-from railcap_gui.layout.view import Floats, View, edges_between, vertices_of_lines
+from railcap_gui.layout.view import Floats, View, edges_between, is_schematic, vertices_of_lines
 from railcap_gui.tracknet.derived import Derived
 from railcap_gui.tracknet.problems import Problem
+from railcap_gui.tracknet.schematic import Projection
 from railcap_gui.tracknet.steps import is_backward
 from railcap_gui.tracknet.topology import Node, StationTrack, Topology
 
 T = TypeVar("T")
 _UNKNOWN_PLATFORM_M = 150.0
+_LONG_M = 900.0
 _EXACT = -1
 
 
@@ -90,9 +93,16 @@ class Plan:
     """Without a topology, as while a large layout is being derived, it holds bare lines."""
 
     def __init__(
-        self, layout: Layout, net: Topology | None = None, problems: Sequence[Problem] = ()
+        self,
+        layout: Layout,
+        net: Topology | None = None,
+        problems: Sequence[Problem] = (),
+        projection: Projection | None = None,
     ) -> None:
         self.layout = layout
+        self.projection = projection
+        """With one, the layout and topology are its own, and true places must go through it."""
+        self.to_scale = projection is None and not is_schematic(layout)
         self.net = net = net or Topology()
         self.track = Shapes(*vertices_of_lines(layout.lines))
         self.wired = np.array([line.electrified for line in layout.lines], np.bool_)
@@ -145,15 +155,21 @@ class Plan:
 
     @cached_property
     def stated(self) -> Scattered[tuple[float, float]]:
-        """On lines that are not drawn to scale: (heading, stated length)."""
+        """On track that is not drawn to scale: (heading, real length).
+
+        In a schematic none is, and only long stretches that are much shortened are marked.
+        """
+        if self.to_scale:
+            stated = [(line.points, line.length_m) for line in self.layout.lines if line.length_m]
+        else:
+            stated = [(s.points, s.length_m) for s in self.net.segments if s.length_m > _LONG_M]
         found = []
-        for line in self.layout.lines:
-            shape = Polyline(line.points) if line.length_m else None
-            if shape and line.length_m and abs(line.length_m / (shape.length_m or 1) - 1) > 0.02:
-                offset_m = shape.length_m * 0.42
-                found.append(
-                    (shape.point_at(offset_m), (shape.heading_at(offset_m), line.length_m))
-                )
+        for points, length_m in stated:
+            shape = Polyline(points)
+            scale = length_m / (shape.length_m or 1)
+            if abs(scale - 1) > 0.02 if self.to_scale else scale > 2:
+                offset_m = shape.length_m * (0.42 if self.to_scale else 0.62)
+                found.append((shape.point_at(offset_m), (shape.heading_at(offset_m), length_m)))
         return Scattered(found)
 
     @cached_property
@@ -198,3 +214,8 @@ class Plan:
 
 def plan_of(derived: Derived) -> Plan:
     return derived.keep("plan", lambda: Plan(derived.layout, derived.net, derived.problems))
+
+
+def schematic_plan(projection: Projection) -> Plan:
+    problems = [replace(p, at=projection.point(p.at)) for p in projection.derived.problems]
+    return Plan(projection.layout, projection.net, problems, projection)

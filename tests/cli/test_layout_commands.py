@@ -2,6 +2,7 @@ import pytest
 
 from railcap_gui import qtcheck
 from railcap_gui.cli import main
+from railcap_gui.files.formats import open_study
 
 
 def test_routes(railcap, cases):
@@ -34,6 +35,15 @@ def test_convert_keeps_routes_and_conflicts(railcap, cases, tmp_path, name, suff
     out = tmp_path / f"out{suffix}"
     railcap("convert", cases / f"{name}.geojson", out)
     assert railcap("routes", out) == railcap("routes", cases / f"{name}.geojson")
+
+
+@pytest.mark.parametrize("suffix", [".railcap", ".geojson", ".dxf"])
+def test_a_schematic_keeps_routes_and_conflicts(railcap, cases, tmp_path, suffix):
+    out = tmp_path / f"out{suffix}"
+    railcap("convert", cases / "junction-3.geojson", out, "--schematic")
+    assert railcap("routes", out) == railcap("routes", cases / "junction-3.geojson")
+    lines = open_study(out).alternatives[0].layout.lines
+    assert all(line.length_m for line in lines)
 
 
 def test_readable_output(capsys, cases):
