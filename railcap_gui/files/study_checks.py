@@ -1,6 +1,7 @@
 """The values of a study that its types alone do not settle."""
 
 from collections import Counter
+from itertools import pairwise
 
 from railcap_gui.errors import InputError
 from railcap_gui.files.cells import DAY_S, MAX_DAYS
@@ -14,9 +15,16 @@ from railcap_gui.files.limits import (
 )
 from railcap_gui.files.traffic_table import MAX_TRAFFIC_ROWS, MAX_TRAINS
 from railcap_gui.study.model import Study
+from railcap_gui.traffic.classes import GRAVITY_MS2, Traction, TrainClass
 
 MAX_ALTERNATIVES = 1000
 MAX_CLASSES = 10_000
+MAX_ALLOWANCE_PERCENT = 100
+MAX_EFFORT_POINTS = 5000
+MAX_FORCE_KN = 100_000
+MASS_T = 1, 200_000
+ROTATION_FACTOR = 1, 2
+_LEAST_START_MS2 = 0.005
 _MOST_MS2 = 100
 _LATEST_S = (MAX_DAYS + 1) * DAY_S
 _LONGEST_MIN = 100_000
@@ -41,11 +49,7 @@ def check_study(study: Study) -> None:
         except InputError as error:
             raise InputError(error.cause, place=f"{place}, {error.place}".rstrip(", ")) from None
     for kind in study.classes:
-        place = f'train class "{kind.name[:60]}"'
-        check_range(kind.length_m, "length_m", 0, MAX_LENGTH_M, place)
-        check_range(kind.top_speed_kmh, "top_speed_kmh", SMALLEST, MAX_SPEED_KMH, place)
-        check_range(kind.acceleration_ms2, "acceleration_ms2", SMALLEST, _MOST_MS2, place)
-        check_range(kind.braking_ms2, "braking_ms2", SMALLEST, _MOST_MS2, place)
+        check_class(kind)
     for number, row in enumerate(study.traffic, 1):
         place = f'traffic row {number} ("{row.name[:60]}")'
         check_range(row.trains, "trains", 0, MAX_TRAINS, place)
@@ -53,3 +57,43 @@ def check_study(study: Study) -> None:
         check_range(row.departure_s, "departure_s", 0, _LATEST_S, place)
         check_range(row.duration_min, "duration_min", 0, _LONGEST_MIN, place)
         check_range(row.length_m, "length_m", 0, MAX_LENGTH_M, place)
+
+
+def check_class(kind: TrainClass) -> None:
+    place = f'train class "{kind.name[:60]}"'
+    check_range(kind.length_m, "length_m", 0, MAX_LENGTH_M, place)
+    check_range(kind.top_speed_kmh, "top_speed_kmh", SMALLEST, MAX_SPEED_KMH, place)
+    check_range(kind.acceleration_ms2, "acceleration_ms2", SMALLEST, _MOST_MS2, place)
+    check_range(kind.braking_ms2, "braking_ms2", SMALLEST, _MOST_MS2, place)
+    check_range(kind.allowance_percent, "allowance_percent", 0, MAX_ALLOWANCE_PERCENT, place)
+    if kind.traction:
+        _check_traction(kind.traction, place)
+
+
+def _check_traction(traction: Traction, place: str) -> None:
+    check_range(traction.mass_t, "mass_t", *MASS_T, place)
+    check_range(traction.rotation_factor, "rotation_factor", *ROTATION_FACTOR, place)
+    for letter, value in zip("ABC", traction.resistance, strict=True):
+        check_range(value, f"resistance {letter}", 0, MAX_FORCE_KN, place)
+    if not 0 < len(traction.effort) <= MAX_EFFORT_POINTS:
+        raise InputError(f"effort needs from 1 to {MAX_EFFORT_POINTS:,} points", place=place)
+    for speed_kmh, force_kn in traction.effort:
+        check_range(speed_kmh, "a speed in effort", 0, MAX_SPEED_KMH, place)
+        check_range(force_kn, f"effort at {speed_kmh:g} km/h", 0, MAX_FORCE_KN, place)
+    for (low_kmh, _), (high_kmh, _) in pairwise(traction.effort):
+        if high_kmh <= low_kmh:
+            cause = f"the speeds in effort must rise, but {high_kmh:g} follows {low_kmh:g} km/h"
+            raise InputError(cause, place=place)
+    start_kn, held_kn = traction.effort_kn(0), traction.resistance_kn(0)
+    if (start_kn - held_kn) / traction.mass_t < _LEAST_START_MS2:
+        cause = (
+            f"an effort of {start_kn:g} kN cannot start a mass of {traction.mass_t:,g} t "
+            f"against a resistance of {held_kn:.3g} kN"
+        )
+        raise InputError(cause, place=place)
+    if start_kn > traction.mass_t * GRAVITY_MS2:
+        cause = (
+            f"an effort of {start_kn:,g} kN is more than the weight of {traction.mass_t:,g} t; "
+            "check the units"
+        )
+        raise InputError(cause, place=place)

@@ -3,6 +3,8 @@
 from bisect import bisect_right
 from math import inf
 
+from msgspec.structs import replace
+
 from railcap_gui.layout.model import Record
 
 GRAVITY_MS2 = 9.80665
@@ -13,7 +15,7 @@ class Traction(Record, frozen=True):
 
     mass_t: float
     effort: tuple[tuple[float, float], ...]
-    """Tractive effort as (km/h, kN), by rising speed. It is level beyond the first and last."""
+    """Tractive effort as (km/h, kN), by rising speed. Beyond the last, the power is constant."""
     resistance: tuple[float, float, float]
     """Davis's A, B and C: the running resistance is A + B v + C v² kN, with v in km/h."""
     rotation_factor: float = 1.06
@@ -21,8 +23,11 @@ class Traction(Record, frozen=True):
 
     def effort_kn(self, speed_kmh: float) -> float:
         after = bisect_right(self.effort, (speed_kmh, inf))
-        if after in (0, len(self.effort)):
-            return self.effort[max(after - 1, 0)][1]
+        if after == 0:
+            return self.effort[0][1]
+        if after == len(self.effort):
+            last_kmh, last_kn = self.effort[-1]
+            return last_kn * last_kmh / speed_kmh if last_kmh else last_kn
         (low_kmh, low_kn), (high_kmh, high_kn) = self.effort[after - 1], self.effort[after]
         return low_kn + (high_kn - low_kn) * (speed_kmh - low_kmh) / (high_kmh - low_kmh)
 
@@ -43,6 +48,14 @@ class TrainClass(Record, frozen=True):
     """Added to its running times. A late train can use it to catch up."""
     traction: Traction | None = None
     """Takes the place of `acceleration_ms2`."""
+
+    def with_traction(self, traction: Traction) -> "TrainClass":
+        """Its constant acceleration becomes the mean up to half its top speed, to fall back on."""
+        made = replace(self, traction=traction)
+        rates = [made.level_ms2(self.top_speed_kmh / 3.6 * i / 20) for i in range(11)]
+        return replace(
+            made, acceleration_ms2=min(max(round(sum(rates) / len(rates), 2), 0.01), 5.0)
+        )
 
     def level_ms2(self, speed_ms: float) -> float:
         """Its acceleration under full power on level track."""
@@ -68,6 +81,70 @@ DEFAULT_CLASSES = (
     TrainClass("Suburban", 140.0, 120.0, 1.0, 0.9, electric=True, stops=True),
     TrainClass("Freight", 600.0, 100.0, 0.2, 0.3, electric=True, stops=False),
 )
+
+
+def _stock(
+    name: str,
+    length_m: float,
+    top_kmh: float,
+    braking_ms2: float,
+    traction: Traction,
+    electric: bool = True,
+    stops: bool = True,
+) -> TrainClass:
+    made = TrainClass(name, length_m, top_kmh, 1.0, braking_ms2, electric, stops)
+    return made.with_traction(traction)
+
+
+STOCK_CLASSES = (
+    _stock(
+        "High-speed unit",
+        200,
+        300,
+        0.5,
+        Traction(460, ((0, 290), (105, 270)), (3.2, 0.03, 0.00052), 1.04),
+    ),
+    _stock(
+        "Hauled intercity",
+        230,
+        200,
+        0.5,
+        Traction(500, ((0, 290), (85, 255)), (7.0, 0.03, 0.00085)),
+    ),
+    _stock(
+        "Regional electric unit",
+        90,
+        160,
+        0.7,
+        Traction(190, ((0, 195), (48, 195)), (2.0, 0.014, 0.0004), 1.08),
+    ),
+    _stock(
+        "Diesel railcar",
+        42,
+        120,
+        0.7,
+        Traction(82, ((0, 72), (26, 66)), (1.3, 0.008, 0.00028), 1.08),
+        electric=False,
+    ),
+    _stock(
+        "Container train",
+        650,
+        100,
+        0.3,
+        Traction(1600, ((0, 290), (80, 250)), (21.0, 0.04, 0.0046), 1.04),
+        stops=False,
+    ),
+    _stock(
+        "Heavy diesel freight",
+        450,
+        80,
+        0.25,
+        Traction(2200, ((0, 400), (20, 340)), (28.0, 0.05, 0.0048), 1.04),
+        electric=False,
+        stops=False,
+    ),
+)
+"""Typical trains to start from. None is a particular vehicle."""
 
 NO_CLASS = TrainClass("", 200.0, 160.0, 0.5, 0.5, electric=False, stops=False)
 """For rows without a class. Not electric, so that no track is closed to it unasked."""
