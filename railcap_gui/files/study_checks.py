@@ -22,6 +22,7 @@ MAX_CLASSES = 10_000
 MAX_ALLOWANCE_PERCENT = 100
 MAX_EFFORT_POINTS = 5000
 MAX_FORCE_KN = 100_000
+PRIORITY = SMALLEST, 1000
 MASS_T = 1, 200_000
 ROTATION_FACTOR = 1, 2
 _LEAST_START_MS2 = 0.005
@@ -66,6 +67,7 @@ def check_class(kind: TrainClass) -> None:
     check_range(kind.acceleration_ms2, "acceleration_ms2", SMALLEST, _MOST_MS2, place)
     check_range(kind.braking_ms2, "braking_ms2", SMALLEST, _MOST_MS2, place)
     check_range(kind.allowance_percent, "allowance_percent", 0, MAX_ALLOWANCE_PERCENT, place)
+    check_range(kind.priority, "priority", *PRIORITY, place)
     if kind.traction:
         _check_traction(kind.traction, place)
 

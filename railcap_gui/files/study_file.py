@@ -25,7 +25,12 @@ VERSION = 2
 
 
 def _from_version_1(document: dict[str, Any]) -> dict[str, Any]:
-    """Format 2 only adds fields."""
+    """Format 2 only adds fields. A class with a built-in's name gets its priority."""
+    classes = document.get("classes")
+    for kind in classes if isinstance(classes, list) else ():
+        for usual in DEFAULT_CLASSES:
+            if isinstance(kind, dict) and kind.get("name") == usual.name:
+                kind.setdefault("priority", usual.priority)
     return document
 
 

@@ -8,6 +8,7 @@ import msgspec
 
 from railcap_gui.analyses.base import Analysis, Inputs
 from railcap_gui.analyses.result import Column, Table, Value
+from railcap_gui.analyses.train_curves import traction_table
 from railcap_gui.design import comparison
 from railcap_gui.design.comparison.entries import Entry, Outcome
 from railcap_gui.files.tables import listed
@@ -44,6 +45,8 @@ _CLASSES = {
     "top_speed_kmh": Column("Top speed", "km/h"),
     "acceleration_ms2": Column("Acceleration", "m/s²"),
     "braking_ms2": Column("Braking", "m/s²"),
+    "allowance_percent": Column("Allowance (%)"),
+    "priority": Column("Priority"),
     "electric": Column("Electric"),
     "stops": Column("Stops"),
 }
@@ -99,9 +102,14 @@ def _traffic(study: Study) -> list[Block]:
     classes = list(study.classes)
     if any(class_named(row.train_class, classes) in (None, NO_CLASS) for row in study.traffic):
         classes.append(msgspec.structs.replace(NO_CLASS, name="(no class)"))
+    # A class with traction does not use its constant acceleration.
+    shown = [
+        msgspec.structs.replace(c, acceleration_ms2=None) if c.traction else c for c in classes
+    ]
     return [
         _records("Traffic", study.traffic, _TRAFFIC),
-        _records("Train classes", classes, _CLASSES),
+        _records("Train classes", shown, _CLASSES),
+        *([listing(table)] if (table := traction_table(classes)).rows else []),
     ]
 
 

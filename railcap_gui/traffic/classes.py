@@ -48,6 +48,8 @@ class TrainClass(Record, frozen=True):
     """Added to its running times. A late train can use it to catch up."""
     traction: Traction | None = None
     """Takes the place of `acceleration_ms2`."""
+    priority: float = 1.0
+    """Whose delay counts for more: a minute of its delay weighs so many minutes. Above 0."""
 
     def with_traction(self, traction: Traction) -> "TrainClass":
         """Its constant acceleration becomes the mean up to half its top speed, to fall back on."""
@@ -76,9 +78,9 @@ class TrainClass(Record, frozen=True):
 
 
 DEFAULT_CLASSES = (
-    TrainClass("Express", 300.0, 200.0, 0.5, 0.5, electric=True, stops=True),
-    TrainClass("Regio", 150.0, 160.0, 0.7, 0.7, electric=True, stops=True),
-    TrainClass("Suburban", 140.0, 120.0, 1.0, 0.9, electric=True, stops=True),
+    TrainClass("Express", 300.0, 200.0, 0.5, 0.5, electric=True, stops=True, priority=4.0),
+    TrainClass("Regio", 150.0, 160.0, 0.7, 0.7, electric=True, stops=True, priority=2.0),
+    TrainClass("Suburban", 140.0, 120.0, 1.0, 0.9, electric=True, stops=True, priority=2.0),
     TrainClass("Freight", 600.0, 100.0, 0.2, 0.3, electric=True, stops=False),
 )
 
@@ -91,8 +93,9 @@ def _stock(
     traction: Traction,
     electric: bool = True,
     stops: bool = True,
+    priority: float = 1.0,
 ) -> TrainClass:
-    made = TrainClass(name, length_m, top_kmh, 1.0, braking_ms2, electric, stops)
+    made = TrainClass(name, length_m, top_kmh, 1.0, braking_ms2, electric, stops, priority=priority)
     return made.with_traction(traction)
 
 
@@ -103,6 +106,7 @@ STOCK_CLASSES = (
         300,
         0.5,
         Traction(460, ((0, 290), (105, 270)), (3.2, 0.03, 0.00052), 1.04),
+        priority=4.0,
     ),
     _stock(
         "Hauled intercity",
@@ -110,6 +114,7 @@ STOCK_CLASSES = (
         200,
         0.5,
         Traction(500, ((0, 290), (85, 255)), (7.0, 0.03, 0.00085)),
+        priority=4.0,
     ),
     _stock(
         "Regional electric unit",
@@ -117,6 +122,7 @@ STOCK_CLASSES = (
         160,
         0.7,
         Traction(190, ((0, 195), (48, 195)), (2.0, 0.014, 0.0004), 1.08),
+        priority=2.0,
     ),
     _stock(
         "Diesel railcar",
@@ -125,6 +131,7 @@ STOCK_CLASSES = (
         0.7,
         Traction(82, ((0, 72), (26, 66)), (1.3, 0.008, 0.00028), 1.08),
         electric=False,
+        priority=2.0,
     ),
     _stock(
         "Container train",

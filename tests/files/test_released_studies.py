@@ -37,6 +37,11 @@ def test_version_1_means_what_it_meant():
     assert sum(route.promoted for route in derived.routes) == 1
 
 
+def test_the_built_in_classes_of_version_1_get_their_priority():
+    classes = read_study(FOLDER / "version-1.railcap").classes
+    assert {one.name: one.priority for one in classes} == {"Express": 4, "Railcar": 1}
+
+
 def records(value):
     if isinstance(value, msgspec.Struct):
         yield value

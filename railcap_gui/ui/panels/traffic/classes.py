@@ -1,19 +1,22 @@
 """The train classes, edited in place."""
 
 from dataclasses import replace
+from functools import partial
+from pathlib import Path
 
 from msgspec import structs
-from PySide6.QtWidgets import QHBoxLayout, QVBoxLayout, QWidget
+from PySide6.QtWidgets import QFileDialog, QHBoxLayout, QMenu, QPushButton, QVBoxLayout, QWidget
 
 from railcap_gui.errors import InputError
 from railcap_gui.files import cells
+from railcap_gui.files.study_checks import MAX_ALLOWANCE_PERCENT, PRIORITY
 from railcap_gui.files.traffic_table import MAX_LENGTH_M
 from railcap_gui.tracknet.names import unique
-from railcap_gui.traffic.classes import NO_CLASS
+from railcap_gui.traffic.classes import NO_CLASS, STOCK_CLASSES, TrainClass
 from railcap_gui.ui.panels.traffic.edits import with_class
 from railcap_gui.ui.session import Session
 from railcap_gui.ui.widgets.fields import number_in, number_text
-from railcap_gui.ui.widgets.plain import button, label
+from railcap_gui.ui.widgets.plain import ask, attempt, button, label
 from railcap_gui.ui.widgets.sheet import Cell, Sheet
 from railcap_gui.wording import counted
 
@@ -23,6 +26,8 @@ _HEADINGS = {
     "top_speed_kmh": "Top speed\n(km/h)",
     "acceleration_ms2": "Acceleration\n(m/s²)",
     "braking_ms2": "Braking\n(m/s²)",
+    "allowance_percent": "Allowance\n(%)",
+    "priority": "Priority",
     "electric": "Electric",
     "stops": "Stops",
 }
@@ -32,6 +37,12 @@ _BOUNDS = {
     "top_speed_kmh": (1, 600),
     "acceleration_ms2": (0.01, 5),
     "braking_ms2": (0.01, 5),
+    "allowance_percent": (0, MAX_ALLOWANCE_PERCENT),
+    "priority": PRIORITY,
+}
+_HINTS = {
+    "allowance_percent": "Added to its running times. A late train can use it to catch up",
+    "priority": "Whose delay counts for more: at 4, a minute weighs as much as four at 1",
 }
 
 
@@ -43,14 +54,23 @@ class ClassesPage(QWidget):
         self.sheet.verticalHeader().hide()
         self.sheet.edited.connect(self._edit)
         self.add_button = button("Add class", self._add)
-        self.remove_button = button("Remove class", self._remove)
+        self.remove_button = button("Remove", self._remove)
+        self.curves_button = button(
+            "Curves…", self._curves, "Mass, tractive effort and resistance of the selected class"
+        )
+        self.stock_button, self.stock_menu = QPushButton("Real trains"), QMenu(self)
+        self.stock_button.setMenu(self.stock_menu)
+        for one in STOCK_CLASSES:
+            self.stock_menu.addAction(one.name, partial(self._add, one))
+        self.stock_menu.addSeparator()
+        self.stock_menu.addAction("Import railtoolkit YAML…", lambda: attempt(self, self._import))
         frame, strip = QVBoxLayout(self), QHBoxLayout()
         frame.setContentsMargins(0, 0, 0, 2)
         frame.addWidget(self.sheet, 1)
         frame.addLayout(strip)
-        strip.addWidget(self.add_button)
-        strip.addWidget(self.remove_button)
-        plain = f"Rows with no class: {NO_CLASS.length_m:g} m, {NO_CLASS.top_speed_kmh:g} km/h"
+        for made in (self.add_button, self.stock_button, self.curves_button, self.remove_button):
+            strip.addWidget(made)
+        plain = f"No class: {NO_CLASS.length_m:g} m, {NO_CLASS.top_speed_kmh:g} km/h"
         strip.addWidget(label(f"{plain}, not electric, no stop", wrap=True), 1)
 
     def refresh(self) -> None:
@@ -58,9 +78,13 @@ class ClassesPage(QWidget):
 
         def cell(row: int, column: int) -> Cell:
             value = getattr(classes[row], _FIELDS[column])
+            if _FIELDS[column] == "acceleration_ms2" and (traction := classes[row].traction):
+                hint = "It accelerates by its tractive effort: see Curves…"
+                return Cell(f"{traction.mass_t:,.0f} t, curve", False, hint=hint)
             if isinstance(value, bool):
                 return Cell("yes" if value else "no")
-            return Cell(value if isinstance(value, str) else number_text(value))
+            text = value if isinstance(value, str) else number_text(value)
+            return Cell(text, hint=_HINTS.get(_FIELDS[column], ""))
 
         self.sheet.show_cells(list(_HEADINGS.values()), len(classes), cell)
 
@@ -77,12 +101,36 @@ class ClassesPage(QWidget):
         except (InputError, ValueError) as error:
             self.session.say(f"The class was not changed: {error}.")
 
-    def _add(self) -> None:
+    def _add(self, like: TrainClass = NO_CLASS) -> None:
         study = self.session.study
-        name = unique("New class", {one.name for one in study.classes})
-        classes = (*study.classes, structs.replace(NO_CLASS, name=name))
+        name = unique(like.name or "New class", {one.name for one in study.classes})
+        classes = (*study.classes, structs.replace(like, name=name))
         self.session.edit("Add train class", replace(study, classes=classes))
         self.sheet.start_row(len(classes) - 1)
+
+    def _import(self) -> None:
+        from railcap_gui.files.rolling_stock import read_rolling_stock, with_classes
+
+        kinds = "Rolling stock (*.yaml *.yml);;All files (*)"
+        name, _ = QFileDialog.getOpenFileName(self, "Import rolling stock", "", kinds)
+        if not name:
+            return
+        study, stock = self.session.study, read_rolling_stock(Path(name))
+        classes = with_classes(study.classes, stock.classes)
+        self.session.edit("Import rolling stock", replace(study, classes=classes))
+        self.sheet.go_to(classes.index(stock.classes[-1]))
+        text = f"{counted(len(stock.classes), 'class', 'classes')} imported"
+        if replaced := len(study.classes) + len(stock.classes) - len(classes):
+            text += f", {replaced} in place of one with the same name"
+        self.session.say(f"{text}.")
+        if stock.notes:
+            ask(self, f"{text}.", "\n".join(stock.notes[:20]))
+
+    def _curves(self) -> None:
+        from railcap_gui.ui.panels.traffic.traction import TractionDialog
+
+        if self.session.study.classes:
+            TractionDialog(self, self.session, max(self.sheet.currentIndex().row(), 0)).open()
 
     def _remove(self) -> None:
         study, chosen = self.session.study, self.sheet.selected_rows()
