@@ -9,6 +9,7 @@ from PySide6.QtGui import QPainter
 from railcap_gui.layout.model import Point
 from railcap_gui.layout.view import Floats, View, edges_of
 from railcap_gui.paint import legend, lines, symbols
+from railcap_gui.paint.gradients import paint_gradients
 from railcap_gui.paint.labels import AROUND, Space, shortened
 from railcap_gui.paint.overlay import PaintedOverlay
 from railcap_gui.paint.plan import Plan
@@ -52,6 +53,7 @@ def paint_drawing(
     if overlay:
         overlay.paint_labels(painter, view, frame.space)
     frame.names()
+    paint_gradients(painter, plan, view, theme, frame.space)
     painter.restore()
 
 
@@ -113,8 +115,7 @@ class _Frame:
             # Where tracks are too close for a symbol each, one stands for them all.
             if all(math.dist(at, other) > 9 for other in decks):
                 decks.append(at)
-                # The drawing does not say which is on top; the track drawn last is.
-                way = view.direction(meeting.legs[max(meeting.legs)])
+                way = view.direction(meeting.legs[plan.upper_leg(meeting)])
                 symbols.bridge(painter, at, way, theme, self.width_px)
         if self.row_px > 5 or len(self.junctions) < 60:
             symbols.junctions(painter, view, [plan.junction(n) for _, n in self.junctions], theme)

@@ -16,9 +16,10 @@ from railcap_gui.layout.model import Layout, Point
 from railcap_gui.layout.view import Floats, View, edges_between, is_schematic, vertices_of_lines
 from railcap_gui.tracknet.derived import Derived
 from railcap_gui.tracknet.problems import Problem
+from railcap_gui.tracknet.ramps import tracks_over
 from railcap_gui.tracknet.schematic import Projection
 from railcap_gui.tracknet.steps import is_backward
-from railcap_gui.tracknet.topology import Node, StationTrack, Topology
+from railcap_gui.tracknet.topology import Meeting, Node, StationTrack, Topology
 
 T = TypeVar("T")
 _UNKNOWN_PLATFORM_M = 150.0
@@ -173,6 +174,23 @@ class Plan:
         return Scattered(found)
 
     @cached_property
+    def gradients(self) -> Scattered[tuple[float, float, float]]:
+        """On lines that are not level: (heading uphill, per mille, drawn length)."""
+        found = []
+        for line in self.layout.lines:
+            if permille := line.gradient_permille:
+                shape = Polyline(line.points)
+                middle_m = shape.length_m / 2
+                uphill_deg = shape.heading_at(middle_m) + 180 * (permille < 0)
+                found.append((shape.point_at(middle_m), (uphill_deg, abs(permille), 2 * middle_m)))
+        return Scattered(found)
+
+    def upper_leg(self, bridge: Meeting) -> int:
+        """Of the track that its ramps lift highest; without any, of the one drawn last."""
+        tracks = tracks_over(self.net, bridge) if self.gradients.items else []
+        return max(tracks[0].legs if tracks else bridge.legs)
+
+    @cached_property
     def platforms(self) -> list[Platform]:
         found = [self._platform(track) for track in self.net.tracks if track.stop.platform_m != 0]
         # The side is not part of the model, so each goes where there is more room.
@@ -209,7 +227,7 @@ class Plan:
 
     def warm_up(self) -> None:
         """Works out now what the first frame would otherwise have to."""
-        _ = self.platforms, self.arrows, self.stated
+        _ = self.platforms, self.arrows, self.stated, self.gradients
 
 
 def plan_of(derived: Derived) -> Plan:

@@ -1,11 +1,17 @@
 """The speeds over the branches of switches and slips."""
 
+import math
 from collections.abc import Sequence
 
+from msgspec.structs import replace
+
 from railcap_gui.layout.geometry import ON_TRACK_M
-from railcap_gui.layout.model import Turnout
+from railcap_gui.layout.model import Layout, Turnout
+from railcap_gui.layout.snapping import TURNOUT_SPEED_KMH
 from railcap_gui.tracknet.placing import nearby
 from railcap_gui.tracknet.topology import Node, Topology
+
+_SHARP_KMH = 25.0
 
 
 def has_branch(node: Node) -> bool:
@@ -22,3 +28,20 @@ def set_branch_speeds(net: Topology, turnouts: Sequence[Turnout]) -> None:
         if found:
             node, speed_kmh = nodes[found[0]], turnout.branch_speed_kmh
             node.branch_speed_kmh = min(node.branch_speed_kmh or speed_kmh, speed_kmh)
+
+
+def turnout_ratio(node: Node) -> float | None:
+    """The turnout is 1 in so many, as drawn. None where its branch leaves at no angle."""
+    turn_deg = max((way.turn_deg for way in node.passages if way.branches), default=0.0)
+    return 1 / math.tan(math.radians(turn_deg)) if turn_deg > 0.5 else None
+
+
+def suggested_kmh(ratio: float) -> float:
+    """The speed of the flattest usual turnout that is no flatter than this one."""
+    fitting = (kmh for usual, kmh in TURNOUT_SPEED_KMH.items() if usual <= ratio * 1.03)
+    return max(fitting, default=_SHARP_KMH)
+
+
+def with_branch_speed(layout: Layout, node: Node, speed_kmh: float | None) -> Layout:
+    kept = tuple(one for one in layout.turnouts if math.dist(one.at, node.at) > ON_TRACK_M)
+    return replace(layout, turnouts=(*kept, Turnout(node.at, speed_kmh)) if speed_kmh else kept)

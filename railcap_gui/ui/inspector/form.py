@@ -3,22 +3,32 @@
 from collections.abc import Callable, Sequence
 from functools import partial
 
+from msgspec.structs import replace
 from PySide6.QtCore import QTimer
 from PySide6.QtWidgets import QFrame, QScrollArea, QWidget
 
 from railcap_gui.errors import InputError
 from railcap_gui.layout.geometry import Polyline
 from railcap_gui.layout.model import End, LayoutObject, Line, Note, Signal, Stop
+from railcap_gui.layout.view import View
 from railcap_gui.settings import DrawingSettings
 from railcap_gui.tracknet import marking
+from railcap_gui.tracknet.ramps import tracks_over
 from railcap_gui.tracknet.topology import Meeting, Node
+from railcap_gui.tracknet.turnouts import (
+    has_branch,
+    suggested_kmh,
+    turnout_ratio,
+    with_branch_speed,
+)
 from railcap_gui.ui.canvas.canvas import Canvas
 from railcap_gui.ui.canvas.describing import place_title, title_of
 from railcap_gui.ui.inspector import changes
 from railcap_gui.ui.inspector.connections import ConnectionsDialog
 from railcap_gui.ui.inspector.properties import PLURALS, PROPERTIES, Property
+from railcap_gui.ui.inspector.ramps import RampsForm
 from railcap_gui.ui.tools.targets import node_at
-from railcap_gui.ui.widgets.fields import Choice, TextField, number_text
+from railcap_gui.ui.widgets.fields import Choice, TextField, number_in, number_text
 from railcap_gui.ui.widgets.plain import button, label, sentence, tooltip
 from railcap_gui.ui.widgets.settings import SettingsForm, form_on
 
@@ -44,9 +54,10 @@ class PropertiesForm(QScrollArea):
     def _rebuild(self) -> None:
         session = self.session
         items, place = session.selected_objects(), node_at(session, session.selection.node)
-        if not items and not place and self._shown == ():
+        shown = tuple(items) or place or session.layout.cab_signalling
+        if isinstance(shown, bool) and shown is self._shown:
             return
-        self._shown = tuple(items) or place or ()
+        self._shown = shown
         focused = next((title for title, f in self.fields.items() if f.hasFocus()), None)
         position = self.verticalScrollBar().value()
         self.fields = {}
@@ -65,10 +76,13 @@ class PropertiesForm(QScrollArea):
             self._objects(items)
         else:
             self._form.addRow(label("Select something on the drawing to change it.", wrap=True))
+            self._heading("This layout")
+            signalling = self._signalling()
+            self._form.addRow(label("Signalling"), signalling)
             self._heading("For new track")
             settings = SettingsForm(session, DrawingSettings)
             self._form.addRow(settings)
-            self.fields = settings.fields
+            self.fields = {"Signalling": signalling, **settings.fields}
         self._form.addRow(self._complaint)
         self.setWidget(content)
         self.verticalScrollBar().setValue(position)
@@ -99,11 +113,28 @@ class PropertiesForm(QScrollArea):
         )
         self._add("Name", field)
 
+    def _signalling(self) -> Choice:
+        def change(index: int) -> None:
+            layout = replace(self.session.layout, cab_signalling=bool(index))
+            self.session.edit_layout("Change signalling", layout)
+
+        choice = Choice()
+        choice.addItems(["lineside signals", "cab signalling"])
+        choice.setCurrentIndex(int(self.session.layout.cab_signalling))
+        hint = (
+            "Under cab signalling, such as ETCS, a train's approach is its braking distance alone"
+        )
+        choice.setToolTip(tooltip(hint))
+        choice.activated.connect(change)
+        return choice
+
     def _meeting(self, meeting: Meeting) -> None:
         net = self.session.derived.net
         self._heading(place_title(net, meeting))
         for node in (net.nodes[i] for i in meeting.nodes if net.nodes[i].is_junction):
             self._name(node)
+            if has_branch(node):
+                self._branch_speed(node)
         if found := changes.crossing_choices(self.session, meeting, self.canvas.view.axis_deg + 90):
             choice = Choice()
             choice.addItems([text for text, _, _ in found])
@@ -115,6 +146,32 @@ class PropertiesForm(QScrollArea):
                 "Which legs connect…", lambda: ConnectionsDialog(self, self.session, meeting).open()
             )
         )
+        if meeting.is_bridge and tracks_over(net, meeting):
+            self._heading("Ramps")
+            ramps = RampsForm(self.session, meeting, lambda edit: self._attempt(edit, "The bridge"))
+            self._form.addRow(ramps)
+            self.fields |= ramps.fields
+
+    def _branch_speed(self, node: Node) -> None:
+        title = "Branch (km/h)"
+
+        def change(text: str) -> None:
+            speed_kmh = number_in(text, 1, 600) if text else None
+            layout = with_branch_speed(self.session.layout, node, speed_kmh)
+            self.session.edit_layout("Change branch speed", layout)
+
+        field = TextField()
+        field.setText(number_text(node.branch_speed_kmh))
+        field.setPlaceholderText("as the line")
+        field.setToolTip(tooltip("For trains over the branch, until their tail has cleared it"))
+        field.entered.connect(lambda text: self._attempt(partial(change, text), title))
+        self._add(title, field)
+        ratio = turnout_ratio(node)
+        if ratio and (speed_kmh := suggested_kmh(ratio)) != node.branch_speed_kmh:
+            text = f"Use {speed_kmh:g} km/h, for 1:{round(ratio, 1):g}"
+            hint = "The usual speed for a turnout of the angle that is drawn"
+            self.fields["Suggestion"] = button(text, partial(change, f"{speed_kmh:g}"), hint)
+            self._form.addRow(self.fields["Suggestion"])
 
     def _objects(self, items: list[LayoutObject]) -> None:
         kinds = {type(item) for item in items}
@@ -137,7 +194,10 @@ class PropertiesForm(QScrollArea):
                 )
         if lines := [item for item in items if isinstance(item, Line)]:
             drawn_m = sum(Polyline(line.points).length_m for line in lines)
-            self._form.addRow(label(f"Drawn length: {drawn_m:,.1f} m"))
+            text = f"Drawn length: {drawn_m:,.1f} m"
+            if len(lines) == 1:
+                text += f", {_drawn_way(lines[0], self.canvas.view)}"
+            self._form.addRow(label(text, wrap=True))
         if len(items) == 1 and isinstance(items[0], Stop) and self.session.ready:
             for track in self.session.derived.net.tracks:
                 if track.stop.id == items[0].id:
@@ -170,3 +230,11 @@ class PropertiesForm(QScrollArea):
         text.setText("" if mixed else value if isinstance(value, str) else number_text(value))
         text.entered.connect(lambda typed: self._attempt(lambda: change(read(typed)), what.title))
         return text
+
+
+def _drawn_way(line: Line, view: View) -> str:
+    """Direction, speed back and gradient all refer to it."""
+    (x, y), (to_x, to_y) = view.to_px(line.points[0]), view.to_px(line.points[-1])
+    if abs(to_x - x) >= abs(to_y - y):
+        return "from left to right" if to_x >= x else "from right to left"
+    return "from top to bottom" if to_y > y else "from bottom to top"

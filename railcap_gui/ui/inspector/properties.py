@@ -7,6 +7,8 @@ from typing import Any
 from railcap_gui.layout.model import End, LayoutObject, Line, Signal, Stop
 from railcap_gui.ui.widgets.fields import number_in
 
+_STEEPEST_PERMILLE = 150
+
 
 @dataclass(frozen=True, slots=True)
 class Property:
@@ -33,6 +35,19 @@ PROPERTIES: dict[type[LayoutObject], tuple[Property, ...]] = {
             hint="Arrows on the track show the direction of a one-way line",
         ),
         Property("speed_kmh", "Speed (km/h)", _optional(1, 600), blank="usual"),
+        Property(
+            "speed_back_kmh",
+            "Speed back (km/h)",
+            _optional(1, 600),
+            blank="the same",
+            hint="For trains that run against the direction in which the line was drawn",
+        ),
+        Property(
+            "gradient_permille",
+            "Gradient (‰)",
+            lambda text: number_in(text or "0", -_STEEPEST_PERMILLE, _STEEPEST_PERMILLE),
+            hint="Rising as the line was drawn; below 0 it falls. Split a line where it changes",
+        ),
         Property("electrified", "Electrified", choices={True: "yes", False: "no"}),
         Property(
             "length_m",
@@ -42,10 +57,33 @@ PROPERTIES: dict[type[LayoutObject], tuple[Property, ...]] = {
             hint="Replaces the drawn length, so that a long line can be drawn short",
         ),
     ),
-    Signal: (),
+    Signal: (
+        Property(
+            "distant_m",
+            "Distant (m)",
+            _optional(0, 10_000),
+            blank="by speed",
+            hint="How far out its distant signal stands. Unless stated: 400 m up to 60 km/h, "
+            "700 m up to 100 km/h, and 1,000 m above. Under cab signalling there is none",
+        ),
+        Property(
+            "overlap_m",
+            "Overlap (m)",
+            _optional(0, 5000),
+            blank="as the study",
+            hint="The track kept clear behind it. Unless stated, the setting under Locking",
+        ),
+    ),
     Stop: (
         Property(
             "platform_m", "Platform (m)", _optional(0, 5000), blank="not known", hint="0 for none"
+        ),
+        Property(
+            "station",
+            "Station",
+            str,
+            blank="from the drawing",
+            hint="Tracks of one station can stand in for each other",
         ),
     ),
     End: (
