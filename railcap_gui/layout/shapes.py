@@ -4,12 +4,12 @@ import math
 from collections.abc import Sequence
 from itertools import pairwise
 
-import shapely
 from msgspec.structs import replace
 
 from railcap_gui.errors import InputError
-from railcap_gui.layout.edits import added, next_name
-from railcap_gui.layout.geometry import GAP_M, Polyline, heading_deg
+from railcap_gui.layout.courses import Course
+from railcap_gui.layout.edits import added, next_name, updated
+from railcap_gui.layout.geometry import GAP_M, Polyline
 from railcap_gui.layout.hits import Hits, OnLine
 from railcap_gui.layout.model import End, Layout, Line, LineKind, Point
 from railcap_gui.layout.snapping import TURNOUT_SPEED_KMH
@@ -59,50 +59,66 @@ def with_ladder(hits: Hits, start: OnLine, end: OnLine, ratio: float | None) -> 
     return layout
 
 
-def beside(points: Sequence[Point], left_m: float) -> tuple[Point, ...]:
-    shape = shapely.offset_curve(shapely.LineString(points), left_m, join_style="mitre")
-    if not isinstance(shape, shapely.LineString) or shape.is_empty:
-        raise InputError("the track bends too sharply for a parallel at this distance")
-    return tuple((x, y) for x, y in shapely.get_coordinates(shape).tolist())
+def with_line_along(
+    layout: Layout, stretch: Course, points: Sequence[Point], ratio: float
+) -> Layout:
+    """A line that keeps company with a stretch, and so has its scale, rise, wires and gauges."""
+    hosts, drawn_m = stretch.lines, Polyline(points).length_m
+    length_m = stretch.length_m + max(drawn_m - stretch.shape.length_m, 0.0)
+    ways = {host.direction for host in hosts}
+    line = Line(
+        layout.next_id(),
+        next_name("L", layout.lines),
+        tuple(points),
+        direction=ways.pop() if len(ways) == 1 else "both",
+        speed_kmh=TURNOUT_SPEED_KMH.get(ratio),
+        electrified=all(host.electrified for host in hosts),
+        length_m=None if stretch.to_scale else round(length_m, 2),
+        gradient_permille=round(1000 * stretch.rise_m / length_m, 2),
+        gauges_mm=hosts[0].gauges_mm,
+    )
+    return added(layout, line)
 
 
-def left_of(line: Line, at: Point) -> tuple[float, float]:
-    """How far along a line a point lies, and how far to its left."""
-    shape = Polyline(line.points)
-    offset_m = shape.nearest(at)[1]
-    foot = shape.point_at(offset_m)
-    turn = math.radians(heading_deg(foot, at) - shape.heading_at(offset_m))
-    return offset_m, math.dist(foot, at) * math.sin(turn)
+def with_parallel(layout: Layout, stretch: Course, left_m: float) -> Layout:
+    """A copy of each of its lines."""
+    shape = stretch.beside(left_m)
+    inner_m = (shape.nearest(stretch.point_at(m, left_m))[1] for m in stretch.joints_m[1:-1])
+    cuts_m = pairwise([0.0, *inner_m, shape.length_m])
+    for line, (start_m, end_m) in zip(stretch.lines, cuts_m, strict=True):
+        if end_m > start_m:
+            name = next_name("X" if line.kind == "crossover" else "L", layout.lines)
+            points = shape.part(start_m, end_m)
+            layout = added(layout, replace(line, id=layout.next_id(), name=name, points=points))
+    return layout
 
 
-def with_parallel(layout: Layout, line: Line, left_m: float) -> Layout:
-    name = next_name("X" if line.kind == "crossover" else "L", layout.lines)
-    copy = replace(line, id=layout.next_id(), name=name, points=beside(line.points, left_m))
-    return added(layout, copy)
+def between_turnouts(
+    stretch: Course, left_m: float, ratio: float, turnouts: tuple[bool, bool] = (True, True)
+) -> Course:
+    """The part of a stretch beside which a track runs, if turnouts at its ends lead there."""
+    drawn_m = stretch.shape.length_m
+    first_m, last_m = (abs(left_m) * ratio * there for there in turnouts)
+    if drawn_m < first_m + last_m + 5:
+        needed_m = (first_m + last_m + 5) * stretch.length_m / drawn_m
+        raise InputError(
+            f"{abs(left_m):.3g} m to the side, it needs at least {needed_m:,.0f} m along the track"
+        )
+    return stretch.part(stretch.along_m(first_m), stretch.along_m(drawn_m - last_m))
 
 
 def with_loop(
-    layout: Layout,
-    host: Line,
-    start_m: float,
-    end_m: float,
-    left_m: float,
-    ratio: float,
-    siding: bool = False,
+    layout: Layout, stretch: Course, left_m: float, ratio: float, siding: bool = False
 ) -> Layout:
-    """A track beside another, reached by a turnout at `start_m`.
+    """A track beside a stretch, reached by a turnout at its start.
 
-    A loop rejoins at `end_m`; a siding ends there, at a buffer.
+    A loop rejoins at its end; a siding ends there, at a buffer.
     """
-    shape = Polyline(host.points if end_m > start_m else host.points[::-1])
-    if end_m < start_m:
-        start_m, end_m, left_m = shape.length_m - start_m, shape.length_m - end_m, -left_m
-    turnout_m = abs(left_m) * ratio
-    first_m, last_m = start_m + turnout_m, end_m - (0 if siding else turnout_m)
-    if last_m - first_m < 5:
-        needed_m = turnout_m * (1 if siding else 2) + 5
-        raise InputError(f"it needs at least {needed_m:.0f} m along the track")
-    points = [shape.point_at(start_m), *beside(shape.part(first_m, last_m), left_m)]
-    points += [] if siding else [shape.point_at(end_m)]
-    layout = with_line(layout, points, "line", ratio, host.electrified)
-    return added(layout, End(layout.next_id(), "", points[-1], "buffer")) if siding else layout
+    level = between_turnouts(stretch, left_m, ratio, (True, not siding)).beside(left_m)
+    start, end = stretch.shape.points[0], stretch.shape.points[-1]
+    points = [start, *level.points, *([] if siding else [end])]
+    layout = with_line_along(layout, stretch, points, ratio)
+    if not siding:
+        return layout
+    line = replace(layout.lines[-1], direction="both")
+    return added(updated(layout, line), End(layout.next_id(), "", points[-1], "buffer"))

@@ -69,7 +69,7 @@ class TwoPointsTool(SpanTool):
             self._done(start.at, end.at)
 
     def paint(self, painter: QPainter) -> None:
-        view, theme = self.canvas.view, self.canvas.theme
+        view, theme = self.canvas.view, self.session.display.theme
         if self.start and self.pointer:
             painter.setPen(pen(theme.selection, 2))
             painter.drawLine(QLineF(*view.to_px(self.start.at), *self.pointer.px))

@@ -3,7 +3,7 @@
 import math
 from dataclasses import dataclass
 from functools import cached_property
-from typing import TYPE_CHECKING, ClassVar
+from typing import ClassVar, Protocol
 
 from PySide6.QtCore import Qt
 from PySide6.QtGui import QKeyEvent, QPainter
@@ -11,19 +11,27 @@ from PySide6.QtGui import QKeyEvent, QPainter
 from railcap_gui.errors import InputError
 from railcap_gui.layout.model import Layout, Point
 from railcap_gui.layout.snapping import Snap, Snapper
+from railcap_gui.layout.view import View
 from railcap_gui.paint import ghost
 from railcap_gui.settings import DrawingSettings
 from railcap_gui.tracknet.derived import Derived
+from railcap_gui.ui.session import Session
 from railcap_gui.ui.widgets.plain import sentence
-
-if TYPE_CHECKING:
-    from railcap_gui.ui.canvas.canvas import Canvas
 
 DRAG_PX = 5.0
 """A press and a release closer together than this are a click."""
 # Up to here a ghost's locking rate can follow the pointer.
 _LIVE_LINES = 40
 _ENTER = (Qt.Key.Key_Return, Qt.Key.Key_Enter)
+
+
+class Surface(Protocol):
+    """What a tool needs of the canvas."""
+
+    session: Session
+    view: View
+
+    def hand_back(self) -> None: ...
 
 
 @dataclass(frozen=True, slots=True)
@@ -58,7 +66,7 @@ class Tool:
     HINT: ClassVar[str] = ""
     CURSOR: ClassVar[Qt.CursorShape] = Qt.CursorShape.CrossCursor
 
-    def __init__(self, canvas: "Canvas") -> None:
+    def __init__(self, canvas: Surface) -> None:
         self.canvas = canvas
         self.session = canvas.session
         self.pointer: Pointer | None = None
@@ -157,7 +165,7 @@ class SpanTool(Tool):
 
     TYPED: ClassVar[bool] = True
 
-    def __init__(self, canvas: "Canvas") -> None:
+    def __init__(self, canvas: Surface) -> None:
         super().__init__(canvas)
         self.start: Snap | None = None
         self.typed = ""

@@ -5,7 +5,7 @@ from typing import ClassVar
 
 from railcap_gui.errors import InputError
 from railcap_gui.layout import shapes
-from railcap_gui.layout.geometry import Polyline
+from railcap_gui.layout.courses import courses_of
 from railcap_gui.layout.snapping import Snap
 from railcap_gui.ui.tools.base import Pointer, Proposal, SpanTool
 from railcap_gui.ui.tools.line import turnout_text
@@ -25,18 +25,19 @@ class LoopTool(SpanTool):
 
     def span(self, start: Snap, pointer: Pointer) -> Proposal | None:
         assert start.on
-        host, start_m, ratio = start.on.line, start.on.offset_m, self.settings.ratio
-        end_m, left_m = shapes.left_of(host, pointer.at)
+        course = courses_of(self.session.layout.lines).through(start.on.line)
+        start_m, ratio = course.locate(start.at)[0], self.settings.ratio
+        end_m, left_m = course.locate(pointer.at)
         left_m = _in_rows(left_m, self.settings.row_spacing_m, pointer.free)
         length_m = abs(end_m - start_m)
         if not pointer.free:
             length_m = round(length_m / self.snapper.step_m) * self.snapper.step_m
         end_m = start_m + math.copysign(self.typed_m or length_m, end_m - start_m)
-        limited_m = min(max(end_m, 0.0), Polyline(host.points).length_m)
+        limited_m = min(max(end_m, 0.0), course.length_m)
         if self.typed_m and limited_m != end_m:
-            raise InputError(f"line {host.name} is too short for {self.typed} m")
-        layout = self.session.layout
-        layout = shapes.with_loop(layout, host, start_m, limited_m, left_m, ratio, self.SIDING)
+            raise InputError(f"the track is too short for {self.typed} m")
+        stretch, left_m = course.part(start_m, limited_m), left_m * (1 if end_m > start_m else -1)
+        layout = shapes.with_loop(self.session.layout, stretch, left_m, ratio, self.SIDING)
         label = self.length_text(abs(limited_m - start_m)) + turnout_text(ratio)
         return Proposal(f"Draw {self.TITLE.lower()}", layout, label)
 
@@ -53,8 +54,9 @@ class ParallelTool(SpanTool):
 
     def span(self, start: Snap, pointer: Pointer) -> Proposal | None:
         assert start.on
-        left_m = shapes.left_of(start.on.line, pointer.at)[1]
+        course = courses_of(self.session.layout.lines).through(start.on.line)
+        left_m = course.locate(pointer.at)[1]
         left_m = _in_rows(left_m, self.settings.row_spacing_m, pointer.free)
         left_m = math.copysign(self.typed_m or left_m, left_m)
-        layout = shapes.with_parallel(self.session.layout, start.on.line, left_m)
+        layout = shapes.with_parallel(self.session.layout, course, left_m)
         return Proposal("Draw parallel line", layout, f"{self.length_text(abs(left_m))} apart")

@@ -1,7 +1,6 @@
 """The line tool."""
 
 import math
-from typing import TYPE_CHECKING
 
 from PySide6.QtCore import Qt
 from PySide6.QtGui import QKeyEvent
@@ -9,10 +8,7 @@ from PySide6.QtGui import QKeyEvent
 from railcap_gui.layout.geometry import Polyline, ahead, heading_deg
 from railcap_gui.layout.shapes import with_line
 from railcap_gui.layout.snapping import TURNOUT_SPEED_KMH, Snap
-from railcap_gui.ui.tools.base import DRAG_PX, Pointer, Proposal, SpanTool
-
-if TYPE_CHECKING:
-    from railcap_gui.ui.canvas.canvas import Canvas
+from railcap_gui.ui.tools.base import DRAG_PX, Pointer, Proposal, SpanTool, Surface
 
 
 def turnout_text(ratio: float | None) -> str:
@@ -26,7 +22,7 @@ class LineTool(SpanTool):
         "Type a number to set the length. Ctrl turns snapping off."
     )
 
-    def __init__(self, canvas: "Canvas") -> None:
+    def __init__(self, canvas: Surface) -> None:
         super().__init__(canvas)
         self._earlier: list[Snap] = []
         """The points before `start`."""

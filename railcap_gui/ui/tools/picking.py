@@ -1,7 +1,6 @@
 """The tool with which a panel asks for a place, a point or an area."""
 
 from dataclasses import replace
-from typing import TYPE_CHECKING
 
 from PySide6.QtGui import QPainter
 
@@ -9,17 +8,14 @@ from railcap_gui.layout.model import Point
 from railcap_gui.paint import ghost
 from railcap_gui.tracknet.names import natural_key
 from railcap_gui.ui.display import Pick, Request
-from railcap_gui.ui.tools.base import Pointer, Tool
+from railcap_gui.ui.tools.base import Pointer, Surface, Tool
 from railcap_gui.ui.tools.targets import within
-
-if TYPE_CHECKING:
-    from railcap_gui.ui.canvas.canvas import Canvas
 
 _PLACE_PX = {"place": 45.0, "point": 12.0}
 
 
 class PickTool(Tool):
-    def __init__(self, canvas: "Canvas", request: Request) -> None:
+    def __init__(self, canvas: Surface, request: Request) -> None:
         super().__init__(canvas)
         self.request: Request | None = request
         self._wants, self._prompt = request.wants, request.prompt

@@ -1,18 +1,13 @@
 """The tools that put one thing on a track with a click: signal, station track, and paste."""
 
-from typing import TYPE_CHECKING
-
 from railcap_gui.errors import InputError
 from railcap_gui.layout import parts
+from railcap_gui.layout.courses import Course
 from railcap_gui.layout.edits import added, next_name
 from railcap_gui.layout.hits import OnLine
 from railcap_gui.layout.mapping import all_points
 from railcap_gui.layout.model import Layout, Signal, Stop
-from railcap_gui.layout.shapes import left_of
-from railcap_gui.ui.tools.base import Pointer, Proposal, Tool
-
-if TYPE_CHECKING:
-    from railcap_gui.ui.canvas.canvas import Canvas
+from railcap_gui.ui.tools.base import Pointer, Proposal, Surface, Tool
 
 _REACH_PX = 24.0
 
@@ -26,7 +21,7 @@ def on_track(tool: Tool, pointer: Pointer) -> OnLine:
 
 def governed_deg(on: OnLine, pointer: Pointer) -> float:
     """A signal stands on the right of the trains that it governs."""
-    backward = left_of(on.line, pointer.at)[1] > 0
+    backward = Course([on.line]).locate(pointer.at)[1] > 0
     if on.line.direction != "both":
         backward = on.line.direction == "backward"
     return (on.heading_deg + 180 * backward) % 360
@@ -58,7 +53,7 @@ class StationTrackTool(Tool):
 class PasteTool(Tool):
     HINT = "Click where the copy is to go. Ctrl turns snapping off; Escape cancels."
 
-    def __init__(self, canvas: "Canvas", part: Layout) -> None:
+    def __init__(self, canvas: Surface, part: Layout) -> None:
         super().__init__(canvas)
         self._part = part
 

@@ -2,7 +2,6 @@
 
 import math
 from dataclasses import replace
-from typing import TYPE_CHECKING
 
 import msgspec
 from PySide6.QtCore import Qt
@@ -17,12 +16,9 @@ from railcap_gui.layout.model import Line, Point, PointObject, Signal, Stop
 from railcap_gui.layout.snapping import Snap
 from railcap_gui.paint import ghost
 from railcap_gui.ui.session import Selection
-from railcap_gui.ui.tools.base import DRAG_PX, Pointer, Proposal, Tool
+from railcap_gui.ui.tools.base import DRAG_PX, Pointer, Proposal, Surface, Tool
 from railcap_gui.ui.tools.placing import on_track
 from railcap_gui.ui.tools.targets import Target, banded, target_at
-
-if TYPE_CHECKING:
-    from railcap_gui.ui.canvas.canvas import Canvas
 
 _ARROWS = {
     Qt.Key.Key_Left: (-1, 0),
@@ -40,7 +36,7 @@ class SelectTool(Tool):
     )
     CURSOR = Qt.CursorShape.ArrowCursor
 
-    def __init__(self, canvas: "Canvas") -> None:
+    def __init__(self, canvas: Surface) -> None:
         super().__init__(canvas)
         self._pressed: Pointer | None = None
         self._target = Target()
