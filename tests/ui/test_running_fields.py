@@ -31,6 +31,9 @@ def test_what_trains_feel_is_typed_into_the_properties(window, hand):
         ((300, 0), "Distant (m)", "850"),
         ((300, 0), "Overlap (m)", "0"),
         ((1000, 5), "Station", "Ash"),
+        ((1000, 5), "Station", "Ash|Elm"),
+        ((1000, 5), "Also called", "501, 1a,, 501"),
+        ((1000, 5), "Also called", "1"),
     ):
         hand.click(at)
         hand.fill(field(window, title), text)
@@ -41,6 +44,7 @@ def test_what_trains_feel_is_typed_into_the_properties(window, hand):
     assert (layout.lines[0].gradient_permille, layout.lines[0].speed_back_kmh) == (-12.5, 60)
     assert (layout.signals[0].distant_m, layout.signals[0].overlap_m) == (850, 0)
     assert (layout.stops[0].station, layout.cab_signalling) == ("Ash", True)
+    assert layout.stops[0].aliases == ("501", "1a")
     assert layout.turnouts == (Turnout((600, 0), 60),)
     hand.fill(field(window, "Branch (km/h)"), "")
     assert hand.session.layout.turnouts == ()

@@ -5,6 +5,7 @@ from functools import partial
 
 from msgspec.structs import replace
 
+from railcap_gui.errors import InputError
 from railcap_gui.layout.edits import added, updated
 from railcap_gui.layout.model import End, LayoutObject, Signal, Stop
 from railcap_gui.study import renaming
@@ -29,6 +30,9 @@ def set_property(
         gone = old - set(renaming.names_of(layout, "group")) - {""}
         if new and len(gone) == 1 and new not in renaming.names_of(session.layout, "group"):
             study = renaming.renamed(study, "group", gone.pop(), new)
+    aliases = value if what.field == "aliases" and isinstance(value, tuple) else ()
+    if taken := set(aliases) & set(renaming.names_of(layout, "track")):
+        raise InputError(f'"{min(taken)}" is the name of a station track')
     session.edit(f"Change {what.title.lower()}", study)
 
 

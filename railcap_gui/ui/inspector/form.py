@@ -227,6 +227,7 @@ class PropertiesForm(QScrollArea):
         usual = what.field == "speed_kmh" and len(limits) == 1
         blank = f"{min(limits):g}" if usual else what.blank
         text.setPlaceholderText("various" if mixed else blank)
+        value = ", ".join(value) if isinstance(value, tuple) else value
         text.setText("" if mixed else value if isinstance(value, str) else number_text(value))
         text.entered.connect(lambda typed: self._attempt(lambda: change(read(typed)), what.title))
         return text

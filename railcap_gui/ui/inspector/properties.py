@@ -25,6 +25,12 @@ def _optional(least: float, most: float) -> Callable[[str], float | None]:
     return lambda text: number_in(text, least, most) if text else None
 
 
+def _name(text: str) -> str:
+    if "|" in text:
+        raise ValueError('a name cannot hold "|", which joins names in the traffic')
+    return " ".join(text.split())
+
+
 PROPERTIES: dict[type[LayoutObject], tuple[Property, ...]] = {
     Line: (
         Property("kind", "Kind", choices={"line": "line", "crossover": "crossover"}),
@@ -81,9 +87,16 @@ PROPERTIES: dict[type[LayoutObject], tuple[Property, ...]] = {
         Property(
             "station",
             "Station",
-            str,
+            _name,
             blank="from the drawing",
-            hint="Tracks of one station can stand in for each other",
+            hint="Tracks of one station can stand in for each other. Neighbours that name no "
+            "station go with this one, so to split a station, name both parts",
+        ),
+        Property(
+            "aliases",
+            "Also called",
+            lambda text: tuple(dict.fromkeys(filter(None, map(_name, text.split(","))))),
+            hint="Other names that the traffic may use for this track, with commas between them",
         ),
     ),
     End: (
