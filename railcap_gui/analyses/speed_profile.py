@@ -14,15 +14,13 @@ from railcap_gui.analyses.result import (
     Result,
     Table,
 )
+from railcap_gui.analyses.speed_chart import journey, profile_json, speed_chart, traces_of
 from railcap_gui.analyses.strokes import path_highlight
 from railcap_gui.errors import InputError
-from railcap_gui.layout.model import Point
 from railcap_gui.traffic.blocking import Timer, TimingSettings, headway_s
 from railcap_gui.traffic.movements import NotCarried, movement_of
-from railcap_gui.traffic.running import Profile, Sample, offsets_m, speed_limits
+from railcap_gui.traffic.running import offsets_m
 from railcap_gui.traffic.trains import train_of
-
-_POINTS_PER_CHANGE = 12
 
 
 def speed_profile(inputs: Inputs, index: int) -> Result:
@@ -32,20 +30,10 @@ def speed_profile(inputs: Inputs, index: int) -> Result:
         raise InputError(f"{row.name} cannot run: {movement.reason}")
     timing = Timer(inputs.derived, inputs.settings.get(TimingSettings)).timetabled(movement)
     late_s, timing = timing.late_s, timing.shifted(-timing.entry_s)
-    speeds: list[Point] = []
-    limits: list[Point] = []
-    times: list[Point] = []
+    traces = traces_of(timing.runs, timing.exit_s)
+    times = [(at_m, time_s) for at_m, time_s, _ in journey(traces)]
     boxes: list[Box] = []
-    done_m = 0.0
-    for number, run in enumerate(timing.runs):
-        samples = _smooth(run, timing.exit_s)
-        shift_m = done_m - samples[0].at_m
-        done_m = samples[-1].at_m + shift_m
-        speeds += [(at_m + shift_m, 3.6 * speed_ms) for at_m, _, speed_ms in samples]
-        times += [(at_m + shift_m, time_s) for at_m, time_s, _ in samples]
-        span_m = samples[0].at_m, samples[-1].at_m
-        for *ends_m, limit_ms in speed_limits(net, run.steps, movement.train, *span_m):
-            limits += [(at_m + shift_m, 3.6 * limit_ms) for at_m in ends_m]
+    for number, (run, _, shift_m) in enumerate(traces):
         places = dict(zip(run.steps, pairwise(offsets_m(net, run.steps)), strict=True))
         for block in timing.blocks:
             stage = movement.stages[block.stage]
@@ -70,7 +58,7 @@ def speed_profile(inputs: Inputs, index: int) -> Result:
     return Result(
         f"Run of {row.name}",
         [
-            Figure("distance_m", "Distance", done_m, "m"),
+            Figure("distance_m", "Distance", times[-1][0], "m"),
             Figure("running_s", "Running time", timing.exit_s, "s", hint="With stops on the way"),
             Figure(
                 "occupation_s",
@@ -89,16 +77,7 @@ def speed_profile(inputs: Inputs, index: int) -> Result:
         ],
         [Table("Routes", columns, stages)],
         [
-            Chart(
-                "Speed profile",
-                distance,
-                Axis("Speed", "km/h"),
-                [Category("Speed", "accent"), Category("Limit, held for the tail", "neutral")],
-                curves=[
-                    Curve([(0.0, 0.0), *limits, (done_m, 0.0)], 1, dashed=True),
-                    Curve(speeds, emphasised=True),
-                ],
-            ),
+            speed_chart(net, movement.train, traces),
             Chart(
                 "Blocking times",
                 distance,
@@ -110,21 +89,5 @@ def speed_profile(inputs: Inputs, index: int) -> Result:
         ],
         [path_highlight(net, movement.path, row.name)],
         warnings=warnings,
-        data={
-            "profile": [
-                {"distance_m": at_m, "time_s": time_s, "speed_kmh": speed_kmh}
-                for (at_m, speed_kmh), (_, time_s) in zip(speeds, times, strict=True)
-            ]
-        },
+        data={"profile": profile_json(traces)},
     )
-
-
-def _smooth(run: Profile, exit_s: float) -> list[Sample]:
-    """From entry to exit, with enough points to draw changes of speed as curves."""
-    first_s, last_s = max(run.samples[0].time_s, 0.0), min(run.samples[-1].time_s, exit_s)
-    last_s = max(first_s, last_s)  # A long train may be at its end as soon as it has reversed.
-    times = {first_s, last_s}
-    for a, b in pairwise(run.samples):
-        count = 1 if a.speed_ms == b.speed_ms else _POINTS_PER_CHANGE
-        times.update(a.time_s + (b.time_s - a.time_s) * i / count for i in range(count))
-    return [run.at(time_s) for time_s in sorted(times) if first_s <= time_s <= last_s]

@@ -127,6 +127,7 @@ class Builder:
                 speed_kmh=feature.number("speed_kmh"),
                 electrified=wired is not False,
                 length_m=stated_m and stated_m * share,
+                gradient_permille=feature.number("gradient_permille") or 0.0,
             )
             self._objects.append(line)
 
@@ -221,6 +222,7 @@ def features_of(layout: Layout) -> Iterator[Feature]:
             speed_kmh=line.speed_kmh,
             electrified=line.electrified,
             length_m=line.length_m,
+            gradient_permille=line.gradient_permille or None,
         )
     for signal in layout.signals:
         yield feature((signal.at,), "signal", signal.name, heading=signal.heading_deg)

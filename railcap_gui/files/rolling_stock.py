@@ -10,6 +10,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 import yaml
+from msgspec.structs import replace
 
 from railcap_gui.errors import InputError, naming
 from railcap_gui.files.study_checks import MAX_CLASSES, MAX_EFFORT_POINTS, check_class
@@ -123,8 +124,13 @@ def read_rolling_stock(path: Path) -> RollingStock:
 def with_classes(
     classes: Sequence[TrainClass], new: Sequence[TrainClass]
 ) -> tuple[TrainClass, ...]:
-    """A new class takes the place of one with its name."""
-    return tuple({one.name.casefold(): one for one in (*classes, *new)}.values())
+    """A new class takes the place of one with its name, whose allowance and priority it keeps."""
+    found = {one.name.casefold(): one for one in classes}
+    for one in new:
+        old = found.get(one.name.casefold(), one)
+        kept = replace(one, allowance_percent=old.allowance_percent, priority=old.priority)
+        found[one.name.casefold()] = kept
+    return tuple(found.values())
 
 
 def _stock(document: yaml.Node | None) -> RollingStock:

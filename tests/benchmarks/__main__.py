@@ -20,6 +20,7 @@ PARTS = {
     "growth": "processes.growth_rows",
     "junction": "solvers.junction_rows",
     "network": "solvers.network_rows",
+    "running": "running.run_rows",
     "foes": "foes.rows",
 }
 

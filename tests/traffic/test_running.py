@@ -5,6 +5,7 @@ import numpy as np
 import pytest
 from msgspec.structs import replace
 
+from railcap_gui.analyses.speed_chart import speed_chart, traces_of
 from railcap_gui.files.study_checks import check_class
 from railcap_gui.layout.model import Turnout
 from railcap_gui.tracknet.derived import Derived
@@ -89,6 +90,18 @@ def test_a_train_rushes_a_bank_that_it_could_not_start_on():
     assert can_start(net, steps, EXPRESS, 2700)
     with pytest.raises(CannotClimbError, match="cannot start on line l1, at signal S"):
         run_profile(net, steps, FREIGHT, (0, 4900), {2700: 30})
+
+
+def test_the_gradients_lie_under_the_speed_profile_as_the_train_meets_them():
+    net, steps = railway((1000, 72, 0), (500, 72, 10), (300, 100, 10), (1200, 72, -2.5))
+    run = from_rest(net, reversed_steps(steps), EXPRESS)
+    chart = speed_chart(net, EXPRESS, traces_of([run], run.moving_s))
+    assert [(box.x, box.label) for box in chart.boxes] == [
+        ((0, 1200), "+2.5"),
+        ((1200, 2000), "-10"),
+    ]
+    assert chart.boxes[1].hint == "Falls 8.0 m in 800 m, at 10 ‰"
+    assert max(chart.boxes[0].y) < 0
 
 
 def test_each_direction_has_its_speed():

@@ -118,7 +118,7 @@ class ClassesPage(QWidget):
         study, stock = self.session.study, read_rolling_stock(Path(name))
         classes = with_classes(study.classes, stock.classes)
         self.session.edit("Import rolling stock", replace(study, classes=classes))
-        self.sheet.go_to(classes.index(stock.classes[-1]))
+        self.sheet.go_to([one.name for one in classes].index(stock.classes[-1].name))
         text = f"{counted(len(stock.classes), 'class', 'classes')} imported"
         if replaced := len(study.classes) + len(stock.classes) - len(classes):
             text += f", {replaced} in place of one with the same name"
