@@ -10,9 +10,9 @@ _PERMILLES = (0.0, 12.5, 25.0)
 _POINTS = 160
 
 
-def _speeds_kmh(train: TrainClass) -> list[float]:
+def _speeds_kmh(train: TrainClass, points: int = _POINTS) -> list[float]:
     stated = (v for v, _ in train.traction.effort) if train.traction else ()
-    even = (train.top_speed_kmh * i / _POINTS for i in range(_POINTS + 1))
+    even = (train.top_speed_kmh * i / points for i in range(points + 1))
     return sorted({*even, *(v for v in stated if v < train.top_speed_kmh)})
 
 
@@ -40,9 +40,9 @@ def curves_chart(train: TrainClass) -> Chart:
 
 def abilities(train: TrainClass) -> str:
     """The steepest gradient that it starts on, and the speeds that it reaches from rest."""
-    reached = []
+    reached, speeds = [], _speeds_kmh(train, 20 * _POINTS)
     for permille in _PERMILLES:
-        spent = (v for v in _speeds_kmh(train) if train.steepest_permille(v) <= permille)
+        spent = (v for v in speeds if train.steepest_permille(v) <= permille)
         speed_kmh = next(spent, train.top_speed_kmh)
         reached.append(f"{f'{speed_kmh:.0f} km/h' if speed_kmh else 'stalls'} {_on(permille)}")
     return (

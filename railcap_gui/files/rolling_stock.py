@@ -24,6 +24,11 @@ _KINDS = ("freight", "passenger", *_POWERED)
 _HEADWIND_KMH = 15.0
 _FREIGHT_BRAKING_MS2 = 0.225
 _PASSENGER_BRAKING_MS2 = 0.375
+_VEHICLE_FIELDS = {
+    *("id", "name", "UUID", "picture", "vehicle_type", "power_type", "length", "speed_limit"),
+    *("mass", "mass_traction", "load_limit", "rotation_mass", "a_braking", "tractive_effort"),
+    *("base_resistance", "rolling_resistance", "air_resistance"),
+}
 _NULLS = ("", "~", "null", "Null", "NULL")
 
 
@@ -169,6 +174,10 @@ def _vehicle(entry: _Entry) -> _Vehicle:
         cause = f'vehicle_type is "{kind:.30}", but must be one of: {", ".join(_KINDS)}'
         raise entry.fault(cause, entry.field("vehicle_type"))
     powered = kind in _POWERED
+    unused = entry.fields.keys() - _VEHICLE_FIELDS
+    if kind == "freight":
+        unused |= entry.fields.keys() & {"rolling_resistance"}
+    notes += [f"The field {name:.40} of the {entry.what} is not used." for name in sorted(unused)]
 
     def assumed(name: str, value: float, least: float, most: float) -> float:
         if name not in entry.fields:

@@ -8,6 +8,7 @@ from msgspec.structs import replace
 from railcap_gui.layout.geometry import ON_TRACK_M
 from railcap_gui.layout.model import Layout, Turnout
 from railcap_gui.layout.snapping import TURNOUT_SPEED_KMH
+from railcap_gui.layout.view import is_schematic
 from railcap_gui.tracknet.placing import nearby
 from railcap_gui.tracknet.topology import Node, Topology
 
@@ -30,8 +31,13 @@ def set_branch_speeds(net: Topology, turnouts: Sequence[Turnout]) -> None:
             node.branch_speed_kmh = min(node.branch_speed_kmh or speed_kmh, speed_kmh)
 
 
-def turnout_ratio(node: Node) -> float | None:
-    """The turnout is 1 in so many, as drawn. None where its branch leaves at no angle."""
+def turnout_ratio(layout: Layout, node: Node) -> float | None:
+    """The turnout is 1 in so many, as drawn. None where the drawing does not say.
+
+    A schematic's angles mean nothing, and a map's are those of the start of a curve: far too flat.
+    """
+    if layout.crs or is_schematic(layout):
+        return None
     turn_deg = max((way.turn_deg for way in node.passages if way.branches), default=0.0)
     return 1 / math.tan(math.radians(turn_deg)) if turn_deg > 0.5 else None
 

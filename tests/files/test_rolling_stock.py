@@ -1,7 +1,8 @@
 import pytest
+from msgspec.structs import replace
 
 from railcap_gui.errors import InputError
-from railcap_gui.files.rolling_stock import read_rolling_stock
+from railcap_gui.files.rolling_stock import read_rolling_stock, with_classes
 
 TEXT = """%YAML 1.2
 ---
@@ -47,6 +48,17 @@ def test_vehicles_add_up_to_a_train(tmp_path):
     assert [traction.effort_kn(v) for v in (0, 75, 200)] == [400, 300, 100]
     per_mille_t = 160 * (2 + 5 * 1.0**2) + 140 * (1 + 4 * 0.85**2)
     assert traction.resistance_kn(85) == pytest.approx(per_mille_t * 9.80665e-3, rel=1e-4)
+
+
+def test_a_misspelt_field_is_not_passed_over(tmp_path):
+    notes = read(tmp_path, TEXT.replace("load_limit", "load limit")).notes
+    assert notes[0] == 'The field load limit of the vehicle "wagon" is not used.'
+
+
+def test_a_class_that_is_read_again_keeps_what_the_file_cannot_say(tmp_path):
+    (train,), _ = read(tmp_path, TEXT)
+    old = replace(train, length_m=700, priority=3, allowance_percent=5)
+    assert with_classes([old], [train]) == (replace(old, length_m=55),)
 
 
 @pytest.mark.parametrize(

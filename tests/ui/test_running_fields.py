@@ -1,8 +1,9 @@
 import pytest
+from msgspec.structs import replace
 from PySide6.QtCore import QPoint
 from PySide6.QtGui import QGuiApplication, QKeySequence
 from PySide6.QtTest import QTest
-from PySide6.QtWidgets import QFileDialog
+from PySide6.QtWidgets import QFileDialog, QPushButton
 
 from railcap_gui.layout.model import Turnout
 from railcap_gui.ui.panels.traffic.traction import TractionDialog
@@ -48,6 +49,13 @@ def test_what_trains_feel_is_typed_into_the_properties(window, hand):
     assert layout.turnouts == (Turnout((600, 0), 60),)
     hand.fill(field(window, "Branch (km/h)"), "")
     assert hand.session.layout.turnouts == ()
+
+
+def test_a_map_does_not_suggest_branch_speeds(window, hand):
+    hand.open(replace(TRACKS, crs="EPSG:25832"))
+    hand.click((600, 0))
+    form = field(window, "Branch (km/h)").parent()
+    assert [made.text() for made in form.findChildren(QPushButton)] == ["Which legs connect…"]
 
 
 def test_a_bridge_gets_its_ramps(window, hand):

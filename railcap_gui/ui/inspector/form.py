@@ -166,7 +166,7 @@ class PropertiesForm(QScrollArea):
         field.setToolTip(tooltip("For trains over the branch, until their tail has cleared it"))
         field.entered.connect(lambda text: self._attempt(partial(change, text), title))
         self._add(title, field)
-        ratio = turnout_ratio(node)
+        ratio = turnout_ratio(self.session.layout, node)
         if ratio and (speed_kmh := suggested_kmh(ratio)) != node.branch_speed_kmh:
             text = f"Use {speed_kmh:g} km/h, for 1:{round(ratio, 1):g}"
             hint = "The usual speed for a turnout of the angle that is drawn"
