@@ -25,13 +25,15 @@ from railcap_gui.layout.model import (
     RouteRule,
     Signal,
     Stop,
+    Turnout,
 )
 
 Json = dict[str, Any]
 
 LINE_KINDS = ("line", "crossover")
 _MARK_KINDS = ("diamond", "bridge", "single_slip", "double_slip", "stated")
-_POINT_KINDS = ("signal", "stop", "boundary", "buffer", "note", "switch", "end", *_MARK_KINDS)
+_NODE_KINDS = ("switch", "end", "turnout")
+_POINT_KINDS = ("signal", "stop", "boundary", "buffer", "note", *_NODE_KINDS, *_MARK_KINDS)
 _WIRES = ("contact_line", "rail", "4th_rail", "ground-level_power_supply")
 _REMARKS_SHOWN = 20
 
@@ -75,6 +77,12 @@ class Properties:
         except InputError as error:
             raise self.error(f"{key}: {error.cause}") from None
 
+    def names(self, key: str) -> tuple[str, ...]:
+        """A list, or text with commas."""
+        value = self.values.get(key)
+        parts = value if isinstance(value, list) else self.text(key).split(",")
+        return tuple(filter(None, (cells.tidy(str(part)) for part in parts if part is not None)))
+
     def yes_no(self, key: str) -> bool | None:
         try:
             return cells.yes_no(self.text(key))
@@ -86,6 +94,7 @@ class Builder:
     def __init__(self) -> None:
         self._objects: list[LayoutObject] = []
         self._node_names: list[NodeName] = []
+        self._turnouts: list[Turnout] = []
         self._counts: dict[str, int] = {}
         self._remarks: dict[str, list[str]] = {}
         self._remarks_at: dict[str, Point | None] = {}
@@ -127,6 +136,7 @@ class Builder:
                 speed_kmh=feature.number("speed_kmh"),
                 electrified=wired is not False,
                 length_m=stated_m and stated_m * share,
+                speed_back_kmh=feature.number("speed_back_kmh"),
                 gradient_permille=feature.number("gradient_permille") or 0.0,
             )
             self._objects.append(line)
@@ -134,12 +144,14 @@ class Builder:
     def add_point(self, feature: Properties, at: Point) -> None:
         kind, add = feature.kind, self._objects.append
         if kind == "signal":
-            add(Signal(*self._identity(feature, "S"), at, feature.number("heading")))
+            stated = map(feature.number, ("heading", "distant_m", "overlap_m"))
+            add(Signal(*self._identity(feature, "S"), at, *stated))
         elif kind == "stop":
             platform_m = feature.number("platform_m")
             if platform_m is None and feature.values.get("platform") is not True:
                 platform_m = 0.0
-            add(Stop(*self._identity(feature, "T"), at, platform_m))
+            station, aliases = feature.text("station"), feature.names("aliases")
+            add(Stop(*self._identity(feature, "T"), at, platform_m, station, aliases))
         elif kind in ("boundary", "buffer"):
             direction: Any = feature.choice("direction", "both", "in", "out") or "both"
             group, regular = feature.text("group"), feature.choice("regular", "in", "out")
@@ -154,6 +166,10 @@ class Builder:
         elif kind in ("switch", "end"):
             if feature.name:
                 self._node_names.append(NodeName(feature.name, at, kind == "end"))
+        elif kind == "turnout":
+            if (speed_kmh := feature.number("branch_speed_kmh")) is None:
+                raise feature.error("a turnout needs a branch_speed_kmh")
+            self._turnouts.append(Turnout(at, speed_kmh))
         elif kind == "note":
             add(Note(*self._identity(feature, ""), at, feature.text("message")))
         else:
@@ -176,6 +192,8 @@ class Builder:
             edits.added(Layout(), *self._objects),
             node_names=tuple(self._node_names),
             route_rules=rules,
+            turnouts=tuple(self._turnouts),
+            cab_signalling=bool(Properties("railcap", own).yes_no("cab_signalling")),
             credit=str(credit or ""),
         )
         for message, places in self._remarks.items():
@@ -199,7 +217,8 @@ def with_encoding_note(layout: Layout, guess: str) -> Layout:
 
 def own_members(layout: Layout) -> Json:
     """What has no place on the drawing."""
-    return {"route_rules": msgspec.to_builtins(layout.route_rules)} if layout.route_rules else {}
+    own = {"route_rules": layout.route_rules, "cab_signalling": layout.cab_signalling}
+    return {key: msgspec.to_builtins(value) for key, value in own.items() if value}
 
 
 class Feature(NamedTuple):
@@ -222,13 +241,17 @@ def features_of(layout: Layout) -> Iterator[Feature]:
             speed_kmh=line.speed_kmh,
             electrified=line.electrified,
             length_m=line.length_m,
+            speed_back_kmh=line.speed_back_kmh,
             gradient_permille=line.gradient_permille or None,
         )
     for signal in layout.signals:
-        yield feature((signal.at,), "signal", signal.name, heading=signal.heading_deg)
+        distances = {"distant_m": signal.distant_m, "overlap_m": signal.overlap_m}
+        yield feature((signal.at,), "signal", signal.name, heading=signal.heading_deg, **distances)
     for stop in layout.stops:
         unknown = stop.platform_m is None or None
-        yield feature((stop.at,), "stop", stop.name, platform_m=stop.platform_m, platform=unknown)
+        platform = {"platform_m": stop.platform_m, "platform": unknown}
+        names = {"station": stop.station, "aliases": stop.aliases}
+        yield feature((stop.at,), "stop", stop.name, **platform, **names)
     for end in layout.ends:
         more = {"direction": end.direction, "group": end.group, "regular": end.regular}
         yield feature((end.at,), end.kind, end.name, **more)
@@ -240,3 +263,5 @@ def features_of(layout: Layout) -> Iterator[Feature]:
         yield feature((note.at,), "note", note.name, message=note.message)
     for name in layout.node_names:
         yield feature((name.at,), "end" if name.free_end else "switch", name.name)
+    for turnout in layout.turnouts:
+        yield feature((turnout.at,), "turnout", "", branch_speed_kmh=turnout.branch_speed_kmh)

@@ -7,10 +7,10 @@ from msgspec.structs import replace
 from pyproj import Transformer
 
 from railcap_gui.files.formats import open_study, write_file
-from railcap_gui.layout.model import RouteRule
+from railcap_gui.layout.model import RouteRule, Turnout
 from railcap_gui.study.model import Study
 from railcap_gui.tracknet.derived import Derived
-from tests.drawings import CASES, case, draw, line, random_layout, signal
+from tests.drawings import CASES, case, draw, line, random_layout, signal, stop
 from tests.files.maps import lon_lat, station
 
 formats = pytest.mark.parametrize("suffix", [".geojson", ".dxf", ".railcap"])
@@ -56,6 +56,18 @@ def test_properties_rules_and_odd_names(tmp_path, suffix):
     stated = {"direction": "forward", "speed_kmh": 62.5, "electrified": False, "length_m": 8000.0}
     layout = draw(line(name, (0, 0), (100, 0), **stated), signal(name, (50.0, 0.0)))
     layout = replace(layout, route_rules=(RouteRule(name, "b", True, (("1", 1),)),))
+    assert again(layout, tmp_path / f"a{suffix}") == layout
+
+
+@formats
+def test_what_trains_feel(tmp_path, suffix):
+    layout = draw(
+        line("a", (0, 0), (900, 0), speed_back_kmh=60.0, gradient_permille=-12.5),
+        line("b", (400, 0), (900, 40)),
+        replace(signal("S", (50.0, 0.0)), distant_m=850.0, overlap_m=0.0),
+        replace(stop("1", (700.0, 0.0)), station="Ash", aliases=("501", "1, east")),
+    )
+    layout = replace(layout, turnouts=(Turnout((400.0, 0.0), 60.0),), cab_signalling=True)
     assert again(layout, tmp_path / f"a{suffix}") == layout
 
 

@@ -28,7 +28,7 @@ _LAYERS: dict[str, tuple[tuple[str, ...], int, list[tuple[float, float]]]] = {
     "BOUNDARIES": (("boundary",), 4, _RHOMB),
     "BUFFERS": (("buffer",), 1, [*_SQUARE]),
     "CROSSINGS": (("diamond", "bridge", "single_slip", "double_slip", "stated"), 6, _RHOMB),
-    "NAMES": (("switch", "end"), 8, [(0, -0.6), (0, 0.6)]),
+    "NAMES": (("switch", "end", "turnout"), 8, [(0, -0.6), (0, 0.6)]),
     "NOTES": (("note",), 30, [(-1, -0.6), (1, -0.6), (0, 1.2), (-1, -0.6)]),
 }
 _LAYER_OF = {kind: f"RAILCAP_{name}" for name, (kinds, _, _) in _LAYERS.items() for kind in kinds}
