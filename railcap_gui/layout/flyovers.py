@@ -9,7 +9,7 @@ import numpy as np
 from msgspec.structs import replace
 
 from railcap_gui.errors import InputError
-from railcap_gui.layout.courses import Course, course_at
+from railcap_gui.layout.alignments import Alignment, alignment_at
 from railcap_gui.layout.edits import added, updated
 from railcap_gui.layout.geometry import GAP_M, TOUCH_M, angle_deg, between, heading_deg
 from railcap_gui.layout.hits import Hits, distances_px
@@ -26,7 +26,7 @@ def with_flyover_track(
     layout: Layout, start: Point, end: Point, ratio: float = 12.0, row_m: float = 4.5
 ) -> Layout:
     """Both points are on track. It has no signals."""
-    source, target = course_at(layout, start), course_at(layout, end)
+    source, target = alignment_at(layout, start), alignment_at(layout, end)
     if target.passes(start):
         raise InputError("end on another track")
     hits = Hits(layout)
@@ -50,13 +50,13 @@ def with_flyover_track(
     raise refusal
 
 
-def _is_flat(course: Course, at: Point, towards: Point) -> bool:
-    off_deg = angle_deg(course.heading_at(course.locate(at)[0]), heading_deg(at, towards))
+def _is_flat(alignment: Alignment, at: Point, towards: Point) -> bool:
+    off_deg = angle_deg(alignment.heading_at(alignment.locate(at)[0]), heading_deg(at, towards))
     return min(off_deg, 180 - off_deg) < _STEEPEST_DEG
 
 
 def _ways(
-    source: Course, target: Course, start: Point, end: Point, ratio: float, row_m: float
+    source: Alignment, target: Alignment, start: Point, end: Point, ratio: float, row_m: float
 ) -> Iterator[list[Point]]:
     """The best first: end on into a corner, then beside the target on either side, then direct."""
     leaves_deg = source.heading_at(source.locate(start)[0])

@@ -5,12 +5,14 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
+from numpy.typing import NDArray
 
 from railcap_gui.layout.geometry import Polyline, between, heading_deg
 from railcap_gui.layout.model import Layout, Line, Point, PointObject
 from railcap_gui.layout.view import Floats, View, edges_of
 
 REACH_PX = 9.0
+_CORNER_DEG = 2.5
 Vertex = tuple[int, int]
 """A line's id, and a position among its points."""
 
@@ -92,6 +94,21 @@ class Hits:
             return None
         found = self.on_edge(index, 0)
         return found.line.id, found.edge + side
+
+    def corner(self, view: View, at: Point, skip: Collection[int] = ()) -> OnLine | None:
+        """The nearest place where a line bends by more than a curve does at each of its points."""
+        edges = self._corners[~np.isin(self._ids[self._corners], list(skip))]
+        distance = np.linalg.norm(view.all_to_px(self.edges[edges, 1]) - view.to_px(at), axis=1)
+        if not len(edges) or distance.min() > REACH_PX:
+            return None
+        return self.on_edge(int(edges[distance.argmin()]), 1)
+
+    @cached_property
+    def _corners(self) -> NDArray[np.intp]:
+        """The edges that end at one."""
+        ways = (self.edges[:, 1] - self.edges[:, 0]) @ np.array([1, 1j])
+        turns_deg = np.abs(np.angle(ways[1:] * ways[:-1].conjugate(), deg=True))
+        return np.flatnonzero((self.owners[:-1] == self.owners[1:]) & (turns_deg > _CORNER_DEG))
 
     def point_objects(self, view: View, at: Point, reach_px: float) -> list[PointObject]:
         """Nearest first."""

@@ -7,7 +7,7 @@ from itertools import pairwise
 from msgspec.structs import replace
 
 from railcap_gui.errors import InputError
-from railcap_gui.layout.courses import Course
+from railcap_gui.layout.alignments import Alignment
 from railcap_gui.layout.edits import added, next_name, updated
 from railcap_gui.layout.geometry import GAP_M, Polyline
 from railcap_gui.layout.hits import Hits, OnLine
@@ -60,7 +60,7 @@ def with_ladder(hits: Hits, start: OnLine, end: OnLine, ratio: float | None) -> 
 
 
 def with_line_along(
-    layout: Layout, stretch: Course, points: Sequence[Point], ratio: float
+    layout: Layout, stretch: Alignment, points: Sequence[Point], ratio: float
 ) -> Layout:
     """A line that keeps company with a stretch, and so has its scale, rise, wires and gauges."""
     hosts, drawn_m = stretch.lines, Polyline(points).length_m
@@ -80,7 +80,7 @@ def with_line_along(
     return added(layout, line)
 
 
-def with_parallel(layout: Layout, stretch: Course, left_m: float) -> Layout:
+def with_parallel(layout: Layout, stretch: Alignment, left_m: float) -> Layout:
     """A copy of each of its lines."""
     shape = stretch.beside(left_m)
     inner_m = (shape.nearest(stretch.point_at(m, left_m))[1] for m in stretch.joints_m[1:-1])
@@ -94,8 +94,8 @@ def with_parallel(layout: Layout, stretch: Course, left_m: float) -> Layout:
 
 
 def between_turnouts(
-    stretch: Course, left_m: float, ratio: float, turnouts: tuple[bool, bool] = (True, True)
-) -> Course:
+    stretch: Alignment, left_m: float, ratio: float, turnouts: tuple[bool, bool] = (True, True)
+) -> Alignment:
     """The part of a stretch beside which a track runs, if turnouts at its ends lead there."""
     drawn_m = stretch.shape.length_m
     first_m, last_m = (abs(left_m) * ratio * there for there in turnouts)
@@ -108,7 +108,7 @@ def between_turnouts(
 
 
 def with_loop(
-    layout: Layout, stretch: Course, left_m: float, ratio: float, siding: bool = False
+    layout: Layout, stretch: Alignment, left_m: float, ratio: float, siding: bool = False
 ) -> Layout:
     """A track beside a stretch, reached by a turnout at its start.
 

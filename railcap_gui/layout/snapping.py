@@ -1,4 +1,4 @@
-"""Where the pointer is taken to be: on an end, a track, a row or a turnout angle."""
+"""Where the pointer is taken to be: on an end, a corner, a track, a row or a turnout angle."""
 
 import math
 from collections.abc import Collection
@@ -34,10 +34,14 @@ class Snapper:
     row_m: float = 4.5
     skip: Collection[int] = ()
     """Lines that are being moved, and so are nothing to snap to."""
+    exact: bool = False
+    """The place along the track was typed, and stays as it is."""
 
     @property
     def step_m(self) -> float:
         """Lengths come out round, as finely as the zoom lets one point."""
+        if self.exact:
+            return 1e-6
         steps = (0.1, 0.5, 1.0, 5.0, 10.0, 50.0, 100.0)
         return next((s for s in steps if s * self.view.px_per_m >= _STEP_PX), 500.0)
 
@@ -45,7 +49,7 @@ class Snapper:
         """With a start, also to turnout angles from there."""
         view = self.view
         on = self.hits.line(view, at, skip=self.skip)
-        if on and (end := self._end_near(at)):
+        if on and not self.exact and (end := self._end_near(at) or self._corner_near(at)):
             return Snap(end.at, end, None, end.heading_deg)
         if on:
             return self.on_track(on, at, start)
@@ -61,7 +65,7 @@ class Snapper:
             row = (on_row, view.offset(on_row, 1, 0))
             if found := self._turnout_onto(start, row, at):
                 return Snap(found[0], None, found[1], view.axis_deg)
-        if start and not row_near and (ray := self._on_ray(start, at)):
+        if start and not row_near and not self.exact and (ray := self._on_ray(start, at)):
             return ray
         if not row_near:
             on_row = view.offset(origin, along_m, view.split(origin, at)[1])
@@ -93,6 +97,14 @@ class Snapper:
             return OnLine(host.line, host.edge, place)
         return OnLine(line, max(vertex[1] - 1, 0), place)
 
+    def _corner_near(self, at: Point) -> OnLine | None:
+        """On the flatter of its two edges, from which turnout angles are measured."""
+        on = self.hits.corner(self.view, at, self.skip)
+        if on is None:
+            return None
+        sides = (on, OnLine(on.line, on.edge + 1, on.at))
+        return min(sides, key=lambda side: abs(self.view.direction(side.heading_deg)[1]))
+
     def _row_origin(self, at: Point) -> Point:
         """Rows are counted from the nearest track that runs along the window."""
         on = self.hits.line(self.view, at, math.inf, self.skip)
@@ -118,7 +130,7 @@ class Snapper:
             if math.dist(met, start.at) > 1
         ]
         best = min(found, default=None)
-        return best[1:] if best and best[0] <= _TURNOUT_REACH_PX else None
+        return best[1:] if best and best[0] <= _TURNOUT_REACH_PX and not self.exact else None
 
     def _on_ray(self, start: Snap, at: Point) -> Snap | None:
         found = []

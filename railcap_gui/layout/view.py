@@ -14,7 +14,9 @@ from railcap_gui.layout.model import Layout, Line, Point
 
 Floats = NDArray[np.float64]
 
-MAX_STRETCH = 40.0
+MAX_STRETCH = 999.0
+_APART_PX_PER_M = 3.5
+_LONG_LINE_PX_PER_M = 0.12
 _PX_PER_M = (1e-4, 200.0)
 
 
@@ -89,7 +91,13 @@ class View:
         x, y = view.to_px(self.to_m(about_px))
         return view.panned(about_px[0] - x, about_px[1] - y)
 
-    def fitted(self, points: Floats, margin_px: Point = (60, 44), stretch: bool = False) -> Self:
+    def fitted(
+        self,
+        points: Floats,
+        margin_px: Point = (60, 44),
+        stretch: bool = False,
+        most_stretch: float = 10.0,
+    ) -> Self:
         """Shows all the points. With `stretch` it also picks the stretch that fills the height."""
         if not len(points):
             return self
@@ -101,8 +109,10 @@ class View:
         along, across = room[0] / width_m, room[1] / height_m
         factor = self.stretch
         if stretch:
-            # Beyond 10 flat turnouts look like right angles; beyond 8 px/m tracks are far apart.
-            factor = max(1.0, min(across / along, 10.0, 8.0 / along))
+            # Beyond 10 flat turnouts look like right angles, which only tracks that would merge
+            # are worth. Beyond 8 px/m tracks are far apart.
+            most = max(most_stretch, min(_APART_PX_PER_M / along, MAX_STRETCH))
+            factor = max(1.0, min(across / along, most, 8.0 / along))
         middle = frame.to_m((float(low[0] + high[0]) / 2, float(low[1] + high[1]) / 2))
         px_per_m = min(max(float(min(along, across / factor)), _PX_PER_M[0]), _PX_PER_M[1])
         return replace(self, centre=middle, px_per_m=px_per_m, stretch=float(factor))
@@ -137,7 +147,26 @@ def points_of(*layouts: Layout) -> Floats:
 def is_schematic(layout: Layout) -> bool:
     """Whether it has no scale, since most of its lines state their length."""
     stated = sum(line.length_m is not None for line in layout.lines)
-    return stated > 2 and 3 * stated > 2 * len(layout.lines)
+    drawn = sum(line.length_m is None and line.kind == "line" for line in layout.lines)
+    return stated > 2 and stated > 2 * drawn
+
+
+def is_long_line(layout: Layout, size: Point) -> bool:
+    """Whether it is so long and thin that, seen whole, its stations would be dots."""
+    if len(layout.lines) < 2 or is_schematic(layout):
+        return False
+    view = best_view(layout, size)
+    along_px, across_px = np.ptp(view.all_to_px(points_of(layout)), axis=0)
+    return bool(view.px_per_m < _LONG_LINE_PX_PER_M and across_px / view.stretch < along_px / 2)
+
+
+def same_place(first: Layout, second: Layout) -> bool:
+    """Whether one view suits both: together they are not much larger than either."""
+    each = [points_of(first), points_of(second)]
+    if first.crs != second.crs or not all(map(len, each)):
+        return False
+    *own_m, both_m = (float(np.ptp(p, axis=0).max()) for p in (*each, np.concatenate(each)))
+    return both_m <= 2 * min(own_m) and is_schematic(first) == is_schematic(second)
 
 
 def main_axis_deg(layout: Layout) -> float:
@@ -175,14 +204,25 @@ def station_core(layout: Layout) -> Floats:
 def best_view(layout: Layout, size: Point, *others: Layout) -> View:
     """The whole layout along the window, stretched to fill it. Others are kept in view too."""
     view = View(axis_deg=main_axis_deg(layout), size=size)
+    if is_schematic(layout):
+        return schematic_view(size, layout, *others)
     return view.fitted(points_of(layout, *others), stretch=True)
+
+
+def schematic_view(size: Point, *layouts: Layout) -> View:
+    """Its one slope reads well at up to 55 degrees. The names of its ends need room."""
+    return View(size=size).fitted(points_of(*layouts), (min(100, size[0] / 9), 44), True, 17.0)
 
 
 def opening_view(layout: Layout, size: Point, *others: Layout) -> View:
     """As `best_view`, but closer to the station if its tracks could not be told apart."""
     view = best_view(layout, size, *others)
     core = station_core(layout)
-    if len(core) < 2 or view.px_per_m * view.stretch >= 2.0:
+    if (
+        len(core) < 2
+        or is_schematic(layout)
+        or (view.px_per_m * view.stretch >= 2.0 and view.px_per_m > _LONG_LINE_PX_PER_M)
+    ):
         return view
     if median(np.diff(np.sort(view.all_to_px(core)[:, 1])).tolist()) >= 12:
         return view  # A schematic, with its tracks far apart.

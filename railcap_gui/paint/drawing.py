@@ -1,6 +1,7 @@
 """Paints a whole drawing with its overlay, for the canvas and for reports alike."""
 
 import math
+from itertools import product
 
 import numpy as np
 from PySide6.QtCore import QRectF
@@ -12,8 +13,11 @@ from railcap_gui.paint import legend, lines, symbols
 from railcap_gui.paint.gradients import paint_gradients
 from railcap_gui.paint.labels import AROUND, Space, shortened
 from railcap_gui.paint.overlay import PaintedOverlay
-from railcap_gui.paint.plan import Plan
+from railcap_gui.paint.plan import POST_STEPS_M, Plan
 from railcap_gui.paint.theme import Theme, mixed
+from railcap_gui.tracknet.topology import StationTrack
+
+_POSTS_APART_PX = 130.0
 
 
 def paint_drawing(
@@ -53,6 +57,7 @@ def paint_drawing(
     if overlay:
         overlay.paint_labels(painter, view, frame.space)
     frame.names()
+    frame.posts()
     paint_gradients(painter, plan, view, theme, frame.space)
     painter.restore()
 
@@ -149,12 +154,47 @@ class _Frame:
                 leg = self.plan.leg(self.plan.net.nodes[track.node].legs[0])
                 way = self.view.direction(leg.heading_deg)
             # Where tracks are close, plates step along their track to clear each other.
-            for steps in (0, 1, -1, 2, -2) if track and self.row_px > 4 else (0,):
-                at = lines.beside((x, y), way, steps * (box.width() + 4))
+            for along_px in self._slides_px(track) if track and self.row_px > 4 else (0,):
+                at = lines.beside((x, y), way, along_px)
                 box = symbols.plate_box(at, text)
                 if self.space.claim(box.x(), box.y(), box.width(), box.height(), on_track=True):
                     symbols.plate(self.painter, box, text, self.theme.ink, self.theme)
                     break
+
+    def _slides_px(self, track: StationTrack) -> list[int]:
+        """Along the first leg of its stop and against it, as far as the track runs plain."""
+        net, reach_px = self.plan.net, []
+        for leg in net.nodes[track.node].legs:
+            far = net.end_node([*net.plain_run(leg)][-1])
+            reach_px.append(int(min(self.view.apart_px(track.stop.at, far.at) - 12, 66)))
+        back_px = reach_px[1] if len(reach_px) > 1 else 0
+        return sorted({0, *range(0, reach_px[0], 6), *range(0, -back_px, -6)}, key=abs)
+
+    def posts(self) -> None:
+        """The roundest first, then those between them for which there is room."""
+        left, shown = self.plan.posts.in_view(self.view), list[Point]()
+        for step_m in POST_STEPS_M:
+            wanted = [post for post in left if post[1] % step_m == 0]
+            left = [post for post in left if post[1] % step_m]
+            places = [at for at, _ in wanted]
+            roomy = [
+                all(math.dist(at, other) > _POSTS_APART_PX for other in shown) for at in places
+            ]
+            if self.plan.to_scale and not all(roomy):
+                return
+            for at, along_m in wanted:
+                if all(math.dist(at, other) > _POSTS_APART_PX for other in shown):
+                    shown.append(at)
+                    self._post(at, f"km {along_m / 1000:g}")
+
+    def _post(self, at: Point, text: str) -> None:
+        """Its number stands clear of the tracks, at the end of a thin line."""
+        painter, colour = self.painter, mixed(self.theme.faint, self.theme.paper, 0.45)
+        for gap_px, way in product((12, 22, 36, 54), (1, -1)):
+            if self.space.label(painter, at, text, self.theme.faint, [(0, way)], gap_px, 9):
+                post = np.array([[at, (at[0], at[1] + way * (gap_px - 2))]])
+                lines.draw_edges(painter, post, colour, 1.0)
+                return
 
     def _away_from_twin(self, at: Point, outwards: Point) -> list[Point]:
         """The two ends of a double line are named on their own sides, or one name would do both."""

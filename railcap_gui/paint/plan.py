@@ -11,6 +11,7 @@ import shapely
 from numpy.typing import NDArray
 
 from railcap_gui.analyses.strokes import points_between
+from railcap_gui.layout.alignments import main_line
 from railcap_gui.layout.geometry import Polyline, ahead, heading_deg
 from railcap_gui.layout.model import Layout, Point
 from railcap_gui.layout.view import Floats, View, edges_between, is_schematic, vertices_of_lines
@@ -25,6 +26,8 @@ T = TypeVar("T")
 _UNKNOWN_PLATFORM_M = 150.0
 _LONG_M = 900.0
 _EXACT = -1
+POST_STEPS_M = (100_000, 50_000, 10_000, 5000, 1000, 500, 100)
+_MOST_POSTS = 250
 
 
 class Scattered(Generic[T]):
@@ -191,6 +194,18 @@ class Plan:
         return max(tracks[0].legs if tracks else bridge.legs)
 
     @cached_property
+    def posts(self) -> Scattered[int]:
+        """Kilometre posts, by their metres along the main line."""
+        true = self.projection.derived.layout if self.projection else self.layout
+        track = main_line(true) if self.net.segments else None
+        if track is None:
+            return Scattered([])
+        step_m = next((m for m in POST_STEPS_M[::-1] if track.length_m / m <= _MOST_POSTS), None)
+        posts_m = range(0, int(track.length_m + 0.5) + 1, step_m) if step_m else range(0)
+        shown = self.projection.point if self.projection else lambda at: at
+        return Scattered([(shown(track.point_at(m)), m) for m in posts_m])
+
+    @cached_property
     def platforms(self) -> list[Platform]:
         found = [self._platform(track) for track in self.net.tracks if track.stop.platform_m != 0]
         # The side is not part of the model, so each goes where there is more room.
@@ -227,7 +242,7 @@ class Plan:
 
     def warm_up(self) -> None:
         """Works out now what the first frame would otherwise have to."""
-        _ = self.platforms, self.arrows, self.stated, self.gradients
+        _ = self.posts, self.platforms, self.arrows, self.stated, self.gradients
 
 
 def plan_of(derived: Derived) -> Plan:

@@ -13,7 +13,7 @@ from PySide6.QtGui import QPainter
 
 from railcap_gui.analyses.result import Overlay
 from railcap_gui.layout.model import Layout, Point
-from railcap_gui.layout.view import Floats, View, edges_of, main_axis_deg, points_of
+from railcap_gui.layout.view import Floats, View, edges_of, main_axis_deg, same_place
 from railcap_gui.paint.drawing import paint_drawing
 from railcap_gui.paint.labels import draw_text, shortened, text_width_px
 from railcap_gui.paint.lines import clipped, on_screen
@@ -74,15 +74,6 @@ class Strips:
 def _shows(view: View, overlay: Overlay) -> bool:
     marks = [tuple(s.points) for s in overlay.strokes] + [(m.at, m.at) for m in overlay.markers]
     return bool(marks) and bool(on_screen(view.all_to_px(edges_of(marks)[0]), view.size).any())
-
-
-def same_place(first: Layout, second: Layout) -> bool:
-    """Whether one view suits both: together they are not much larger than either."""
-    each = [points_of(first), points_of(second)]
-    if first.crs != second.crs or not all(map(len, each)):
-        return False
-    *own_m, both_m = (float(np.ptp(p, axis=0).max()) for p in (*each, np.concatenate(each)))
-    return both_m <= 2 * min(own_m)
 
 
 def cut_into_strips(

@@ -3,12 +3,13 @@
 import math
 from collections.abc import Callable
 from functools import partial
+from itertools import pairwise
 from typing import NamedTuple
 
 from msgspec.structs import replace
 
 from railcap_gui.layout.edits import updated, with_rule, without
-from railcap_gui.layout.geometry import Polyline, compass
+from railcap_gui.layout.geometry import TOUCH_M, Polyline, compass
 from railcap_gui.layout.model import Layout, Line, Point, RouteRule, Signal
 from railcap_gui.tracknet.derived import Derived
 from railcap_gui.tracknet.problems import Problem
@@ -31,6 +32,8 @@ def remedies(derived: Derived, problem: Problem) -> list[Remedy]:
     if item is None:
         return []
     delete = partial(without, layout, {item.id})
+    if kind == "overlap":
+        return _shortenings(layout, problem)
     if isinstance(item, Line):
         if target and kind in ("gap", "overshoot"):
             name = "Close the gap" if kind == "gap" else "Shorten it"
@@ -65,6 +68,33 @@ def _ending_at(line: Line, end: Point, target: Point) -> Line:
     beyond = distance_m < 0.01 and shape.length_m - offset_m < 3
     points = shape.part(0, offset_m) if beyond else (*points[:-1], target)
     return replace(line, points=points[::-1] if backwards else points)
+
+
+def _shortenings(layout: Layout, problem: Problem) -> list[Remedy]:
+    """For each of two lines that ends on top of the other, the later drawn first."""
+    lines = [line for line in layout.lines[::-1] if line.id in problem.objects]
+    found = []
+    for line, other in zip(lines, lines[::-1], strict=True) if len(lines) == 2 else ():
+        under = Polyline(other.points)
+        for way in (1, -1):
+            shape = Polyline(line.points[::way])
+            near = (shape.nearest(point) for point in other.points)
+            marks_m = sorted({*shape.offsets_m, *(m for apart_m, m in near if apart_m <= TOUCH_M)})
+            shared_m = 0.0
+            for start_m, end_m in pairwise(marks_m):
+                probes = (shape.point_at(m) for m in (start_m, (start_m + end_m) / 2, end_m))
+                if any(under.nearest(probe)[0] > TOUCH_M for probe in probes):
+                    break
+                shared_m = end_m
+            if shared_m >= shape.length_m:
+                found.append(Remedy(f"Delete {line.name}", partial(without, layout, {line.id})))
+                break
+            if shared_m > shape.nearest(problem.at)[1]:
+                stated_m = line.length_m and line.length_m * (1 - shared_m / shape.length_m)
+                points = shape.part(shared_m, shape.length_m)[::way]
+                shorter = replace(line, points=points, length_m=stated_m)
+                found.append(Remedy(f"Shorten {line.name}", partial(updated, layout, shorter)))
+    return found
 
 
 def _headings(layout: Layout, at: Point) -> list[float]:

@@ -5,7 +5,7 @@ from collections.abc import Collection, Iterator
 from itertools import accumulate, count, pairwise, product
 from string import ascii_uppercase
 
-from railcap_gui.layout.courses import Course
+from railcap_gui.layout.alignments import Alignment
 from railcap_gui.layout.edits import added, next_name
 from railcap_gui.layout.geometry import ON_TRACK_M, Polyline, ahead, angle_deg
 from railcap_gui.layout.model import Layout, Point, Signal
@@ -136,18 +136,18 @@ def _fouling_m(net: Topology, node: Node, run: list[Step]) -> float:
 
 
 def with_blocks(
-    derived: Derived, course: Course, start_m: float, end_m: float, block_m: float
+    derived: Derived, alignment: Alignment, start_m: float, end_m: float, block_m: float
 ) -> Layout:
-    """Signals for trains along the course, so that no block between two places is longer.
+    """Signals for trains along the alignment, so that no block between two places is longer.
 
     Those that are there stay. None is put in a throat or at a platform, so a block across one
     may be longer.
     """
     net, layout = derived.net, derived.layout
-    fixed_m = [0.0, course.length_m]
-    for signal in (place.signal for place in net.signals if course.passes(place.signal.at)):
-        along_m = course.locate(signal.at)[0]
-        if angle_deg(signal.heading_deg or 0.0, course.heading_at(along_m)) < 90:
+    fixed_m = [0.0, alignment.length_m]
+    for signal in (place.signal for place in net.signals if alignment.passes(place.signal.at)):
+        along_m = alignment.locate(signal.at)[0]
+        if angle_deg(signal.heading_deg or 0.0, alignment.heading_at(along_m)) < 90:
             fixed_m.append(along_m)
     before_m = max(m for m in fixed_m if m <= start_m)
     after_m = min(m for m in fixed_m if m >= end_m)
@@ -158,28 +158,28 @@ def with_blocks(
     for low_m, high_m in pairwise(marks_m):
         blocks = math.ceil((high_m - low_m) / block_m - 1e-9)
         wanted_m += [low_m + (high_m - low_m) * n / blocks for n in range(1, blocks)]
-    barred = _barred(net, course)
+    barred = _barred(net, alignment)
     for along_m in sorted(wanted_m):
         for low_m, high_m in (span for span in barred if span[0] < along_m < span[1]):
             along_m = low_m if along_m - low_m <= high_m - along_m else high_m
         clear = all(abs(along_m - m) >= min(HOME_M, block_m / 2) for m in fixed_m)
-        if clear and 0 < along_m < course.length_m and course.allows(along_m):
+        if clear and 0 < along_m < alignment.length_m and alignment.allows(along_m):
             fixed_m.append(along_m)
             name = next_name("Bk", (*layout.signals, *layout.ends))
-            at, heading = course.point_at(along_m), course.heading_at(along_m)
+            at, heading = alignment.point_at(along_m), alignment.heading_at(along_m)
             layout = added(layout, Signal(layout.next_id(), name, at, heading))
     return layout
 
 
-def _barred(net: Topology, course: Course) -> list[tuple[float, float]]:
-    """The throats and platforms along a course, in order."""
+def _barred(net: Topology, alignment: Alignment) -> list[tuple[float, float]]:
+    """The throats and platforms along an alignment, in order."""
     junctions_m = [
-        course.locate(n.at)[0] for n in net.nodes if n.is_junction and course.passes(n.at)
+        alignment.locate(n.at)[0] for n in net.nodes if n.is_junction and alignment.passes(n.at)
     ]
     spans = [(m - HOME_M, m + HOME_M) for m in junctions_m]
     spans += [(a, b) for a, b in pairwise(sorted(junctions_m)) if b - a <= _THROAT_M]
-    for stop in (track.stop for track in net.tracks if course.passes(track.stop.at)):
-        along_m, half_m = course.locate(stop.at)[0], (stop.platform_m or 200.0) / 2 + STARTER_M
+    for stop in (track.stop for track in net.tracks if alignment.passes(track.stop.at)):
+        along_m, half_m = alignment.locate(stop.at)[0], (stop.platform_m or 200.0) / 2 + STARTER_M
         spans.append((along_m - half_m, along_m + half_m))
     merged: list[tuple[float, float]] = []
     for low_m, high_m in sorted(spans):

@@ -10,7 +10,7 @@ from msgspec.structs import replace
 
 from railcap_gui.errors import InputError
 from railcap_gui.layout import shapes
-from railcap_gui.layout.courses import Course, course_at, courses_of
+from railcap_gui.layout.alignments import Alignment, alignment_at, alignments_of
 from railcap_gui.layout.edits import added, next_name, without
 from railcap_gui.layout.flyovers import with_flyover_track
 from railcap_gui.layout.geometry import ON_TRACK_M, ahead, angle_deg, real_length_m
@@ -55,7 +55,7 @@ def with_passing_station(
         if main.length_m < needed_m:
             what = f"a platform of {platform_m:g} m" if platform_m else "its signals"
             raise InputError(f"with {what} it needs at least {needed_m:,.0f} m along the track")
-        loop = Course(made.lines[-1:])
+        loop = Alignment(made.lines[-1:])
         places.append(loop.point_at(loop.length_m / 2))
         if not any(main.passes(stop.at) for stop in layout.stops):
             places.append(main.point_at(main.length_m / 2))
@@ -122,23 +122,23 @@ def with_second_track(
 
 def with_block_signals(layout: Layout, start: Point, end: Point, block_m: float) -> Layout:
     """For trains from `start` to `end`, in equal blocks of at most this length."""
-    course = course_at(layout, start, end)
-    if course.locate(end)[0] < course.locate(start)[0]:
-        course = course.reversed()
-    start_m, end_m = course.locate(start)[0], course.locate(end)[0]
-    if not course.allows((start_m + end_m) / 2):
+    alignment = alignment_at(layout, start, end)
+    if alignment.locate(end)[0] < alignment.locate(start)[0]:
+        alignment = alignment.reversed()
+    start_m, end_m = alignment.locate(start)[0], alignment.locate(end)[0]
+    if not alignment.allows((start_m + end_m) / 2):
         raise InputError("trains run the other way on this track")
-    return with_blocks(Derived(layout), course, start_m, end_m, block_m)
+    return with_blocks(Derived(layout), alignment, start_m, end_m, block_m)
 
 
-def _stretch(layout: Layout, start: Point, end: Point) -> Course:
-    course = course_at(layout, start, end)
-    if not course.passes(end):
+def _stretch(layout: Layout, start: Point, end: Point) -> Alignment:
+    alignment = alignment_at(layout, start, end)
+    if not alignment.passes(end):
         raise InputError("both ends must lie on one track")
-    return course.part(course.locate(start)[0], course.locate(end)[0])
+    return alignment.part(alignment.locate(start)[0], alignment.locate(end)[0])
 
 
-def _twin(layout: Layout, stretch: Course) -> Course | None:
+def _twin(layout: Layout, stretch: Alignment) -> Alignment | None:
     """The other track of a double line, over the same stretch and the same way."""
     middle_m, tips = stretch.length_m / 2, (stretch.shape.points[0], stretch.shape.points[-1])
     across = (stretch.point_at(middle_m, side * _DOUBLE_LINE_M) for side in (1, -1))
@@ -147,7 +147,7 @@ def _twin(layout: Layout, stretch: Course) -> Course | None:
         off_deg = angle_deg(on.heading_deg, stretch.heading_at(middle_m))
         if stretch.passes(on.at) or min(off_deg, 180 - off_deg) > 2:
             continue
-        other = courses_of(layout.lines).through(on.line)
+        other = alignments_of(layout.lines).through(on.line)
         apart_m = [other.shape.nearest(tip)[0] for tip in tips]
         if min(apart_m) > 2 * ON_TRACK_M and max(apart_m) <= _DOUBLE_LINE_M:
             found.append(other.part(*(other.locate(tip)[0] for tip in tips)))

@@ -173,6 +173,13 @@ def test_a_station_on_a_half_circle_is_level_and_in_its_true_order():
     assert all(a[0] > b[0] for one in drawn.lines for a, b in pairwise(one.points))
 
 
+def test_a_scissors_is_two_straight_lines():
+    tracks = (line(f"t{y}", (0, y), (1000, y)) for y in (0, 5))
+    rungs = (crossover(f"x{y}", (400, y), (460, 5 - y)) for y in (0, 5))
+    drawn = assert_same_railway(draw(*tracks, *rungs))
+    assert [len(one.points) for one in drawn.lines if one.kind == "crossover"] == [2, 2]
+
+
 def test_a_long_line_is_shortened_between_its_loops():
     loops = [
         line(f"loop {x}", (x, 0), (x + 60, 5), (x + 640, 5), (x + 700, 0))

@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 from railcap_gui.errors import InputError
 from railcap_gui.files.formats import open_study
 from railcap_gui.layout import shapes
-from railcap_gui.layout.courses import course_at, main_line
+from railcap_gui.layout.alignments import alignment_at, main_line
 from railcap_gui.layout.geometry import ahead
 from railcap_gui.tracknet import works
 from railcap_gui.tracknet.derived import Derived
@@ -54,9 +54,9 @@ def test_a_station_follows_a_curve_however_that_was_cut(seed):
     arc = [ahead((0.0, 0.0), deg, 1500) for deg in range(0, 91, 2)]
     cuts = pairwise([0, 7, 20, 21, 30, 45])
     layout = disguised(draw(*(line(f"L{a}", *arc[a : b + 1]) for a, b in cuts)), seed)
-    course = main_line(layout)
-    assert course.length_m == pytest.approx(1500 * math.pi / 2, rel=1e-3)
-    made = works.with_passing_station(layout, course.point_at(700), course.point_at(1600))
+    alignment = main_line(layout)
+    assert alignment.length_m == pytest.approx(1500 * math.pi / 2, rel=1e-3)
+    made = works.with_passing_station(layout, alignment.point_at(700), alignment.point_at(1600))
     assert len(routes(made)) == 10
     assert [t.length_m for t in Derived(made).net.tracks] == pytest.approx([790] * 2, abs=12)
 
@@ -157,9 +157,9 @@ def test_no_signal_is_put_between_the_switches_of_a_throat():
 def test_a_loop_at_koeln_crosses_joints_and_gets_only_its_own_signals(data):
     layout = open_study(data / "osm" / "koeln_hbf.osm").alternatives[0].layout
     at = next(one.at for one in layout.stops if one.name == "11")
-    course = course_at(layout, at)
-    middle_m = course.locate(at)[0]
-    stretch = course.part(middle_m - 200, middle_m + 200)
+    alignment = alignment_at(layout, at)
+    middle_m = alignment.locate(at)[0]
+    stretch = alignment.part(middle_m - 200, middle_m + 200)
     assert len(stretch.lines) > 1
     sides = [Derived(shapes.with_loop(layout, stretch, m, 12)) for m in (4.5, -4.5)]
     derived = min(sides, key=lambda one: len(one.net.meetings))

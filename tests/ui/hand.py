@@ -1,4 +1,4 @@
-"""Works the window with real mouse and key events. Places are in metres."""
+"""Works the window with real mouse and key events. Places are true ones, in metres."""
 
 from PySide6.QtCore import QEvent, QPointF, Qt
 from PySide6.QtGui import QKeySequence, QMouseEvent
@@ -8,6 +8,7 @@ from PySide6.QtWidgets import QApplication
 from railcap_gui.layout.model import Layout
 from railcap_gui.study.model import Study
 from railcap_gui.ui.features.documents import Documents
+from railcap_gui.ui.tools.base import px_of
 
 LEFT, RIGHT, NONE = Qt.MouseButton.LeftButton, Qt.MouseButton.RightButton, Qt.MouseButton.NoButton
 PLAIN = Qt.KeyboardModifier.NoModifier
@@ -44,7 +45,7 @@ class Hand:
         return panel.result
 
     def _send(self, kind, at, button, modifiers):
-        px = QPointF(*self.canvas.view.to_px(at))
+        px = QPointF(*px_of(self.canvas, at))
         event = QMouseEvent(kind, px, self.canvas.mapToGlobal(px), button, self._held, modifiers)
         QApplication.sendEvent(self.canvas, event)
 

@@ -9,6 +9,8 @@ from PySide6.QtWidgets import QApplication
 from railcap_gui.layout.model import Layout
 from railcap_gui.layout.view import View
 from railcap_gui.settings import DrawingSettings
+from railcap_gui.tracknet.derived import Derived
+from railcap_gui.tracknet.remedies import remedies
 from railcap_gui.ui.features.drawing import TOOLS
 from tests.drawings import crossover, draw, end, line, signal, stop
 from tests.ui.hand import CTRL, RIGHT, SHIFT
@@ -131,14 +133,14 @@ def test_one_gesture_makes_one_undo_step(on, key, start, finish, counts):
 
 @pytest.mark.parametrize("tool", TOOLS, ids=lambda tool: tool.KEY)
 def test_escape_leaves_no_trace(on, tool):
-    hand = on(TRACKS)
+    hand = on(draw(line("a", (100, 0), (1300, 0)), line("b", (100, -13.5), (1300, -13.5))))
     hand.keys(tool.SHORTCUT)
     study, picture = hand.session.study, hand.canvas.grab().toImage()
     hand.press((300, 0))
-    hand.move((700, 4.5))
+    hand.move((900, -10))
     assert hand.canvas.tool.proposal is not None
     hand.keys("Escape")
-    hand.release((700, 4.5))
+    hand.release((900, -10))
     assert hand.session.study is study and not hand.session.selection
     assert hand.canvas.grab().toImage() == picture
 
@@ -150,6 +152,76 @@ def test_the_side_hovered_gives_a_signal_its_direction(on, y, heading):
     hand.click((401, y))
     (placed,) = hand.session.layout.signals
     assert (placed.at, placed.heading_deg) == (pytest.approx((400, 0)), heading)
+
+
+def test_a_position_is_shown_and_can_be_typed(on):
+    hand = on(draw(line("L", (0, 0), (1400, 0), length_m=28_000.0)))
+    hand.keys("S")
+    hand.move((400, -1))
+    assert hand.canvas.tool.km_text == "km 8.000"
+    hand.type("12,345")
+    hand.keys("Return")
+    assert hand.session.layout.signals[0].at == pytest.approx((12_345 / 20, 0))
+    hand.keys("O")
+    hand.move((100, 0))
+    hand.type("20")
+    hand.keys("Return")
+    hand.move((1300, 4.5))
+    hand.type("k23.55")
+    hand.keys("Backspace", "Return")
+    loop = hand.session.layout.lines[-1]
+    assert (loop.points[0][0], loop.points[-1][0]) == pytest.approx((1000, 1175))
+    assert loop.length_m == pytest.approx(3500, abs=1)
+    hand.move((100, 0))
+    hand.type("29")
+    assert "ends at km 28.000" in hand.canvas.tool.refusal
+
+
+def test_a_line_that_ends_near_a_corner_ends_at_it(on):
+    hand = on(STATION)
+    hand.keys("L")
+    hand.drag((1200, 9), (842, 9.2))
+    assert points(hand) == flat([(1200, 9), (846, 9)])
+    assert (hand.session.derived.problems, hand.session.derived.net.counts().switches) == ([], 5)
+
+
+def test_a_line_that_runs_on_past_a_corner_can_be_shortened():
+    derived = Derived(draw(line("long", (1200, 9), (800, 9)), onto=STATION))
+    (problem,) = derived.problems
+    (remedy,) = remedies(derived, problem)
+    assert remedy.apply().lines[-1].points == ((1200, 9), pytest.approx((846, 9)))
+    assert Derived(remedy.apply()).problems == []
+
+
+def test_one_gesture_each_for_a_station_a_second_track_and_a_flyover(on):
+    hand = on(draw(line("L", (0, 0), (1400, 0)), line("B", (900, -18), (1400, -18))))
+    hand.keys("Shift+P")
+    hand.drag((150, 0), (700, 4.5))
+    layout = hand.session.layout
+    assert (len(layout.stops), len(layout.signals)) == (2, 6)
+    hand.keys("C")
+    hand.drag((850, 0), (1420, -4.5))
+    assert points(hand) == flat([(850, 0), (904, -4.5), (1400, -4.5)])
+    hand.keys("Y")
+    hand.drag((1300, -18), (1050, 0))
+    assert hand.session.derived.net.counts().bridges == 1 and not hand.session.derived.problems
+    hand.keys(*["Ctrl+Z"] * 2)
+    assert hand.session.layout is layout
+
+
+def test_place_signals_keeps_to_what_is_new_or_selected(on):
+    hand = on(STATION)
+    hand.keys("Shift+S")
+    assert len(hand.session.layout.signals) == 1
+    hand.keys("D")
+    hand.drag((1000, 0), (1250, -4.5))
+    hand.keys("Shift+S")
+    assert [round(s.at[0], -1) for s in hand.session.layout.signals[1:]] == [900, 1050, 1140]
+    hand.keys("V")
+    hand.click((620, 9))
+    hand.keys("Shift+S")
+    assert all(550 < s.at[0] <= 1000 for s in hand.session.layout.signals[4:])
+    assert len(hand.session.layout.signals) == 9
 
 
 def test_what_is_attached_follows_a_dragged_track(on):

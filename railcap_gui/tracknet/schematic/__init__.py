@@ -9,9 +9,14 @@ The steps, in order: `skeleton` (the plane graph), `ties` (tracks that lie side 
 rows and columns are each one programme of `differences`.
 """
 
-from railcap_gui.tracknet.schematic.deriving import Schematic, check_size, schematic_of
+from railcap_gui.tracknet.schematic.deriving import (
+    Schematic,
+    check_size,
+    schematic_for,
+    schematic_of,
+)
 from railcap_gui.tracknet.schematic.projection import Projection
-from railcap_gui.tracknet.schematic.redrawing import left_out, redrawn, redrawn_as
+from railcap_gui.tracknet.schematic.redrawing import left_out, redrawn
 
 __all__ = [
     "Projection",
@@ -19,6 +24,6 @@ __all__ = [
     "check_size",
     "left_out",
     "redrawn",
-    "redrawn_as",
+    "schematic_for",
     "schematic_of",
 ]

@@ -13,6 +13,7 @@ from railcap_gui.tracknet.placing import nearby
 from railcap_gui.tracknet.schematic.differences import ZERO, Differences
 from railcap_gui.tracknet.schematic.rows import ROW, Rows
 from railcap_gui.tracknet.schematic.skeleton import Dart, Link, Skeleton, darts_of, link_of
+from railcap_gui.tracknet.topology import StationTrack
 
 _BETWEEN_SWITCHES = 5
 _FOR_SIGNAL = 5
@@ -63,12 +64,17 @@ def find_columns(skeleton: Skeleton, rows: Rows, remembered: dict[int, int]) -> 
                 corners.append(Corner(corners[-1].unknown, way * height, level))
     least: dict[tuple[Corner, Corner], int] = {}
     signalled = {place.node for place in skeleton.net.signals}
-    stops = {track.node: track.stop.platform_m != 0 for track in skeleton.net.tracks}
+    stops = {track.node: _room_for(track) for track in skeleton.net.tracks}
     for number, link, _ in skeleton.drawn_links():
         first, second = sorted(darts_of(number), key=skeleton.way, reverse=True)
         start, end = approaches[first][-1], approaches[second][-1]
         diagonal = rows.links[number] % ROW != 0
         least[start, end] = 0 if diagonal else _room(skeleton, link, signalled, stops)
+        if least[start, end] == _BETWEEN_SWITCHES:
+            # The side of a scissors is as long as its diagonals.
+            least[start, end] = ROW
+            gap = math.ceil(_BETWEEN_SWITCHES + start.more - end.more)
+            problem.at_least(end.unknown, start.unknown, gap, _STRAIGHT // 4)
         pull = _STRAIGHT if diagonal else 2 + round(600 / (link.length_m + 30))
         problem.shrink(end.unknown, start.unknown, pull)
     _keep_order(skeleton, problem, approaches, rank, least)
@@ -98,11 +104,15 @@ def _keeps_slopes(skeleton: Skeleton, rows: Rows, number: int) -> bool:
     )
 
 
-def _room(skeleton: Skeleton, link: Link, signalled: set[int], stops: dict[int, bool]) -> int:
+def _room_for(track: StationTrack) -> int:
+    return max(_FOR_STOP[track.stop.platform_m != 0], 2 * min(len(track.name), 16))
+
+
+def _room(skeleton: Skeleton, link: Link, signalled: set[int], stops: dict[int, int]) -> int:
     """What a level stretch needs. Plain line gets a little more for each doubling of its length."""
     joints = [node for node, _ in skeleton.joints(link)]
     room = _FOR_SIGNAL * len(signalled.intersection(joints))
-    room += sum(_FOR_STOP[stops[node]] for node in joints if node in stops)
+    room += sum(stops[node] for node in joints if node in stops)
     return max(_BETWEEN_SWITCHES + room, round(4 * math.log2(1 + link.length_m / 150)))
 
 

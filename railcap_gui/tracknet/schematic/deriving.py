@@ -3,8 +3,9 @@
 from dataclasses import dataclass, field
 
 from railcap_gui.errors import InputError
-from railcap_gui.layout.model import Point
+from railcap_gui.layout.model import Layout, Point
 from railcap_gui.layout.view import main_axis_deg
+from railcap_gui.progress import Progress, no_progress
 from railcap_gui.tracknet.derived import Derived
 from railcap_gui.tracknet.schematic.columns import find_columns
 from railcap_gui.tracknet.schematic.orienting import orient, tie_ends
@@ -89,3 +90,14 @@ def schematic_of(
         if vertex.nodes
     }
     return Schematic(Shaper(skeleton, rows, columns, row_m, ratio).segments(), row_m, placed)
+
+
+def schematic_for(
+    layout: Layout,
+    row_m: float,
+    ratio: float,
+    earlier: Schematic | None,
+    progress: Progress = no_progress,
+) -> Schematic:
+    """As `schematic_of`, from the layout alone. It can be a worker's job."""
+    return schematic_of(Derived(layout), row_m, ratio, earlier)

@@ -8,9 +8,10 @@ from itertools import pairwise
 
 from msgspec.structs import replace
 
-from railcap_gui.layout.geometry import ON_TRACK_M, Polyline, ahead, real_length_m
-from railcap_gui.layout.hits import Hits, OnLine
+from railcap_gui.layout.geometry import ON_TRACK_M, Polyline, ahead, angle_deg, real_length_m
+from railcap_gui.layout.hits import Hits
 from railcap_gui.layout.model import Layout, LayoutObject, Line, Point, Signal
+from railcap_gui.layout.view import View
 from railcap_gui.tracknet.contacts import PolylineIndex
 from railcap_gui.tracknet.derived import Derived
 from railcap_gui.tracknet.schematic.deriving import Schematic
@@ -20,6 +21,7 @@ from railcap_gui.tracknet.topology import Topology
 
 _ON_IT_M = 0.3
 _SAMPLE_M = 25.0
+_MOST_PATHS = 50_000
 
 
 class _Side:
@@ -153,11 +155,16 @@ class Projection:
     def true_point(self, at: Point) -> Point:
         return self._true_nodes.get(at) or self._carried(at, self._drawn, self._true)[0]
 
-    def true_place(self, on: OnLine) -> OnLine:
-        line = next(line for line in self.derived.layout.lines if line.id == on.line.id)
-        shape = Polyline(line.points)
-        offset_m = shape.nearest(self.true_point(on.at))[1]
-        return OnLine(line, shape.index_at(offset_m), shape.point_at(offset_m))
+    def true_view(self, view: View, at: Point) -> tuple[Point, View]:
+        """The true place for one in the schematic, and a view that shows it there much the same."""
+        if not self._true.shapes:
+            return at, view
+        number, share, left_m = self._drawn.locate(at)
+        place, along_deg = self._true.place(number, share, left_m)
+        westward = angle_deg(self._drawn.place(number, share, 0.0)[1], view.axis_deg) > 90
+        scale = self._drawn.shapes[number].length_m / self._true.shapes[number].length_m
+        px_per_m, axis_deg = view.px_per_m * scale, along_deg + 180 * westward
+        return place, View(place, px_per_m, axis_deg, view.stretch / scale, view.size)
 
     def _carried(self, at: Point, source: _Side, target: _Side) -> tuple[Point, float]:
         """With the angle by which the track there is turned."""
@@ -184,6 +191,8 @@ class Projection:
         """Works out the picture of straight pieces, which is quicker for many at once."""
         if not self._true.shapes:
             return
+        if len(self._paths) > _MOST_PATHS:  # Moving trains ask for new ones in every frame.
+            self._paths.clear()
         new = [edge for edge in dict.fromkeys(edges) if edge not in self._paths]
         middles = [((a[0] + b[0]) / 2, (a[1] + b[1]) / 2) for a, b in new]
         for edge, hits in zip(new, self._true.index.near(middles, _ON_IT_M), strict=True):

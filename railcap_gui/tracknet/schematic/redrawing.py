@@ -47,15 +47,15 @@ class _Part:
 
 
 def redrawn(
-    layout: Layout, row_m: float = 4.5, ratio: float = 12.0, progress: Progress = no_progress
+    layout: Layout,
+    row_m: float = 4.5,
+    ratio: float = 12.0,
+    schematic: Schematic | None = None,
+    progress: Progress = no_progress,
 ) -> Layout:
-    """As `redrawn_as`, from the layout alone. It can be a worker's job."""
-    derived = Derived(layout)
-    return redrawn_as(derived, schematic_of(derived, row_m, ratio))
-
-
-def redrawn_as(derived: Derived, schematic: Schematic) -> Layout:
     """It is read back, and refused unless it has the same routes, conflicts and lengths."""
+    derived = Derived(layout)
+    schematic = schematic or schematic_of(derived, row_m, ratio)
     projection = Projection(derived, schematic)
     true, net = derived.net, projection.net
     ids = count(derived.layout.next_id())
@@ -75,7 +75,7 @@ def redrawn_as(derived: Derived, schematic: Schematic) -> Layout:
     if any(rule.turns for rule in layout.route_rules):
         rules = tuple(_rule(derived, drawn, rule) for rule in layout.route_rules)
         drawn = Derived(replace(layout, route_rules=rules))
-    _check(Derived(derived.layout) if derived.overlap_m else derived, drawn)
+    _check(derived, drawn)
     return drawn.with_names_remembered().layout
 
 

@@ -7,31 +7,52 @@ from PySide6.QtCore import QEvent, QLineF, Qt, Signal
 from PySide6.QtGui import QKeyEvent, QMouseEvent, QPainter, QWheelEvent
 
 from railcap_gui.analyses.result import Overlay
-from railcap_gui.layout.model import Line, Point
-from railcap_gui.layout.view import best_view, opening_view, points_of
+from railcap_gui.layout.model import Layout, Line, Point
+from railcap_gui.layout.view import (
+    View,
+    best_view,
+    is_long_line,
+    is_schematic,
+    opening_view,
+    points_of,
+    schematic_view,
+)
 from railcap_gui.paint import ghost
 from railcap_gui.paint.plan import Plan, plan_of
 from railcap_gui.paint.theme import pen
 from railcap_gui.settings import DrawingSettings
 from railcap_gui.ui.canvas.describing import described
+from railcap_gui.ui.canvas.schematics import Schematics
 from railcap_gui.ui.canvas.viewer import Viewer, pair
 from railcap_gui.ui.session import Selection, Session
-from railcap_gui.ui.tools.base import Pointer, Tool
+from railcap_gui.ui.tools.base import Pointer, Tool, px_of
 from railcap_gui.ui.tools.picking import PickTool
 from railcap_gui.ui.tools.select import SelectTool
 from railcap_gui.ui.tools.targets import target_at
 
 _LEFT, _RIGHT = Qt.MouseButton.LeftButton, Qt.MouseButton.RightButton
+# A long line opens as a schematic, whatever the size of the window, unless it is a whole network.
+_USUAL_SIZE = (1200.0, 400.0)
+_LONG_LINE_LINES = 200
 
 
 class Canvas(Viewer):
     tool_changed = Signal()
     menu_wanted = Signal(object)
     """With the Pointer of a right click."""
+    double_clicked = Signal(object)
+    """With the Pointer, if the select tool is in use."""
 
     def __init__(self, session: Session) -> None:
         super().__init__()
         self.session = session
+        self.schematics = Schematics(session)
+        self.just_drawn: frozenset[int] = frozenset()
+        """What the last gesture made, and so left selected."""
+        self._waiting = False
+        """For a schematic. The picture before it stands in."""
+        self._true_view: View | None = None
+        self._frame = (0, "", False)
         self.tool: Tool = SelectTool(self)
         self.under: list[Callable[[QPainter], None]] = []
         """Painters of what lies under the drawing."""
@@ -43,6 +64,7 @@ class Canvas(Viewer):
         session.opened.connect(self._show_new_study)
         session.edited.connect(self._interrupt)
         session.changed.connect(self._outdate)
+        self.schematics.changed.connect(self._outdate)
         session.selected.connect(self.update)
         session.display.changed.connect(self._outdate)
         session.display.theme_changed.connect(self._outdate)
@@ -66,19 +88,64 @@ class Canvas(Viewer):
             return
         self._stale = False
         session, display = self.session, self.session.display
-        if session.ready:
-            plan = plan_of(session.derived)
-        else:
-            plan = (
-                self.plan
-                if self.plan.layout.lines is session.layout.lines
-                else Plan(session.layout)
-            )
+        before, schematics = self.plan, self.schematics
+        plan = schematics.plan_of(session.derived) if schematics.on and session.ready else None
+        self._waiting = schematics.on and plan is None
+        if plan is None:
+            if self._waiting and before.projection:
+                plan = before
+            elif session.ready:
+                plan = plan_of(session.derived)
+            else:
+                plan = (
+                    before if before.layout.lines is session.layout.lines else Plan(session.layout)
+                )
         self.show_plan(plan, display.theme, display.shown, display.shown_is_outdated)
+        self._reframe(before)
+
+    def shown(self) -> Plan:
+        self.catch_up()
+        return self.plan
+
+    def _reframe(self, before: Plan) -> None:
+        """A schematic has coordinates of its own, so turning to or from one needs another view."""
+        plan, layout = self.plan, self.session.layout
+        old, self._frame = self._frame, self._frame_of(layout)
+        moved = old[0] != self._frame[0] and old[1:] != self._frame[1:]
+        if plan.projection and not before.projection:
+            self._true_view = None if self.fits_itself or moved else self.view
+            self.fit()
+        elif before.projection and not plan.projection and self._true_view and not moved:
+            self.set_view(self._true_view)
+        elif moved or (before.projection and not plan.projection):
+            self._true_view = None
+            self._open_on(layout)
+        elif plan.projection and plan is not before and self.fits_itself:
+            px = self.view.all_to_px(points_of(plan.layout))
+            if ((px < 0) | (px > self.view.size)).any():
+                self.fit()
+
+    def _frame_of(self, layout: Layout) -> tuple[int, str, bool]:
+        return self.session.alternative.id, layout.crs, is_schematic(layout)
+
+    def _open_on(self, layout: Layout) -> None:
+        if self.plan.projection:
+            self.fit()
+        elif layout.lines:
+            others = [alternative.layout for alternative in self.session.study.alternatives]
+            alike = [o for o in others if self._frame_of(o) == self._frame_of(layout)]
+            self.fit_with(lambda size: opening_view(layout, size, *alike))
+        else:
+            self.fit_with(lambda size: View(size=size))
 
     def _show_new_study(self) -> None:
-        others = [alternative.layout for alternative in self.session.study.alternatives]
-        self.fit_with(lambda size: opening_view(others[0], size, *others[1:]))
+        layout = self.session.layout
+        self.schematics.forget()
+        self.show_plan(Plan(Layout()), self.theme)
+        self._true_view, self._frame = None, self._frame_of(layout)
+        self._open_on(layout)
+        long = len(layout.lines) <= _LONG_LINE_LINES and is_long_line(layout, _USUAL_SIZE)
+        self.schematics.turn_on(long)
         self.hand_back()
 
     def _interrupt(self) -> None:
@@ -87,10 +154,14 @@ class Canvas(Viewer):
         self._outdate()
 
     def fit(self) -> None:
-        self.fit_with(partial(best_view, self.session.layout))
+        plan = self.shown()
+        if plan.projection:
+            self.fit_with(lambda size: schematic_view(size, plan.layout))
+        else:
+            self.fit_with(partial(best_view, plan.layout))
 
     def fit_as_turned(self) -> None:
-        self.set_view(self.view.fitted(points_of(self.session.layout)))
+        self.set_view(self.view.fitted(points_of(self.shown().layout)))
 
     def use(self, tool: Tool) -> None:
         before, self.tool, self._lender = self.tool, tool, None
@@ -114,7 +185,7 @@ class Canvas(Viewer):
     def escape(self) -> None:
         """Steps back: out of the gesture, then the tool, then the selection."""
         self._button_held = False
-        if self.tool.busy:
+        if self.tool.busy or self.tool.typed_km is not None:
             self.tool.abort()
         elif self._lender:
             self.hand_back()
@@ -129,7 +200,11 @@ class Canvas(Viewer):
     def pointer(self, event: QMouseEvent | QWheelEvent) -> Pointer:
         px, held = pair(event.position()), event.modifiers()
         free, shift = Qt.KeyboardModifier.ControlModifier, Qt.KeyboardModifier.ShiftModifier
-        return Pointer(px, self.view.to_m(px), bool(held & free), bool(held & shift))
+        projection = self.shown().projection
+        at, view = self.view.to_m(px), self.view
+        if projection:
+            at, view = projection.true_view(view, at)
+        return Pointer(px, at, view, bool(held & free), bool(held & shift))
 
     def pans(self, event: QMouseEvent) -> bool:
         return event.button() != _LEFT or self._space_held
@@ -165,6 +240,8 @@ class Canvas(Viewer):
             self.mousePressEvent(event)
         else:
             self.tool.double_click(self.pointer(event))
+            if isinstance(self.tool, SelectTool):
+                self.double_clicked.emit(self.pointer(event))
             self.update()
 
     def wheelEvent(self, event: QWheelEvent) -> None:
@@ -196,24 +273,31 @@ class Canvas(Viewer):
             self._space_held = False
         elif event.type() == QEvent.Type.ShortcutOverride and isinstance(event, QKeyEvent):
             # During a gesture Backspace corrects it, and must not delete the selection.
-            event.setAccepted(self.tool.busy and event.key() == Qt.Key.Key_Backspace)
+            typing = self.tool.busy or self.tool.typed_km is not None
+            event.setAccepted(typing and event.key() == Qt.Key.Key_Backspace)
             return True
         return super().event(event)
 
     def hint_at(self, px: Point) -> str:
         if self.tool.busy:
             return ""
-        target = target_at(self.session, self.view, self.view.to_m(px))
+        target = target_at(self, px)
         return "\n".join(filter(None, (described(self.session, target), super().hint_at(px))))
 
     def paint_under(self, painter: QPainter) -> None:
+        if self.plan.projection:
+            return
         for paint in self.under:
             paint(painter)
         view = self.view
         row_m = self.session.study.settings.get(DrawingSettings).row_spacing_m
         row_px = row_m * view.px_per_m * view.stretch
         # On a map no track keeps to the rows, and they would only mislead.
-        if row_px >= 12 and view.axis_deg == 0 and not self.session.layout.credit:
+        if (
+            row_px >= 12
+            and view.axis_deg == 0
+            and not (self.session.layout.credit and self.plan.to_scale)
+        ):
             first = view.to_px((0.0, 0.0))[1] % row_px
             ys = (round(first + row * row_px) for row in range(int(view.size[1] / row_px) + 1))
             painter.setPen(pen(self.theme.grid))
@@ -228,11 +312,15 @@ class Canvas(Viewer):
         # Ghosts and highlights share the selection's colour, so it gives way to them.
         dragged = self.tool.proposal is not None and self.tool.busy
         if not dragged and not session.display.highlighting:
-            items = session.selected_objects()
+            ids = session.selection.ids
+            items = [item for item in self.plan.layout.objects() if item.id in ids] if ids else []
             ghost.paint_objects(painter, view, items, theme)
-            if isinstance(self.tool, SelectTool):
+            if isinstance(self.tool, SelectTool) and not self.plan.projection:
                 points = [p for item in items if isinstance(item, Line) for p in item.points]
                 ghost.paint_handles(painter, view, points + session.selected_points(), theme)
             if session.selection.node:
-                ghost.paint_ring(painter, view.to_px(session.selection.node), theme)
+                ghost.paint_ring(painter, px_of(self, session.selection.node), theme)
+        if self._waiting:
+            at = view.size[0] / 2 - 90, view.size[1]
+            ghost.paint_tag(painter, view, at, "Drawing the schematic…", theme)
         self.tool.paint(painter)

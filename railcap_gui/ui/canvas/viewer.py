@@ -22,7 +22,7 @@ from railcap_gui.analyses.result import Overlay
 from railcap_gui.layout.model import Layout, Point
 from railcap_gui.layout.view import View
 from railcap_gui.paint.drawing import paint_drawing
-from railcap_gui.paint.overlay import PaintedOverlay
+from railcap_gui.paint.overlay import PaintedOverlay, projected
 from railcap_gui.paint.plan import Plan
 from railcap_gui.paint.theme import LIGHT, Theme
 from railcap_gui.ui.widgets.plain import tooltip
@@ -70,14 +70,15 @@ class Viewer(QWidget):
     def show_plan(
         self, plan: Plan, theme: Theme, overlay: Overlay | None = None, outdated: bool = False
     ) -> None:
-        old, same, self._given = self._overlay, overlay is self._given, overlay
+        same = overlay is self._given and plan.projection is self.plan.projection
+        old, self._given = self._overlay, overlay
         if overlay is None:
             self._overlay = None
         else:
             overlay = _on_one_scale(overlay, self.rival)
             look = overlay.scale, theme, outdated
             if not (old and same and (old.overlay.scale, old.theme, old.outdated) == look):
-                self._overlay = PaintedOverlay(overlay, theme, outdated)
+                self._overlay = PaintedOverlay(projected(overlay, plan.projection), theme, outdated)
         if plan is not self.plan or theme is not self.theme or self._overlay is not old:
             self.plan, self.theme = plan, theme
             self.redraw()
@@ -113,6 +114,8 @@ class Viewer(QWidget):
 
     def focus(self, points: Sequence[Point]) -> None:
         """Centres a single point, close enough to see it; fits several."""
+        if projection := self.plan.projection:
+            points = [projection.point(at) for at in points]
         if len(points) == 1:
             close = max(self.view.px_per_m, 2.0 / self.view.stretch, 0.5)
             self.set_view(replace(self.view, centre=points[0], px_per_m=close))

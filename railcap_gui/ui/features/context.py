@@ -32,7 +32,7 @@ class ContextMenu:
 
     def _show(self, pointer: Pointer) -> None:
         session, canvas = self.session, self.window.canvas
-        target = target_at(session, canvas.view, pointer.at)
+        target = target_at(canvas, pointer.px)
         if not (target.selection.ids and target.selection.ids <= session.selection.ids):
             session.select(target.selection)
         self.menu.clear()
@@ -83,6 +83,8 @@ class ContextMenu:
         if on is None:
             return
         self._edit("Split here", partial(parts.split, layout, on))
+        if self.window.canvas.shown().projection:
+            return
         corner = self.session.hits.vertex(self.window.canvas.view, on.at, among={on.line.id})
         if corner is None:
             self._edit("Add vertex", partial(parts.with_vertex, layout, on))

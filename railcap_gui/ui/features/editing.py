@@ -28,6 +28,9 @@ class Editing:
         def chosen() -> bool:
             return bool(session.selection.ids)
 
+        def shapable() -> bool:
+            return chosen() and not window.canvas.schematics.on
+
         def several_lines() -> bool:
             return sum(isinstance(item, Line) for item in session.selected_objects()) > 1
 
@@ -72,23 +75,23 @@ class Editing:
                     "Mirror left to right",
                     partial(self.mirror, 90),
                     ("M",),
-                    enabled=chosen,
+                    enabled=shapable,
                 ),
                 Action(
                     "mirror_across",
                     "Mirror top to bottom",
                     partial(self.mirror, 0),
                     ("Shift+M",),
-                    enabled=chosen,
+                    enabled=shapable,
                 ),
                 Action(
                     "half_turn",
                     "Rotate half a turn",
                     partial(self.rotate, 180),
                     ("R",),
-                    enabled=chosen,
+                    enabled=shapable,
                 ),
-                Action("rotate", "Rotate by…", self.ask_rotation, ("Shift+R",), enabled=chosen),
+                Action("rotate", "Rotate by…", self.ask_rotation, ("Shift+R",), enabled=shapable),
             ],
         )
         # In a panel's table these keys mean its rows, and must not reach the drawing.

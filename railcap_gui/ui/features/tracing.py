@@ -48,6 +48,8 @@ def decoded(data: bytes) -> QImage:
 class TwoPointsTool(SpanTool):
     TYPED = False
 
+    SHAPES, TAKES_KM = True, False
+
     def __init__(self, canvas: Canvas, hint: str, done: Callable[[Point, Point], None]) -> None:
         super().__init__(canvas)
         self._hint, self._done = hint, done

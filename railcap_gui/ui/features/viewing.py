@@ -37,8 +37,17 @@ class Viewing:
                 Action("zoom_in", "Zoom &in", partial(canvas.zoom, 1.5), (Key.ZoomIn, "+")),
                 Action("zoom_out", "Zoom &out", partial(canvas.zoom, 1 / 1.5), (Key.ZoomOut, "-")),
                 Action("true", "&True shape, north up", self._true_shape, ("T",)),
+                Action(
+                    "schematic",
+                    "&Schematic",
+                    lambda: canvas.schematics.turn_on(not canvas.schematics.on),
+                    ("G",),
+                    "Shows the layout on level rows, with plain line shortened",
+                    checked=lambda: canvas.schematics.on,
+                ),
             ],
         )
+        canvas.schematics.changed.connect(window.update_actions)
         self._add_controls()
         themes = window.menu["View"].addMenu("T&heme")
         window.add_actions(
@@ -107,7 +116,7 @@ class Viewing:
             box.setKeyboardTracking(False)
             bar.addPermanentWidget(label(text))
             bar.addPermanentWidget(box)
-        for key in ("zoom_out", "zoom_in", "fit"):
+        for key in ("zoom_out", "zoom_in", "fit", "schematic"):
             tool = QToolButton(autoRaise=True)
             tool.setDefaultAction(self.window.action[key])
             bar.addPermanentWidget(tool)
@@ -142,6 +151,8 @@ class Viewing:
             dock.setVisible(alone)
 
     def _true_shape(self) -> None:
+        self.canvas.schematics.turn_on(False)
+        self.canvas.catch_up()
         self.canvas.set_view(replace(self.canvas.view, axis_deg=0.0, stretch=1.0))
         self.canvas.fit_as_turned()
 

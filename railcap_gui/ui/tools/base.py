@@ -1,7 +1,7 @@
 """What every tool is: it turns a gesture into a proposal, shows that as a ghost, and commits it."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import ClassVar, Protocol
 
@@ -9,10 +9,12 @@ from PySide6.QtCore import Qt
 from PySide6.QtGui import QKeyEvent, QPainter
 
 from railcap_gui.errors import InputError
+from railcap_gui.layout.alignments import Alignment, alignments_of, main_line
 from railcap_gui.layout.model import Layout, Point
 from railcap_gui.layout.snapping import Snap, Snapper
 from railcap_gui.layout.view import View
 from railcap_gui.paint import ghost
+from railcap_gui.paint.plan import Plan
 from railcap_gui.settings import DrawingSettings
 from railcap_gui.tracknet.derived import Derived
 from railcap_gui.ui.session import Session
@@ -22,6 +24,8 @@ DRAG_PX = 5.0
 """A press and a release closer together than this are a click."""
 # Up to here a ghost's locking rate can follow the pointer.
 _LIVE_LINES = 40
+NO_SHAPING = "track is shaped in its true form: turn View ▸ Schematic off, or redraw as schematic"
+_KM_KEYS = ("k", "@")
 _ENTER = (Qt.Key.Key_Return, Qt.Key.Key_Enter)
 
 
@@ -30,17 +34,31 @@ class Surface(Protocol):
 
     session: Session
     view: View
+    just_drawn: frozenset[int]
+
+    def shown(self) -> Plan: ...
 
     def hand_back(self) -> None: ...
+
+
+def px_of(canvas: Surface, at: Point) -> Point:
+    """Where a true place is on screen."""
+    projection = canvas.shown().projection
+    return canvas.view.to_px(projection.point(at) if projection else at)
 
 
 @dataclass(frozen=True, slots=True)
 class Pointer:
     px: Point
     at: Point
+    """The true place, also in a schematic."""
+    view: View
+    """Gives the scale and the direction of the true track around it, as they appear."""
     free: bool = False
     """Ctrl is held, which turns snapping off."""
     shift: bool = False
+    exact: bool = False
+    """Its kilometre was typed."""
 
 
 @dataclass(frozen=True)
@@ -65,6 +83,9 @@ class Tool:
     SHORTCUT: ClassVar[str] = ""
     HINT: ClassVar[str] = ""
     CURSOR: ClassVar[Qt.CursorShape] = Qt.CursorShape.CrossCursor
+    SHAPES: ClassVar[bool] = False
+    """It puts track in free space, of which a schematic view has none."""
+    TAKES_KM: ClassVar[bool] = True
 
     def __init__(self, canvas: Surface) -> None:
         self.canvas = canvas
@@ -73,6 +94,7 @@ class Tool:
         self.proposal: Proposal | None = None
         self.refusal = ""
         self.snapped: Point | None = None
+        self.typed_km: str | None = None
 
     @property
     def hint(self) -> str:
@@ -89,7 +111,10 @@ class Tool:
 
     @property
     def snapper(self) -> Snapper:
-        return Snapper(self.session.hits, self.canvas.view, self.settings.row_spacing_m)
+        pointer, row_m = self.pointer, self.settings.row_spacing_m
+        if pointer is None:
+            return Snapper(self.session.hits, self.canvas.view, row_m)
+        return Snapper(self.session.hits, pointer.view, row_m, exact=pointer.exact)
 
     def snap(self, pointer: Pointer, start: Snap | None = None) -> Snap:
         found = Snap(pointer.at) if pointer.free else self.snapper.snap(pointer.at, start)
@@ -106,9 +131,23 @@ class Tool:
     def move(self, pointer: Pointer) -> None:
         self.pointer, self.refusal, self.snapped = pointer, "", None
         try:
-            self.proposal = self.propose(pointer)
+            if self.SHAPES and self.canvas.shown().projection:
+                raise InputError(NO_SHAPING)
+            self.pointer = self._at_typed_km(pointer)
+            self.proposal = self.propose(self.pointer)
         except InputError as error:
             self.proposal, self.refusal = None, sentence(str(error))
+
+    def _at_typed_km(self, pointer: Pointer) -> Pointer:
+        """As far to the side of the main line as the pointer is, and so on the same track."""
+        track = main_line(self.session.layout) if self.typed_km else None
+        if track is None:
+            return replace(pointer, exact=False)
+        along_m = 1000 * float(f"0{self.typed_km}")
+        if along_m > track.length_m + 1e-6:
+            raise InputError(f"km {self.typed_km}: the line ends at km {track.length_m / 1000:.3f}")
+        at = track.point_at(along_m, track.locate(pointer.at)[1])
+        return replace(pointer, at=at, exact=True)
 
     def release(self, pointer: Pointer) -> None:
         self.move(pointer)
@@ -118,7 +157,27 @@ class Tool:
         """Takes the place of the second press. Its release is not passed on."""
 
     def key(self, event: QKeyEvent) -> bool:
-        return False
+        """Before a gesture a number is the kilometre to click at; during one, it is after a K."""
+        pointer, text = self.pointer, event.text().replace(",", ".")
+        if pointer is None or not self.TAKES_KM or main_line(self.session.layout) is None:
+            return False
+        if text.lower() in _KM_KEYS:
+            self.typed_km = ""
+        elif self.typed_km is None and (self.busy or not text.isdecimal()):
+            return False
+        elif event.key() in _ENTER:
+            self.press(pointer)
+            self.release(pointer)
+            self.typed_km = None
+            return True
+        elif event.key() == Qt.Key.Key_Backspace:
+            self.typed_km = self.typed_km[:-1] if self.typed_km else None
+        elif (longer := _with_digit(self.typed_km or "", text)) is not None:
+            self.typed_km = longer
+        else:
+            return False
+        self.move(pointer)
+        return True
 
     def finish(self) -> None:
         """A right click during a gesture."""
@@ -126,7 +185,7 @@ class Tool:
 
     def abort(self) -> None:
         """Ends the gesture without a trace."""
-        self.pointer = self.proposal = self.snapped = None
+        self.pointer = self.proposal = self.snapped = self.typed_km = None
         self.refusal = ""
 
     def leave(self) -> None:
@@ -141,23 +200,42 @@ class Tool:
             new = [item for item in proposal.layout.objects() if item.id >= before]
             if new:
                 self.session.select_ids(item.id for item in new if type(item) is type(new[0]))
+                self.canvas.just_drawn = self.session.selection.ids
         elif refusal:
             self.session.say(refusal)
 
     def paint(self, painter: QPainter) -> None:
         view, theme = self.canvas.view, self.session.display.theme
-        text = self.refusal
+        projection, parts = self.canvas.shown().projection, [self.refusal or self.km_text]
         if self.proposal:
             old = set(map(id, self.session.layout.objects()))
             changed = [item for item in self.proposal.layout.objects() if id(item) not in old]
-            ghost.paint_objects(painter, view, changed, theme)
+            shown = list(map(projection.item, changed)) if projection else changed
+            ghost.paint_objects(painter, view, shown, theme)
             rate = None if self.session.derived.has_overlaps else self.proposal.rate
-            parts = (self.proposal.label, "" if rate is None else f"locking rate {rate:.1%}")
-            text = "  ·  ".join(part for part in parts if part)
+            parts += [self.proposal.label, "" if rate is None else f"locking rate {rate:.1%}"]
         if self.snapped:
-            ghost.paint_snap(painter, view.to_px(self.snapped), theme)
-        if text and self.pointer:
+            ghost.paint_snap(painter, px_of(self.canvas, self.snapped), theme)
+        if self.pointer and (text := "  ·  ".join(filter(None, parts))):
             ghost.paint_tag(painter, view, self.pointer.px, text, theme, bool(self.refusal))
+
+    @property
+    def km_text(self) -> str:
+        if self.typed_km is not None:
+            return f"km {self.typed_km}▏"
+        track = main_line(self.session.layout) if self.snapped else None
+        if track is None or self.snapped is None:
+            return ""
+        along_m = track.locate(self.snapped)[0]
+        abreast = 0 < along_m < track.length_m or track.passes(self.snapped)
+        return f"km {along_m / 1000:.3f}" if abreast else ""
+
+
+def _with_digit(typed: str, text: str) -> str | None:
+    """None if the text is no part of a number."""
+    if not text or text not in "0123456789.":
+        return None
+    return typed + text if len(typed) < 7 and not (text == "." and "." in typed) else typed
 
 
 class SpanTool(Tool):
@@ -168,6 +246,7 @@ class SpanTool(Tool):
     def __init__(self, canvas: Surface) -> None:
         super().__init__(canvas)
         self.start: Snap | None = None
+        self.began: Pointer | None = None
         self.typed = ""
         self._pressed: Point | None = None
 
@@ -181,12 +260,21 @@ class SpanTool(Tool):
 
     def begin(self, pointer: Pointer) -> Snap:
         """Where a gesture would start. By default that has to be on a track."""
-        on = self.session.hits.line(self.canvas.view, pointer.at)
+        on = self.session.hits.line(pointer.view, pointer.at)
         if on is None:
             raise InputError("start on a track")
         found = Snap(on.at, on, None, on.heading_deg) if pointer.free else self.snap(pointer)
         self.snapped = found.at
         return found
+
+    def track_from(self, start: Snap, pointer: Pointer) -> tuple[Alignment, float]:
+        """The track of the start, running towards the pointer, and how far along it that is."""
+        assert start.on
+        track = alignments_of(self.session.layout.lines).through(start.on.line)
+        start_m, end_m = track.locate(start.at)[0], track.locate(pointer.at)[0]
+        return (
+            (track, start_m) if end_m >= start_m else (track.reversed(), track.length_m - start_m)
+        )
 
     def span(self, start: Snap, pointer: Pointer) -> Proposal | None:
         raise NotImplementedError
@@ -199,8 +287,9 @@ class SpanTool(Tool):
 
     def press(self, pointer: Pointer) -> None:
         self.move(pointer)
-        if self.start is None and not self.refusal:
-            self.start, self._pressed = self.begin(pointer), pointer.px
+        if self.start is None and not self.refusal and self.pointer:
+            self.start, self._pressed = self.begin(self.pointer), pointer.px
+            self.began, self.typed_km = self.pointer, None
 
     def release(self, pointer: Pointer) -> None:
         pressed, self._pressed = self._pressed, None
@@ -208,6 +297,8 @@ class SpanTool(Tool):
             super().release(pointer)
 
     def key(self, event: QKeyEvent) -> bool:
+        if not self.typed and super().key(event):
+            return True
         if not self.busy or self.pointer is None:
             return False
         text = event.text().replace(",", ".")
@@ -216,9 +307,8 @@ class SpanTool(Tool):
             return True
         if event.key() == Qt.Key.Key_Backspace and self.typed:
             self.typed = self.typed[:-1]
-        elif self.TYPED and text and text in "0123456789.":
-            fits = len(self.typed) < 6 and not (text == "." and "." in self.typed)
-            self.typed += text if fits else ""
+        elif self.TYPED and (longer := _with_digit(self.typed, text)) is not None:
+            self.typed = longer
         else:
             return False
         self.move(self.pointer)

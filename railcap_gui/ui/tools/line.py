@@ -17,6 +17,7 @@ def turnout_text(ratio: float | None) -> str:
 
 class LineTool(SpanTool):
     KEY, TITLE, SHORTCUT = "line", "Line", "L"
+    SHAPES = True
     HINT = (
         "Drag, or click point by point and end with a double click or Enter. "
         "Type a number to set the length. Ctrl turns snapping off."
@@ -76,7 +77,7 @@ class LineTool(SpanTool):
     def _go_on(self, pointer: Pointer) -> None:
         if self.start and self._end:
             self._earlier.append(self.start)
-            self.start, self.typed = self._end, ""
+            self.start, self.typed, self.typed_km = self._end, "", None
             self.move(pointer)
 
     def enter(self) -> None:
@@ -94,7 +95,11 @@ class LineTool(SpanTool):
         self.commit()
 
     def key(self, event: QKeyEvent) -> bool:
-        if event.key() == Qt.Key.Key_Backspace and self._earlier and not self.typed:
+        if (
+            event.key() == Qt.Key.Key_Backspace
+            and self._earlier
+            and not (self.typed or self.typed_km)
+        ):
             self.start = self._earlier.pop()
             if self.pointer:
                 self.move(self.pointer)

@@ -1,6 +1,8 @@
 """The tool with which a panel asks for a place, a point or an area."""
 
+import math
 from dataclasses import replace
+from itertools import count
 
 from PySide6.QtGui import QPainter
 
@@ -8,13 +10,15 @@ from railcap_gui.layout.model import Point
 from railcap_gui.paint import ghost
 from railcap_gui.tracknet.names import natural_key
 from railcap_gui.ui.display import Pick, Request
-from railcap_gui.ui.tools.base import Pointer, Surface, Tool
+from railcap_gui.ui.tools.base import Pointer, Surface, Tool, px_of
 from railcap_gui.ui.tools.targets import within
 
 _PLACE_PX = {"place": 45.0, "point": 12.0}
 
 
 class PickTool(Tool):
+    TAKES_KM = False
+
     def __init__(self, canvas: Surface, request: Request) -> None:
         super().__init__(canvas)
         self.request: Request | None = request
@@ -26,7 +30,7 @@ class PickTool(Tool):
         return f"{self._prompt.rstrip('.')}. Escape cancels."
 
     def pick(self, pointer: Pointer) -> Pick | None:
-        view, hits = self.canvas.view, self.session.hits
+        view, hits = pointer.view, self.session.hits
         on = hits.line(view, pointer.at, _PLACE_PX["place"])
         if on is None or not self.session.ready:
             return None
@@ -37,10 +41,15 @@ class PickTool(Tool):
             if node.kind == "boundary" or node.kind == "buffer":
                 group = node.end.group if node.end else ""
                 places.append(Pick(node.at, on.line, node.name, node.kind, group))
-        nearest = min(places, key=lambda p: view.apart_px(p.at, pointer.at), default=None)
-        if nearest and view.apart_px(nearest.at, pointer.at) <= _PLACE_PX[self._wants]:
+        apart_px, index = self._nearest_px([place.at for place in places], pointer.px)
+        if apart_px <= _PLACE_PX[self._wants]:
+            nearest = places[index]
             return replace(nearest, line=(hits.line(view, nearest.at) or on).line)
         return Pick(on.at, on.line) if self._wants == "point" else None
+
+    def _nearest_px(self, places: list[Point], px: Point) -> tuple[float, int]:
+        apart_px = (math.dist(px_of(self.canvas, at), px) for at in places)
+        return min(zip(apart_px, count()), default=(math.inf, 0))
 
     def press(self, pointer: Pointer) -> None:
         self._corner = pointer.px
@@ -51,7 +60,7 @@ class PickTool(Tool):
         if self._wants != "area":
             answer = self.pick(pointer)
         elif corner and self.session.ready:
-            nodes = [node for node in self.session.derived.net.nodes if node.is_junction]
+            nodes = [node for node in self.canvas.shown().net.nodes if node.is_junction]
             inside = within(self.canvas.view, corner, pointer.px, [node.at for node in nodes])
             names = (node.name for node, chosen in zip(nodes, inside, strict=True) if chosen)
             answer = tuple(sorted(names, key=natural_key))
@@ -74,6 +83,6 @@ class PickTool(Tool):
         if self._wants == "area":
             ghost.paint_band(painter, self._corner or self.pointer.px, self.pointer.px, theme)
         elif pick := self.pick(self.pointer):
-            ghost.paint_ring(painter, view.to_px(pick.at), theme)
+            ghost.paint_ring(painter, px_of(self.canvas, pick.at), theme)
             text += f": {pick.kind} {pick.place}" if pick.place else f": line {pick.line.name}"
         ghost.paint_tag(painter, view, self.pointer.px, text, theme)

@@ -2,7 +2,7 @@
 
 from railcap_gui.errors import InputError
 from railcap_gui.layout import parts
-from railcap_gui.layout.courses import Course
+from railcap_gui.layout.alignments import Alignment
 from railcap_gui.layout.edits import added, next_name
 from railcap_gui.layout.hits import OnLine
 from railcap_gui.layout.mapping import all_points
@@ -13,15 +13,17 @@ _REACH_PX = 24.0
 
 
 def on_track(tool: Tool, pointer: Pointer) -> OnLine:
-    on = tool.session.hits.line(tool.canvas.view, pointer.at, _REACH_PX)
+    on = tool.session.hits.line(pointer.view, pointer.at, _REACH_PX)
     if on is None:
         raise InputError("point at a track")
-    return on if pointer.free else tool.snapper.on_track(on, on.at).on or on
+    on = on if pointer.free else tool.snapper.on_track(on, on.at).on or on
+    tool.snapped = on.at
+    return on
 
 
 def governed_deg(on: OnLine, pointer: Pointer) -> float:
     """A signal stands on the right of the trains that it governs."""
-    backward = Course([on.line]).locate(pointer.at)[1] > 0
+    backward = Alignment([on.line]).locate(pointer.at)[1] > 0
     if on.line.direction != "both":
         backward = on.line.direction == "backward"
     return (on.heading_deg + 180 * backward) % 360
@@ -52,6 +54,7 @@ class StationTrackTool(Tool):
 
 class PasteTool(Tool):
     HINT = "Click where the copy is to go. Ctrl turns snapping off; Escape cancels."
+    SHAPES = True
 
     def __init__(self, canvas: Surface, part: Layout) -> None:
         super().__init__(canvas)

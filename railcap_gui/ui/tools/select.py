@@ -7,6 +7,7 @@ import msgspec
 from PySide6.QtCore import Qt
 from PySide6.QtGui import QKeyEvent, QPainter
 
+from railcap_gui.errors import InputError
 from railcap_gui.layout import parts
 from railcap_gui.layout.edits import updated
 from railcap_gui.layout.following import Follower
@@ -16,9 +17,10 @@ from railcap_gui.layout.model import Line, Point, PointObject, Signal, Stop
 from railcap_gui.layout.snapping import Snap
 from railcap_gui.paint import ghost
 from railcap_gui.ui.session import Selection
-from railcap_gui.ui.tools.base import DRAG_PX, Pointer, Proposal, Surface, Tool
+from railcap_gui.ui.tools.base import DRAG_PX, NO_SHAPING, Pointer, Proposal, Surface, Tool
 from railcap_gui.ui.tools.placing import on_track
 from railcap_gui.ui.tools.targets import Target, banded, target_at
+from railcap_gui.ui.widgets.plain import sentence
 
 _ARROWS = {
     Qt.Key.Key_Left: (-1, 0),
@@ -35,6 +37,7 @@ class SelectTool(Tool):
         "The wheel zooms, and the right or middle button pans."
     )
     CURSOR = Qt.CursorShape.ArrowCursor
+    TAKES_KM = False
 
     def __init__(self, canvas: Surface) -> None:
         super().__init__(canvas)
@@ -51,7 +54,7 @@ class SelectTool(Tool):
 
     def press(self, pointer: Pointer) -> None:
         self._pressed, self._before = pointer, self.session.selection
-        self._target = target_at(self.session, self.canvas.view, pointer.at)
+        self._target = target_at(self.canvas, pointer.px)
 
     def _holds_selection(self) -> bool:
         """Whether the press was on a part of a selection of several things."""
@@ -76,6 +79,9 @@ class SelectTool(Tool):
             self._follower = Follower(self.session.layout)
             if not self._holds_selection():
                 self.session.select(replace(target, node=None).selection)
+        slides = isinstance(target.item, Signal | Stop) and not self._holds_selection()
+        if self.canvas.shown().projection and not slides:
+            raise InputError(NO_SHAPING)
         if self._holds_selection():
             return self._shift(self._follower, pressed, pointer)
         if target.item:
@@ -131,7 +137,7 @@ class SelectTool(Tool):
             return
         chosen = self._target.selection
         if self._banding:
-            chosen = banded(self.session, self.canvas.view, pressed.px, pointer.px)
+            chosen = banded(self.canvas, pressed.px, pointer.px)
         if pointer.shift and not chosen.node:
             ids = before.ids | chosen.ids if self._banding else before.ids ^ chosen.ids
             chosen = Selection(ids, before.vertices | chosen.vertices)
@@ -141,7 +147,9 @@ class SelectTool(Tool):
         self.commit()
 
     def double_click(self, pointer: Pointer) -> None:
-        target = target_at(self.session, self.canvas.view, pointer.at)
+        target = target_at(self.canvas, pointer.px)
+        if self.canvas.shown().projection:
+            return
         if target.on and not (target.item or target.vertex or target.node):
             self.session.edit_layout(
                 "Add vertex", parts.with_vertex(self.session.layout, target.on)
@@ -151,6 +159,9 @@ class SelectTool(Tool):
         way, chosen = _ARROWS.get(Qt.Key(event.key())), self.session.selection
         if way is None or self.busy or not (chosen.ids or chosen.vertices):
             return False
+        if self.canvas.shown().projection:
+            self.session.say(sentence(NO_SHAPING))
+            return True
         far = event.modifiers() & Qt.KeyboardModifier.ShiftModifier
         along_m, across_m = (10.0, self.settings.row_spacing_m) if far else (1.0, 0.5)
         by = self.canvas.view.offset((0.0, 0.0), way[0] * along_m, way[1] * across_m)

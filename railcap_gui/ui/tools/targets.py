@@ -1,18 +1,21 @@
 """What a click or a rubber band takes hold of."""
 
 import math
+from collections.abc import Collection
 from dataclasses import dataclass
 
 import numpy as np
 
-from railcap_gui.layout.hits import REACH_PX, OnLine, Vertex
-from railcap_gui.layout.model import End, Mark, Note, Point, PointObject, Signal
+from railcap_gui.layout.geometry import Polyline
+from railcap_gui.layout.hits import REACH_PX, Hits, OnLine, Vertex
+from railcap_gui.layout.model import End, Line, Mark, Note, Point, PointObject, Signal
 from railcap_gui.layout.view import View
 from railcap_gui.paint import symbols
 from railcap_gui.paint.labels import shortened, text_width_px
-from railcap_gui.paint.plan import plan_of
-from railcap_gui.tracknet.topology import Meeting, Node
+from railcap_gui.paint.plan import Plan
+from railcap_gui.tracknet.topology import Meeting, Node, Topology
 from railcap_gui.ui.session import Selection, Session
+from railcap_gui.ui.tools.base import Surface
 
 _ARROWS_PX = 19.0
 
@@ -34,9 +37,26 @@ class Target:
         return Selection(frozenset(() if number is None else (number,)))
 
 
-def target_at(session: Session, view: View, at: Point) -> Target:
+def target_at(canvas: Surface, px: Point) -> Target:
+    """In the true layout, whichever way that is shown."""
+    session, view, plan = canvas.session, canvas.view, canvas.shown()
+    if plan.projection is None:
+        return _target_in(plan, session.hits, view, view.to_m(px), session.selection.ids)
+    shown = _target_in(plan, plan.projection.hits, view, view.to_m(px), ())
+    true, place = session.layout.by_id(), plan.projection.true_point
+    item, line = shown.item and true.get(shown.item.id), shown.on and true.get(shown.on.line.id)
+    on = None
+    if shown.on and isinstance(line, Line):
+        shape = Polyline(line.points)
+        offset_m = shape.nearest(place(shown.on.at))[1]
+        on = OnLine(line, shape.index_at(offset_m), shape.point_at(offset_m))
+    node = shown.node and place(shown.node)
+    return Target(None if isinstance(item, Line) else item, None, node, on)
+
+
+def _target_in(plan: Plan, hits: Hits, view: View, at: Point, chosen: Collection[int]) -> Target:
     """Small things win over the lines that they stand on."""
-    hits, px = session.hits, view.to_px(at)
+    px = view.to_px(at)
     on = hits.line(view, at)
 
     def apart_px(item: PointObject) -> float:
@@ -50,43 +70,34 @@ def target_at(session: Session, view: View, at: Point) -> Target:
         return math.inf if on and isinstance(item, End | Mark | Note) else math.dist(place, px)
 
     item = min(hits.point_objects(view, at, 24), key=apart_px, default=None)
-    handle = hits.vertex(view, at, among=session.selection.ids)
+    handle = hits.vertex(view, at, among=chosen)
     if item and apart_px(item) <= REACH_PX - 1:
         return Target(item, on=on)
-    node = _node_near(session, view, at)
-    if node is None and (boundary := _boundary_shown_at(session, view, px)):
+    node = _node_near(plan.net, view, at)
+    if node is None and (boundary := _boundary_shown_at(plan, view, px)):
         place, on_arrows = boundary
         if on_arrows:
-            return target_at(session, view, place)
+            return _target_in(plan, hits, view, place, chosen)
         if on is None:
             return Target(node=place)
     vertex = handle or hits.vertex(view, at)
     if node and vertex and not handle:
-        line = next(line for line in session.layout.lines if line.id == vertex[0])
+        line = next(line for line in hits.layout.lines if line.id == vertex[0])
         vertex = vertex if math.dist(line.points[vertex[1]], node) < 0.3 else None
     return Target(None, vertex, node, on)
 
 
-def _places(session: Session) -> list[Point]:
-    if not session.ready:
-        return []
-    net = session.derived.net
-    return [node.at for node in net.nodes if node.is_free_end] + [m.at for m in net.meetings]
-
-
-def _node_near(session: Session, view: View, at: Point) -> Point | None:
-    places = _places(session)
+def _node_near(net: Topology, view: View, at: Point) -> Point | None:
+    places = [node.at for node in net.nodes if node.is_free_end] + [m.at for m in net.meetings]
     if not places:
         return None
     distance = np.linalg.norm(view.all_to_px(np.array(places)) - view.to_px(at), axis=1)
     return places[int(distance.argmin())] if distance.min() <= REACH_PX - 2 else None
 
 
-def _boundary_shown_at(session: Session, view: View, px: Point) -> tuple[Point, bool] | None:
+def _boundary_shown_at(plan: Plan, view: View, px: Point) -> tuple[Point, bool] | None:
     """The boundary whose arrows (True) or name (False) are there. Both lie beyond its track."""
-    if not session.ready:
-        return None
-    plan, found = plan_of(session.derived), []
+    found = []
     for place, node in plan.ends.in_view(view, 200):
         if node.kind == "boundary":
             x, y = view.direction(plan.leg(node.legs[0]).heading_deg + 180)
@@ -117,9 +128,10 @@ def within(view: View, first: Point, second: Point, points: list[Point]) -> list
     return inside
 
 
-def banded(session: Session, view: View, first: Point, second: Point) -> Selection:
+def banded(canvas: Surface, first: Point, second: Point) -> Selection:
     """A line that is partly inside gives its vertices, so that dragging them stretches it."""
-    layout = session.layout
+    plan, view = canvas.shown(), canvas.view
+    layout = plan.layout
     items = list(layout.point_objects())
     inside = within(view, first, second, [item.at for item in items])
     ids = {item.id for item, chosen in zip(items, inside, strict=True) if chosen}
@@ -129,6 +141,6 @@ def banded(session: Session, view: View, first: Point, second: Point) -> Selecti
         chosen_ones = [(line.id, i) for i in range(len(line.points)) if next(flags)]
         if len(chosen_ones) == len(line.points):
             ids.add(line.id)
-        else:
+        elif plan.projection is None:
             vertices.update(chosen_ones)
     return Selection(frozenset(ids), frozenset(vertices))

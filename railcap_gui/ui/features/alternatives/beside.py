@@ -7,6 +7,7 @@ from PySide6.QtGui import QPainter
 
 from railcap_gui.analyses.base import analyses
 from railcap_gui.analyses.result import Overlay, Result
+from railcap_gui.layout.model import Layout
 from railcap_gui.layout.view import View, points_of
 from railcap_gui.paint import ghost
 from railcap_gui.paint.labels import shortened, text_width_px
@@ -43,7 +44,12 @@ class Beside(Viewer):
         self.view_changed.connect(self._lead)
         display = session.display
         sources = (session.edited, display.offers_changed, display.theme_changed)
-        for signal in (*sources, self._ledger.changed, differences.found):
+        for signal in (
+            *sources,
+            self._ledger.changed,
+            differences.found,
+            window.canvas.schematics.changed,
+        ):
             signal.connect(self._soon)
         session.opened.connect(lambda: self.turn_on(False))
 
@@ -77,7 +83,11 @@ class Beside(Viewer):
         """A drawing that is all in view stays so in half the room. A close view keeps its scale."""
         canvas, view = self._window.canvas, self._window.canvas.view
         px = view.all_to_px(points_of(self._session.layout))
-        if not canvas.fits_itself and ((px >= 0) & (px <= view.size)).all():
+        if (
+            not canvas.schematics.on
+            and not canvas.fits_itself
+            and ((px >= 0) & (px <= view.size)).all()
+        ):
             points = points_of(self._session.layout, self.alternative.layout)
             canvas.fit_with(
                 lambda size: replace(view, size=size).fitted(points, stretch=view.stretch > 1)
@@ -119,6 +129,8 @@ class Beside(Viewer):
             plan = plan_of(inputs.derived)
         else:
             plan = self.plan if self.plan.layout is inputs.layout else Plan(inputs.layout)
+        if (schematics := self._window.canvas.schematics).on:
+            plan = schematics.plan_of(inputs.derived, "beside") or Plan(Layout())
         overlay, self.rival = self._like_the_canvas(alternative), session.display.chosen_overlay
         self._window.canvas.share_scale(overlay)
         self.show_plan(plan, session.display.theme, overlay)

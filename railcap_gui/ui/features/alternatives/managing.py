@@ -195,7 +195,7 @@ class Alternatives:
 
     def _bring_into_view(self) -> None:
         view = self.window.canvas.view
-        ends = (view.to_px(line.points[0]) for line in self.session.layout.lines)
+        ends = (view.to_px(line.points[0]) for line in self.window.canvas.shown().layout.lines)
         if not any(0 <= x <= view.size[0] and 0 <= y <= view.size[1] for x, y in ends):
             self.window.canvas.fit()
 

@@ -40,7 +40,7 @@ def view_item(canvas: Canvas) -> Item:
         overlay = PaintedOverlay(shown, LIGHT, outdated) if shown else None
 
         def paint(painter: QPainter) -> None:
-            for under in canvas.under:
+            for under in () if plan.projection else canvas.under:
                 under(painter)
             paint_drawing(painter, plan, view, LIGHT, overlay)
 

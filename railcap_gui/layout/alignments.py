@@ -1,4 +1,4 @@
-"""A **course** is track followed straight on, however it was cut into lines.
+"""An **alignment** is track followed straight on, however it was cut into lines.
 
 Places along it are in real metres from its start, so stated lengths count.
 """
@@ -31,11 +31,13 @@ from railcap_gui.layout.view import edges_of, main_axis_deg
 
 _SHARPEST_JOINT_DEG = 60.0
 _MAIN_CANDIDATES = 12
+_MOST_LINES = 1000
+"""A larger layout is a network, and has no one main line."""
 
 
-class Course:
+class Alignment:
     def __init__(self, lines: Sequence[Line]) -> None:
-        """The lines follow each other, and all run the way of the course."""
+        """The lines follow each other, and all run the way of the alignment."""
         self.lines = tuple(lines)
         points, joints = list(without_jitter(lines[0].points)[:1]), [0]
         for line in lines:
@@ -49,8 +51,8 @@ class Course:
         self.length_m = self.joints_m[-1]
         self._edges = edges_of([self.shape.points])[0]
 
-    def reversed(self) -> "Course":
-        return Course([turned(line) for line in reversed(self.lines)])
+    def reversed(self) -> "Alignment":
+        return Alignment([turned(line) for line in reversed(self.lines)])
 
     def drawn_m(self, along_m: float) -> float:
         return float(np.interp(along_m, self.joints_m, self._drawn_m))
@@ -77,12 +79,16 @@ class Course:
     def passes(self, at: Point) -> bool:
         return bool(distances_px(self._edges, at)[0].min() <= ON_TRACK_M)
 
+    def runs_as(self, line: Line) -> bool:
+        """Whether it runs the way that one of its lines was drawn."""
+        return line in self.lines
+
     def allows(self, along_m: float) -> bool:
-        """Whether trains may run the way of the course there."""
+        """Whether trains may run the way of the alignment there."""
         number = min(bisect_right(self.joints_m, along_m), len(self.lines)) - 1
         return self.lines[number].direction != "backward"
 
-    def part(self, start_m: float, end_m: float) -> "Course":
+    def part(self, start_m: float, end_m: float) -> "Alignment":
         """It runs from the start to the end, whichever way that is."""
         if end_m < start_m:
             return self.part(end_m, start_m).reversed()
@@ -97,7 +103,7 @@ class Course:
                 found.append(replace(line, points=points, length_m=stated_m))
         if not found:
             raise InputError("move along the track")
-        return Course(found)
+        return Alignment(found)
 
     def beside(self, left_m: float) -> Polyline:
         line = shapely.LineString(self.shape.points)
@@ -117,22 +123,24 @@ class Course:
         return sum(line.gradient_permille * real_length_m(line) for line in self.lines) / 1000
 
 
-class Courses:
-    """The courses of one set of lines."""
+class Alignments:
+    """The alignments of one set of lines."""
 
     def __init__(self, lines: tuple[Line, ...]) -> None:
-        self._lines = [line for line in lines if Polyline(line.points).length_m > 2 * TOUCH_M]
+        self._lines = [line for line in lines if _is_track(line)]
         tips = [line.points[i] for line in self._lines for i in (0, -1)]
         self._tips = np.array(tips, float).reshape(-1, 2)
-        self._known: dict[int, Course] = {}
+        self._known: dict[int, Alignment] = {}
 
-    def through(self, line: Line) -> Course:
+    def through(self, line: Line) -> Alignment:
         """It runs the way of this line. It ends where its track ends, or joins as a branch."""
+        if not _is_track(line):
+            raise InputError(f"line {line.name} is too short to be track")
         if line.id not in self._known:
             seen = {line.id}
             after = list(self._onward(line, seen))
             before = [turned(other) for other in self._onward(turned(line), seen)]
-            self._known[line.id] = Course([*reversed(before), line, *after])
+            self._known[line.id] = Alignment([*reversed(before), line, *after])
         return self._known[line.id]
 
     def _onward(self, line: Line, seen: set[int]) -> Iterator[Line]:
@@ -147,11 +155,15 @@ class Courses:
             seen.add(best.id)
             yield (line := best)
 
-    def longest(self) -> Course | None:
+    def longest(self) -> Alignment | None:
         lines = sorted(self._lines, key=real_length_m, reverse=True)[:_MAIN_CANDIDATES]
         # Of two tracks that are all but equal, the first drawn stays the longest.
-        courses = map(self.through, sorted(lines, key=lambda line: line.id))
-        return max(courses, key=lambda course: round(course.length_m), default=None)
+        alignments = map(self.through, sorted(lines, key=lambda line: line.id))
+        return max(alignments, key=lambda alignment: round(alignment.length_m), default=None)
+
+
+def _is_track(line: Line) -> bool:
+    return any(math.dist(line.points[0], point) > 2 * TOUCH_M for point in line.points[::-1])
 
 
 def _straight_on(leg: Line, legs: list[Line]) -> Line | None:
@@ -166,11 +178,11 @@ def _straight_on(leg: Line, legs: list[Line]) -> Line | None:
 
 
 @lru_cache(maxsize=2)
-def courses_of(lines: tuple[Line, ...]) -> Courses:
-    return Courses(lines)
+def alignments_of(lines: tuple[Line, ...]) -> Alignments:
+    return Alignments(lines)
 
 
-def course_at(layout: Layout, at: Point, towards: Point | None = None) -> Course:
+def alignment_at(layout: Layout, at: Point, towards: Point | None = None) -> Alignment:
     """The one through a point on the track. At a switch, the one that passes nearest `towards`."""
     hits = Hits(layout)
     near = np.flatnonzero(distances_px(hits.edges, at)[0] <= ON_TRACK_M)
@@ -178,18 +190,18 @@ def course_at(layout: Layout, at: Point, towards: Point | None = None) -> Course
     if not lines:
         raise InputError(f"there is no track at x {at[0]:.0f}, y {at[1]:.0f}")
 
-    def misses_m(course: Course) -> tuple[float, float]:
-        apart_m = (course.shape.nearest(point)[0] for point in (at, towards or at))
-        return round(sum(apart_m), 2), -course.length_m
+    def misses_m(alignment: Alignment) -> tuple[float, float]:
+        apart_m = (alignment.shape.nearest(point)[0] for point in (at, towards or at))
+        return round(sum(apart_m), 2), -alignment.length_m
 
-    return min(map(courses_of(layout.lines).through, lines), key=misses_m)
+    return min(map(alignments_of(layout.lines).through, lines), key=misses_m)
 
 
 @lru_cache(maxsize=2)
-def main_line(layout: Layout) -> Course | None:
-    """The longest course, from left to right. Kilometres count along it."""
-    course = courses_of(layout.lines).longest()
-    if course is None:
+def main_line(layout: Layout) -> Alignment | None:
+    """The longest alignment, from left to right. Kilometres count along it."""
+    alignment = alignments_of(layout.lines).longest() if len(layout.lines) <= _MOST_LINES else None
+    if alignment is None:
         return None
-    way_deg = heading_deg(course.shape.points[0], course.shape.points[-1])
-    return course.reversed() if angle_deg(way_deg, main_axis_deg(layout)) > 90 else course
+    way_deg = heading_deg(alignment.shape.points[0], alignment.shape.points[-1])
+    return alignment.reversed() if angle_deg(way_deg, main_axis_deg(layout)) > 90 else alignment
