@@ -155,11 +155,14 @@ class Alignments:
             seen.add(best.id)
             yield (line := best)
 
-    def longest(self) -> Alignment | None:
-        lines = sorted(self._lines, key=real_length_m, reverse=True)[:_MAIN_CANDIDATES]
-        # Of two tracks that are all but equal, the first drawn stays the longest.
-        alignments = map(self.through, sorted(lines, key=lambda line: line.id))
-        return max(alignments, key=lambda alignment: round(alignment.length_m), default=None)
+    def foremost(self) -> Alignment | None:
+        def weight(*lines: Line) -> int:
+            return round(sum(real_length_m(line) * line.limit_kmh for line in lines) / 100)
+
+        lines = sorted(self._lines, key=weight, reverse=True)[:_MAIN_CANDIDATES]
+        # Of two tracks that are all but equal, the first drawn is taken.
+        found = map(self.through, sorted(lines, key=lambda line: line.id))
+        return max(found, key=lambda alignment: weight(*alignment.lines), default=None)
 
 
 def _is_track(line: Line) -> bool:
@@ -199,8 +202,8 @@ def alignment_at(layout: Layout, at: Point, towards: Point | None = None) -> Ali
 
 @lru_cache(maxsize=2)
 def main_line(layout: Layout) -> Alignment | None:
-    """The longest alignment, from left to right. Kilometres count along it."""
-    alignment = alignments_of(layout.lines).longest() if len(layout.lines) <= _MOST_LINES else None
+    """The alignment that is longest and fastest, from left to right. Kilometres count along it."""
+    alignment = alignments_of(layout.lines).foremost() if len(layout.lines) <= _MOST_LINES else None
     if alignment is None:
         return None
     way_deg = heading_deg(alignment.shape.points[0], alignment.shape.points[-1])

@@ -14,7 +14,7 @@ from railcap_gui.report.building import build
 from railcap_gui.report.choices import PAPERS, Choices
 from railcap_gui.report.document import Chapter, Document, Part, listing
 from railcap_gui.report.pdf import pdf_bytes
-from railcap_gui.report.strips import Strips, cut_into_strips
+from railcap_gui.report.strips import Strips, views_of
 from railcap_gui.study.model import Alternative, Study
 from railcap_gui.tracknet.derived import Derived
 from tests.drawings import case, crossover, draw, line
@@ -124,8 +124,9 @@ def test_strips_show_every_point(layout, several, turn_deg):
         tuple((x * cos - y * sin, x * sin + y * cos) for x, y in one.points) for one in layout.lines
     ]
     layout = draw(*(line("", *own) for own in points))
-    strips = cut_into_strips([Derived(layout)], (700, 800))
-    assert (len(strips) > 1) == several
+    ((plan, strips),) = views_of([Derived(layout)], (700, 800))
+    layout = plan.layout
+    assert (len(strips) > 1) == several != plan.to_scale
     seen = np.zeros(len(points_of(layout)), bool)
     for view, _ in strips:
         assert view.size[1] <= 801
@@ -142,7 +143,8 @@ def test_a_large_station_has_strips_and_a_picture_for_each_area(
     pages = pages_of(path)
     text = "".join(pages)
     assert len(pages) < 20
-    assert "Track plan, strip 3 of" in text
+    (page,) = (page for page in pages if "Track plan, strip" in page)
+    assert page.count("Schematic, not to scale") == 2
     assert text.count("Locking table: Area") == len(
         study.inputs(study.alternatives[0]).derived.areas
     )
@@ -163,12 +165,28 @@ def test_colours_stay_apart_in_grey():
         assert min(b - a for a, b in pairwise([*greys, 255])) >= 18
 
 
-def test_a_station_on_a_long_line_gets_a_strip_of_its_own():
+def test_a_station_on_a_long_line_is_shown_large():
     layout = draw(
         line("west", (-9000, 0), (0, 0)), line("east", (720, 0), (9000, 0)), onto=ladder_line(6)
     )
-    strips = cut_into_strips([Derived(layout)], (700, 800))
-    assert max(strip.view.px_per_m for strip in strips) > 0.4
+    ((_, (strip,)),) = views_of([Derived(layout)], (700, 800))
+    assert strip.view.px_per_m > 0.25
+
+
+def test_a_long_branch_does_not_turn_six_tracks_into_a_bar():
+    ((plan, (strip,)),) = views_of([Derived(case("report-branch"))], (700, 800))
+    rows_px = sorted(strip.view.to_px(one.at)[1] for one in plan.layout.stops)
+    assert len(rows_px) == 6 and min(np.diff(rows_px)) > 14
+
+
+def test_no_throat_of_koeln_is_cut(data):
+    derived = Derived(open_study(data / "osm" / "koeln_hbf.osm").alternatives[0].layout)
+    ((plan, strips),) = views_of([derived], (700, 800))
+    cuts = {joint[0][0] for strip in strips for joint in strip.joints}
+    largest = sorted(derived.areas, key=lambda area: len(area.nodes))[-3:]
+    for area in largest:
+        xs = [plan.net.nodes[node].at[0] for node in area.nodes]
+        assert cuts and not any(min(xs) < x < max(xs) for x in cuts)
 
 
 def test_removed_track_is_in_view_when_the_baseline_is_not_reported(qapp):
