@@ -190,11 +190,15 @@ class _Frame:
     def _post(self, at: Point, text: str) -> None:
         """Its number stands clear of the tracks, at the end of a thin line."""
         painter, colour = self.painter, mixed(self.theme.faint, self.theme.paper, 0.45)
-        for gap_px, way in product((12, 22, 36, 54), (1, -1)):
-            if self.space.label(painter, at, text, self.theme.faint, [(0, way)], gap_px, 9):
-                post = np.array([[at, (at[0], at[1] + way * (gap_px - 2))]])
-                lines.draw_edges(painter, post, colour, 1.0)
-                return
+        x, y = at
+        for way in (1, -1):
+            for gap_px in (12, 22, 36, 54):
+                top = min(y + way * 4, y + way * (gap_px - 4))
+                if not self.space.is_free(x - 1, top, 2, gap_px - 8, on_track=True):
+                    break
+                if self.space.label(painter, at, text, self.theme.faint, [(0, way)], gap_px, 9):
+                    lines.draw_edges(painter, np.array([[at, (x, y + way * (gap_px - 2))]]), colour, 1)
+                    return
 
     def _away_from_twin(self, at: Point, outwards: Point) -> list[Point]:
         """The two ends of a double line are named on their own sides, or one name would do both."""

@@ -92,7 +92,14 @@ class Space:
     def claim(
         self, x: float, y: float, width: float, height: float, on_track: bool = False
     ) -> bool:
-        """Takes a rectangle if it is free and within the picture."""
+        """Takes a rectangle if it is free."""
+        free = self.is_free(x, y, width, height, on_track)
+        if free:
+            self.take(x, y, width, height)
+        return free
+
+    def is_free(self, x: float, y: float, width: float, height: float, on_track: bool) -> bool:
+        """And within the picture."""
         if x < 0 or y < 0 or x + width > self.size[0] or y + height > self.size[1]:
             return False
         rows, mask = self._cells(x, y, width, height)
@@ -100,8 +107,6 @@ class Space:
         for row in rows:
             if taken[row] & mask or (not on_track and track[row] & mask):
                 return False
-        for row in rows:
-            taken[row] |= mask
         return True
 
     def beside(

@@ -65,9 +65,12 @@ def find_columns(skeleton: Skeleton, rows: Rows, remembered: dict[int, int]) -> 
     least: dict[tuple[Corner, Corner], int] = {}
     signalled = {place.node for place in skeleton.net.signals}
     stops = {track.node: _room_for(track) for track in skeleton.net.tracks}
+    stretches: list[tuple[Point, Corner, Corner]] = []
     for number, link, _ in skeleton.drawn_links():
         first, second = sorted(darts_of(number), key=skeleton.way, reverse=True)
         start, end = approaches[first][-1], approaches[second][-1]
+        named = (node for node, _ in skeleton.joints(link) if node in stops)
+        stretches += [(skeleton.net.nodes[node].at, start, end) for node in named]
         diagonal = rows.links[number] % ROW != 0
         least[start, end] = 0 if diagonal else _room(skeleton, link, signalled, stops)
         if least[start, end] == _BETWEEN_SWITCHES:
@@ -79,6 +82,7 @@ def find_columns(skeleton: Skeleton, rows: Rows, remembered: dict[int, int]) -> 
         problem.shrink(end.unknown, start.unknown, pull)
     _keep_order(skeleton, problem, approaches, rank, least)
     _keep_abreast(skeleton, problem)
+    _keep_stations_together(problem, stretches)
     for number, column in remembered.items():
         problem.near(number + 1, ZERO, column, _REMEMBERED)
     values = problem.solve()
@@ -157,3 +161,14 @@ def _keep_abreast(skeleton: Skeleton, problem: Differences) -> None:
             problem.near(ends[i] + 1, ends[j] + 1, 0, 12)
     for first, second in skeleton.ties:
         problem.near(first + 1, second + 1, 0, 3)
+
+
+def _keep_stations_together(
+    problem: Differences, stretches: list[tuple[Point, Corner, Corner]]
+) -> None:
+    """Station tracks whose stops are truly abreast share a platform's length of the picture."""
+    places = [at for at, _, _ in stretches]
+    for (_, start, _), near in zip(stretches, nearby(places, places, _ABREAST_M), strict=True):
+        for _, _, end in (stretches[other] for other in near[1:5]):
+            gap = math.ceil(_FOR_STOP[True] + start.more - end.more)
+            problem.at_least(end.unknown, start.unknown, gap, 6)
