@@ -1,7 +1,6 @@
 """Paints a whole drawing with its overlay, for the canvas and for reports alike."""
 
 import math
-from itertools import product
 
 import numpy as np
 from PySide6.QtCore import QRectF
@@ -197,7 +196,9 @@ class _Frame:
                 if not self.space.is_free(x - 1, top, 2, gap_px - 8, on_track=True):
                     break
                 if self.space.label(painter, at, text, self.theme.faint, [(0, way)], gap_px, 9):
-                    lines.draw_edges(painter, np.array([[at, (x, y + way * (gap_px - 2))]]), colour, 1)
+                    lines.draw_edges(
+                        painter, np.array([[at, (x, y + way * (gap_px - 2))]]), colour, 1
+                    )
                     return
 
     def _away_from_twin(self, at: Point, outwards: Point) -> list[Point]:

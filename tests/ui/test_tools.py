@@ -12,6 +12,7 @@ from railcap_gui.settings import DrawingSettings
 from railcap_gui.tracknet.derived import Derived
 from railcap_gui.tracknet.remedies import remedies
 from railcap_gui.ui.features.drawing import TOOLS
+from railcap_gui.ui.features.naming_ends import EndNamer
 from tests.drawings import crossover, draw, end, line, signal, stop
 from tests.ui.hand import CTRL, RIGHT, SHIFT
 from tests.ui.tutorial import tutorial
@@ -222,6 +223,28 @@ def test_place_signals_keeps_to_what_is_new_or_selected(on):
     hand.keys("Shift+S")
     assert all(550 < s.at[0] <= 1000 for s in hand.session.layout.signals[4:])
     assert len(hand.session.layout.signals) == 9
+
+
+def test_both_ends_of_a_double_line_are_named_at_once_in_every_alternative(on, messages):
+    hand = on(STATION)
+    hand.keys("Ctrl+T")
+    namer = hand.window.feature(EndNamer)
+
+    def ends():
+        return [
+            {e.at[1]: (e.name, e.group, e.direction) for e in one.layout.ends if e.at[0] < 200}
+            for one in hand.session.study.alternatives
+        ]
+
+    hand.double_click((100, 0))
+    hand.fill(namer.name, "S")
+    assert 'the name "s" is in use' in messages[-1].lower() and ends() == [{}, {}]
+    hand.fill(namer.name, "West")
+    assert ends() == [{0: ("West in", "West", "in"), 4.5: ("West out", "West", "out")}] * 2
+    hand.double_click((100, 4.5))
+    namer.side.setCurrentIndex(1)
+    hand.fill(namer.name, "West")
+    assert ends() == [{4.5: ("West in", "West", "in"), 0: ("West out", "West", "out")}] * 2
 
 
 def test_what_is_attached_follows_a_dragged_track(on):

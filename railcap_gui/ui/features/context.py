@@ -12,6 +12,7 @@ from railcap_gui.layout import parts
 from railcap_gui.layout.model import Layout, Signal
 from railcap_gui.tracknet import marking
 from railcap_gui.tracknet.topology import Meeting, Node
+from railcap_gui.ui.features.naming_ends import EndNamer
 from railcap_gui.ui.inspector import changes
 from railcap_gui.ui.inspector.connections import ConnectionsDialog
 from railcap_gui.ui.tools.base import Pointer
@@ -73,6 +74,7 @@ class ContextMenu:
         )
 
     def _end(self, node: Node) -> None:
+        self._add("Name…", partial(self.window.feature(EndNamer).ask, node))
         change = partial(marking.with_end, self.session.layout, node)
         self._edit("Boundary", partial(change, "boundary"), node.kind == "boundary")
         self._edit("Buffer stop", partial(change, "buffer"), node.kind == "buffer")
