@@ -2,14 +2,14 @@
 
 from dataclasses import replace
 
-from railcap_gui.analyses.base import Inputs
 from railcap_gui.analyses.result import Figure, Result
 from railcap_gui.analyses.speed_chart import journey, profile_json, speed_chart, traces_of
 from railcap_gui.errors import InputError
 from railcap_gui.traffic.blocking import TimingSettings
-from railcap_gui.traffic.halts import courses_of
+from railcap_gui.traffic.inputs import Inputs
 from railcap_gui.traffic.model import TrafficRow
-from railcap_gui.traffic.running import Profile, run_profile
+from railcap_gui.traffic.running import Profile, run_profile, with_allowance
+from railcap_gui.traffic.stop_positions import courses_of
 from railcap_gui.traffic.trains import class_named
 
 
@@ -27,7 +27,7 @@ def running_time(inputs: Inputs, start: str, end: str, class_name: str, standing
     if lost := inputs.not_carried():
         raise InputError(f'class "{train.name}" cannot run from {start} to {end}: {lost[0][1]}')
     net, movement = inputs.derived.net, inputs.movements.carried[0]
-    path, (courses, _) = movement.path, courses_of(net, movement, stops=False)
+    path, (courses, _) = movement.path, courses_of(movement.path)
     if standing:
         courses[0].start_m = 0.0
         end_m = net.length_m(path.runs[-1].steps)
@@ -42,7 +42,8 @@ def running_time(inputs: Inputs, start: str, end: str, class_name: str, standing
             course.start_m or 0.0,
             course.offsets_m[-1] if course.end_m is None else course.end_m,
         )
-        run = run_profile(net, course.steps, train, span_m, halts, stretch)
+        run = run_profile(net, course.steps, train, span_m, halts)
+        run = with_allowance(run, (stretch - 1) * run.moving_s)
         runs.append(run.shifted(runs[-1].samples[-1].time_s + reversal_s if runs else 0.0))
     running_s = runs[-1].samples[-1].time_s
     allowance_s = sum(run.moving_s for run in runs) * (1 - 1 / stretch)

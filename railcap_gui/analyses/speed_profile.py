@@ -2,7 +2,6 @@
 
 from itertools import pairwise
 
-from railcap_gui.analyses.base import Inputs
 from railcap_gui.analyses.result import (
     Axis,
     Box,
@@ -17,28 +16,30 @@ from railcap_gui.analyses.result import (
 from railcap_gui.analyses.speed_chart import journey, profile_json, speed_chart, traces_of
 from railcap_gui.analyses.strokes import path_highlight
 from railcap_gui.errors import InputError
-from railcap_gui.traffic.blocking import Timer, TimingSettings, headway_s
-from railcap_gui.traffic.movements import NotCarried, movement_of
+from railcap_gui.tracknet.steps import segment_of
+from railcap_gui.traffic.inputs import Inputs
+from railcap_gui.traffic.occupation import minimum_headway
 from railcap_gui.traffic.running import offsets_m
-from railcap_gui.traffic.trains import train_of
 
 
 def speed_profile(inputs: Inputs, index: int) -> Result:
-    row, net = inputs.traffic[index], inputs.derived.net
-    movement = movement_of(inputs.derived, index, row, train_of(row, inputs.classes))
-    if isinstance(movement, NotCarried):
-        raise InputError(f"{row.name} cannot run: {movement.reason}")
-    timing = Timer(inputs.derived, inputs.settings.get(TimingSettings)).timetabled(movement)
-    late_s, timing = timing.late_s, timing.shifted(-timing.entry_s)
+    for lost in inputs.movements.not_carried:
+        if lost.index == index:
+            raise InputError(f"{lost.name} cannot run: {lost.reason}")
+    movement = next(m for m in inputs.movements.carried if m.index == index)
+    row, net, schedule = movement.row, inputs.derived.net, inputs.schedule(movement)
+    late_s, timing = schedule.short_s, schedule.timing.shifted(-schedule.timing.entry_s)
+    blocks = {(time.stage, time.section): time for time in timing.by_stage}
+    headway = minimum_headway(timing.blocking_times, timing.blocking_times)
     traces = traces_of(timing.runs, timing.exit_s)
     times = [(at_m, time_s) for at_m, time_s, _ in journey(traces)]
     boxes: list[Box] = []
     for number, (run, _, shift_m) in enumerate(traces):
-        places = dict(zip(run.steps, pairwise(offsets_m(net, run.steps)), strict=True))
-        for block in timing.blocks:
-            stage = movement.stages[block.stage]
-            if stage.run == number and block.resource >= 0 and block.step in places:
-                a, b = (at_m + shift_m for at_m in places[block.step])
+        places = pairwise(offsets_m(net, run.steps))
+        for position, stage in ((n, s) for n, s in enumerate(movement.stages) if s.run == number):
+            for step, span_m in zip(stage.steps, places, strict=False):
+                block = blocks[position, inputs.derived.sections.of[segment_of(step)]]
+                a, b = (at_m + shift_m for at_m in span_m)
                 hint = f"{stage.name}: {block.start_s:.0f} to {block.end_s:.0f} s"
                 if boxes and (boxes[-1].hint, boxes[-1].x[1]) == (hint, a):
                     a = boxes.pop().x[0]
@@ -46,7 +47,7 @@ def speed_profile(inputs: Inputs, index: int) -> Result:
 
     stages = []
     for number, stage in enumerate(movement.stages):
-        held = [block for block in timing.blocks if block.stage == number]
+        held = [block for block in blocks.values() if block.stage == number]
         start_s, end_s = min(b.start_s for b in held), max(b.end_s for b in held)
         stages.append((stage.name, net.length_m(stage.steps), start_s, end_s, end_s - start_s))
     columns = [Column("Route"), Column("Length", "m")]
@@ -70,7 +71,7 @@ def speed_profile(inputs: Inputs, index: int) -> Result:
             Figure(
                 "headway_s",
                 "Headway",
-                headway_s(timing, timing),
+                headway.time_s if headway else None,
                 "s",
                 hint="To the next train of this row",
             ),

@@ -60,3 +60,23 @@ def resource_marks(
         [Stroke(net.segments[r].points, category) for r in held if r >= 0],
         [Marker(net.nodes[~r].at, category, hint=net.nodes[~r].label) for r in held if r < 0],
     )
+
+
+def section_marks(
+    net: Topology,
+    resources: Iterable[int],
+    category: int = 0,
+    value: float | None = None,
+    label: str = "",
+    hint: str = "",
+) -> tuple[list[Stroke], list[Marker]]:
+    """One section, labelled once: on its longest piece."""
+    strokes, markers = resource_marks(net, resources)
+    strokes.sort(key=lambda stroke: -Polyline(stroke.points).length_m)
+    return (
+        [
+            Stroke(stroke.points, category, value, "" if i else label, hint=hint)
+            for i, stroke in enumerate(strokes)
+        ],
+        [Marker(marker.at, category, value, label, hint) for marker in markers],
+    )

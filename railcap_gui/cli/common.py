@@ -11,7 +11,6 @@ from typing import Any, NoReturn
 
 import msgspec
 
-from railcap_gui.analyses.base import Inputs
 from railcap_gui.analyses.result import Result
 from railcap_gui.cli.output import say
 from railcap_gui.errors import InputError
@@ -21,6 +20,7 @@ from railcap_gui.files.options import METRES_PER_UNIT
 from railcap_gui.report.text import result_text
 from railcap_gui.settings import InterlockingSettings, Section
 from railcap_gui.study.model import Alternative, Study
+from railcap_gui.traffic.inputs import Inputs
 from railcap_gui.traffic.model import TrafficRow
 
 

@@ -4,9 +4,8 @@ import argparse
 from dataclasses import replace
 from pathlib import Path
 
-from railcap_gui.analyses.base import Inputs
 from railcap_gui.analyses.junction import summary
-from railcap_gui.analyses.junction.problem import flow_names, missing_from, nearest
+from railcap_gui.analyses.junction.problem import flow_names, missing_from
 from railcap_gui.analyses.junction.settings import Connection, JunctionSettings
 from railcap_gui.analyses.speed_profile import speed_profile
 from railcap_gui.cli import common
@@ -16,6 +15,8 @@ from railcap_gui.files.grid import read_grids
 from railcap_gui.files.matrices import conflict_table, interval_matrix
 from railcap_gui.files.traffic_table import read_traffic
 from railcap_gui.layout.model import Layout
+from railcap_gui.traffic.inputs import Inputs
+from railcap_gui.wording import nearest
 
 
 def _time_of_day(text: str) -> float | None:

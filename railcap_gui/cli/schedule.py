@@ -2,8 +2,8 @@
 
 import argparse
 
-from railcap_gui.analyses.scheduling import ANALYSIS
-from railcap_gui.analyses.scheduling.settings import ScheduleSettings
+from railcap_gui.analyses.schedule import ANALYSIS
+from railcap_gui.analyses.schedule.settings import ScheduleSettings
 from railcap_gui.cli import common
 from railcap_gui.progress import no_progress
 

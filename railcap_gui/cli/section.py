@@ -5,14 +5,14 @@ from pathlib import Path
 
 from msgspec.structs import replace
 
-from railcap_gui.analyses.base import Inputs
 from railcap_gui.analyses.result import Result
 from railcap_gui.analyses.section import summary
-from railcap_gui.analyses.section.choices import SectionSettings
+from railcap_gui.analyses.section.settings import SectionSettings
 from railcap_gui.cli import common
 from railcap_gui.errors import InputError
 from railcap_gui.files import cells
 from railcap_gui.layout.model import Layout
+from railcap_gui.traffic.inputs import Inputs
 
 
 def _share(text: str) -> float:

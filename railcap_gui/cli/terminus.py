@@ -2,8 +2,8 @@
 
 import argparse
 
-from railcap_gui.analyses.scheduling import TERMINUS
-from railcap_gui.analyses.scheduling.settings import TerminusSettings
+from railcap_gui.analyses.terminus import TERMINUS
+from railcap_gui.analyses.terminus.settings import TerminusSettings
 from railcap_gui.cli import common
 from railcap_gui.progress import no_progress
 

@@ -3,12 +3,13 @@
 from collections.abc import Callable, Collection, Iterable, Iterator
 from dataclasses import dataclass
 
-from railcap_gui.analyses.junction.problem import as_spelt, nearest
+from railcap_gui.analyses.junction.problem import as_spelt
 from railcap_gui.analyses.junction.settings import MAX_INTERVAL_MIN, ConflictTable, Interval
 from railcap_gui.errors import InputError
 from railcap_gui.files import cells
 from railcap_gui.files.grid import Grid, Row, column_letters
 from railcap_gui.files.tables import HEADER_WITHIN_ROWS
+from railcap_gui.wording import nearest
 
 _CONFLICT = frozenset(("x", "×", "1", "yes", "true"))
 _COMPATIBLE = frozenset(("", "0", "no", "false"))

@@ -8,7 +8,7 @@ from pathlib import Path
 
 from msgspec.structs import replace
 
-from railcap_gui.analyses.section.choices import Occupation
+from railcap_gui.analyses.section.settings import Occupation
 from railcap_gui.files import cells
 from railcap_gui.files.grid import read_grids
 from railcap_gui.files.tables import Column, Table, find_table, listed

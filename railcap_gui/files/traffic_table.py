@@ -11,7 +11,8 @@ from railcap_gui.files import cells
 from railcap_gui.files.grid import PASTED, Row, parse_grids, read_grids
 from railcap_gui.files.tables import Column, Table, find_table, listed
 from railcap_gui.files.text import write_atomically
-from railcap_gui.traffic.model import TrafficRow, names_in
+from railcap_gui.tracknet.places import names_in
+from railcap_gui.traffic.model import TrafficRow
 
 MAX_TRAFFIC_ROWS = 20_000
 MAX_TRAINS = 100_000

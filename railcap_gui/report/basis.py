@@ -6,7 +6,7 @@ from typing import Any
 
 import msgspec
 
-from railcap_gui.analyses.base import Analysis, Inputs
+from railcap_gui.analyses.base import Analysis
 from railcap_gui.analyses.result import Column, Table, Value
 from railcap_gui.analyses.train_curves import traction_table
 from railcap_gui.design import comparison
@@ -17,6 +17,7 @@ from railcap_gui.settings import InterlockingSettings, Section, titled_settings
 from railcap_gui.study.model import Study
 from railcap_gui.traffic.blocking import TimingSettings
 from railcap_gui.traffic.classes import NO_CLASS
+from railcap_gui.traffic.inputs import Inputs
 from railcap_gui.traffic.trains import class_named
 
 _TIMING = (

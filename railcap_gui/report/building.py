@@ -4,7 +4,7 @@ from collections.abc import Iterator, Mapping
 from datetime import date
 
 from railcap_gui import __version__
-from railcap_gui.analyses.base import Inputs, analyses
+from railcap_gui.analyses.base import analyses
 from railcap_gui.analyses.result import Column, Overlay, Table
 from railcap_gui.design.comparison.cost import CostSettings
 from railcap_gui.design.comparison.difference import changes_table, difference
@@ -25,6 +25,7 @@ from railcap_gui.report.document import (
 )
 from railcap_gui.report.findings import summary_chapter
 from railcap_gui.study.model import Alternative, Study
+from railcap_gui.traffic.inputs import Inputs
 
 Outcomes = Mapping[tuple[int, str], Outcome]
 """By an alternative's id and an analysis's key."""

@@ -4,12 +4,12 @@ from dataclasses import dataclass, replace
 
 import msgspec
 
-from railcap_gui.analyses.base import Inputs
 from railcap_gui.errors import InputError
 from railcap_gui.layout.model import Layout, Record
 from railcap_gui.layout.underlay import Underlay
 from railcap_gui.settings import Settings
 from railcap_gui.traffic.classes import DEFAULT_CLASSES, TrainClass
+from railcap_gui.traffic.inputs import Inputs
 from railcap_gui.traffic.model import TrafficRow
 
 

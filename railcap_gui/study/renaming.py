@@ -12,7 +12,8 @@ from railcap_gui.errors import InputError
 from railcap_gui.layout.model import End, Layout, Mark, NodeName, Signal, Stop
 from railcap_gui.settings import Settings
 from railcap_gui.study.model import Study
-from railcap_gui.traffic.model import TrafficRow, names_in
+from railcap_gui.tracknet.places import names_in
+from railcap_gui.traffic.model import TrafficRow
 
 What = Literal["place", "group", "track", "junction"]
 T = TypeVar("T", Signal, End, Stop, Mark, NodeName)

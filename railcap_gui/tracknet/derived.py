@@ -15,6 +15,8 @@ from railcap_gui.tracknet.names import remember_names
 from railcap_gui.tracknet.places import Places
 from railcap_gui.tracknet.problems import Problem
 from railcap_gui.tracknet.routes import Route, RouteSet
+from railcap_gui.tracknet.sections import TrackSections
+from railcap_gui.tracknet.stations import Stations
 from railcap_gui.tracknet.topology import Topology
 
 T = TypeVar("T")
@@ -69,7 +71,15 @@ class Derived:
 
     @cached_property
     def places(self) -> Places:
-        return Places(self.graph)
+        return Places(self.graph, self.stations)
+
+    @cached_property
+    def stations(self) -> Stations:
+        return Stations(self.net)
+
+    @cached_property
+    def sections(self) -> TrackSections:
+        return TrackSections(self.net, self.has_overlaps)
 
     @cached_property
     def route_between(self) -> dict[tuple[int, int], Route]:

@@ -6,8 +6,9 @@ leads to a facing switch lies under several arcs. Primitives are combined by the
 they have in common.
 """
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from functools import cached_property
+from itertools import pairwise
 from typing import Literal, NamedTuple
 
 from railcap_gui.tracknet.primitives import Primitive, cut_into_primitives
@@ -71,6 +72,11 @@ class Tracknet:
             Arc(step, head, length_m, way.branches, rank, primitive)
             for rank, (way, head) in enumerate(ways)
             if net.allows(head) or node.kind == "joint"
+        )
+
+    def branches(self, steps: Sequence[int]) -> int:
+        return sum(
+            arc.branches for a, b in pairwise(steps) for arc in self.onward[a] if arc.head == b
         )
 
     def line_name(self, step: int) -> str:

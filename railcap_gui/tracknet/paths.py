@@ -8,8 +8,11 @@ from typing import NamedTuple
 
 from railcap_gui.tracknet.graph import Arc
 from railcap_gui.tracknet.places import Place
-from railcap_gui.tracknet.routes import SAME_LENGTH_M, RouteSet, arrival_preference
+from railcap_gui.tracknet.routes import RouteSet
+from railcap_gui.tracknet.search import SAME_LENGTH_M, arrival_preference
+from railcap_gui.tracknet.stations import room_m
 from railcap_gui.tracknet.steps import reverse
+from railcap_gui.tracknet.topology import Topology
 
 REVERSAL_S = 120.0
 """Added for each reversal when paths are compared by time: the driver must change ends."""
@@ -27,11 +30,12 @@ class Run:
     """Whether it ends in a reversal away from a station track."""
 
 
-@dataclass(frozen=True, slots=True)
+@dataclass(frozen=True, eq=False)
 class Path:
     origin: Place
     destination: Place
-    via: Place | None
+    vias: tuple[Place, ...]
+    """The station tracks that it was asked to pass, in order."""
     runs: tuple[Run, ...]
     length_m: float
     """As the tracknet paper counts it: track run to reverse counts twice."""
@@ -59,6 +63,8 @@ class PathRules:
     """Allows reversals away from station tracks."""
     platform_reversal: bool = True
     honour_bans: bool = True
+    honour_gauge: bool = True
+    gauge_mm: int | None = None
 
 
 class _Cost(NamedTuple):
@@ -72,8 +78,7 @@ class _Cost(NamedTuple):
 
 class _State(NamedTuple):
     vertex: int
-    passed_via: int
-    """1 + the position of the via that has been passed, 0 before."""
+    passed_vias: int
     route_start: int
     """The start of the route being run if some route from it is banned, otherwise -1."""
 
@@ -93,34 +98,67 @@ def find_path(
     routes: RouteSet,
     origins: Sequence[Place],
     destinations: Sequence[Place],
-    vias: Sequence[Place] = (),
+    vias: Sequence[Sequence[Place]] = (),
     rules: PathRules | None = None,
 ) -> Path | None:
-    """The best path from any origin, by way of any one of the vias, to any destination."""
-    rules = rules or PathRules()
-    if rules.shunting and not rules.quickest:
-        # Any way without shunting beats all with, and is much quicker to find.
-        plain = _Search(routes, vias, replace(rules, shunting=False)).run(origins, destinations)
-        if plain:
-            return plain
-    return _Search(routes, vias, rules).run(origins, destinations)
+    """The best path from any origin to any destination, by one of each group of vias in turn."""
+    rules, net = rules or PathRules(), routes.graph.net
+    gauges_mm = sorted({g for segment in net.segments for g in segment.line.gauges_mm})
+    if len(gauges_mm) > 1 and rules.honour_gauge and not rules.gauge_mm:
+        each = (replace(rules, gauge_mm=gauge_mm) for gauge_mm in gauges_mm)
+        found = (find_path(routes, origins, destinations, vias, one) for one in each)
+        return min(filter(None, found), key=straightness, default=None)
+    # Any path without shunting beats all with, and is much quicker to find.
+    for shunting in (False, True) if rules.shunting and not rules.quickest else (rules.shunting,):
+        for wary in (False, True):
+            search = _Search(routes, vias, replace(rules, shunting=shunting), wary)
+            if not (path := search.run(origins, destinations)):
+                break
+            length_m = rules.train_length_m or 0.0
+            if not any(meets_its_tail(net, run.steps, length_m) for run in path.runs):
+                return path
+    return None
+
+
+def straightness(path: Path) -> tuple[int, int, int, int, float]:
+    """Less is straighter."""
+    return path.shunts, path.reversals, path.irregular, path.branches, round(path.length_m, 1)
+
+
+def meets_its_tail(net: Topology, steps: Sequence[int], length_m: float) -> bool:
+    """Whether the head comes back to a switch or crossing that the train has not yet cleared."""
+    crossed_m: dict[int, float] = {}
+    at_m = 0.0
+    for step in steps:
+        node = net.start_node(step).index
+        if at_m - crossed_m.get(node, -length_m) < length_m - SAME_LENGTH_M:
+            return True
+        crossed_m[node] = at_m
+        at_m += net.segment(step).length_m
+    return False
 
 
 class _Search:
-    def __init__(self, routes: RouteSet, vias: Sequence[Place], rules: PathRules) -> None:
+    """Over states rather than vertices, since bans and vias depend on how a train came."""
+
+    def __init__(
+        self, routes: RouteSet, vias: Sequence[Sequence[Place]], rules: PathRules, wary: bool
+    ) -> None:
+        """Only a `wary` search looks out for the train's own tail, which is slow."""
+        self.wary = wary
         self.routes = routes
         self.graph = routes.graph
         self.net = routes.graph.net
         self.rules = rules
         self.vias = vias
-        self.via_at = {place.node: i + 1 for i, place in enumerate(vias)}
+        self.via_at = [{place.node: place for place in group} for group in vias]
         self.banned: dict[int, set[int]] = {}
         for route in routes.banned if rules.honour_bans else ():
             self.banned.setdefault(route.steps[0], set()).add(route.end_vertex)
         self.turning_points = {
             track.node
             for track in self.net.tracks
-            if rules.platform_reversal and track.clear_length_m >= (rules.train_length_m or 0)
+            if rules.platform_reversal and room_m(track) >= (rules.train_length_m or 0)
         }
 
     def _key(self, cost: _Cost) -> tuple[float, ...]:
@@ -144,7 +182,7 @@ class _Search:
         queue: list[tuple[tuple[float, ...], int, _Move, Place | None]] = []
         for place in origins:
             for vertex in place.starts:
-                state = _State(vertex, self.via_at.get(place.node, 0), self._watch(vertex))
+                state = _State(vertex, self._passed(0, place.node), self._watch(vertex))
                 cost = _Cost(0, 0, int(place.regular == "out"), 0, 0.0, 0.0)
                 move = _Move(None, None, state, cost, place)
                 heapq.heappush(queue, (self._key(cost), next(tickets), move, None))
@@ -156,7 +194,7 @@ class _Search:
             if arrived is not None:
                 return self._path(move, arrived)
             goal = goals.get(move.state.vertex)
-            if goal and move.arc and not move.turned and (move.state.passed_via or not self.vias):
+            if goal and move.arc and not move.turned and move.state.passed_vias == len(self.vias):
                 cost = move.cost._replace(irregular=move.cost.irregular + (goal.regular == "in"))
                 heapq.heappush(queue, (self._key(cost), next(tickets), move, goal))
             for onward in self._moves(move):
@@ -170,7 +208,26 @@ class _Search:
         return vertex if vertex in self.banned else -1
 
     def _usable(self, step: int) -> bool:
-        return not self.rules.electric or self.net.segment(step).line.electrified
+        line, gauge_mm = self.net.segment(step).line, self.rules.gauge_mm
+        if gauge_mm and line.gauges_mm and gauge_mm not in line.gauges_mm:
+            return False
+        return not self.rules.electric or line.electrified
+
+    def _passed(self, passed: int, node: int) -> int:
+        return passed + (passed < len(self.vias) and node in self.via_at[passed])
+
+    def _behind(self, move: _Move) -> list[int]:
+        """The last steps of its run: enough to hold the train."""
+        steps, left_m = [], self.rules.train_length_m or 0.0
+        while move.before and move.arc and not (move.turned or move.arc.stretch) and left_m > 0:
+            steps.append(move.arc.tail)
+            left_m -= move.arc.length_m
+            move = move.before
+        return steps[::-1]
+
+    def _meets_its_tail(self, move: _Move, steps: Sequence[int]) -> bool:
+        length_m = self.rules.train_length_m or 0.0
+        return self.wary and meets_its_tail(self.net, [*self._behind(move), *steps], length_m)
 
     def _moves(self, move: _Move) -> list[_Move]:
         vertex, passed, route_start = move.state
@@ -183,7 +240,9 @@ class _Search:
             if arc.head in self.banned.get(route_start, ()):
                 continue
             watched = self._watch(arc.head) if arc.head in self.routes.ends else route_start
-            state = _State(arc.head, passed or self.via_at.get(node, 0), watched)
+            if arc.head < self.graph.step_count and self._meets_its_tail(move, (vertex, arc.head)):
+                continue
+            state = _State(arc.head, self._passed(passed, node), watched)
             after = _Cost(
                 *cost[:3],
                 cost.branches + arc.branches,
@@ -193,14 +252,14 @@ class _Search:
             moves.append(_Move(move, arc, state, after, move.origin))
             if node in self.turning_points and not self._arrives_on_ban(arc.head, watched):
                 # A train that reverses anywhere but at its via is being shunted.
-                elsewhere = bool(self.vias) and node not in self.via_at
+                elsewhere = bool(self.vias) and not any(node in group for group in self.via_at)
                 if self.rules.shunting or not elsewhere:
                     turned = after._replace(
                         shunts=after.shunts + elsewhere,
                         reversals=after.reversals + 1,
                         time_s=after.time_s + REVERSAL_S,
                     )
-                    back = _State(reverse(vertex), state.passed_via, self._watch(reverse(vertex)))
+                    back = _State(reverse(vertex), state.passed_vias, self._watch(reverse(vertex)))
                     moves.append(_Move(move, arc, back, turned, move.origin, turned=True))
         if self.rules.shunting and move.arc is not None and not move.arc.stretch:
             moves += self._shunts(move)
@@ -222,13 +281,17 @@ class _Search:
             return []
         length_m = self.rules.train_length_m
         stretch = arcs[0].stretch if length_m is None else self._room(arcs[0].tail, length_m, ())
-        if not stretch or not all(map(self._usable, stretch)):
+        if (
+            not stretch
+            or not all(map(self._usable, stretch))
+            or self._meets_its_tail(move, stretch)
+        ):
             return []
         full_m = self.net.length_m(stretch)
         out_m = full_m if length_m is None else length_m
         time_s = sum(self._time_s(s, self.net.segment(s).length_m) for s in stretch)
         time_s -= self._time_s(stretch[-1], full_m - out_m)
-        passed = move.state.passed_via
+        passed = move.state.passed_vias
         cost = move.cost
         moves = []
         for arc in arcs:
@@ -288,9 +351,19 @@ class _Search:
                 runs.append(Run(tuple(steps), skip_m, shunts=shunted))
                 steps, skip_m = [], 0.0
         runs.append(Run(tuple(steps), skip_m))
-        via = self.vias[last.state.passed_via - 1] if self.vias else None
+        vias: list[Place] = []
+        for move in reversed(moves):
+            if move.state.passed_vias > len(vias):
+                node = self.net.end_node(move.arc.tail).index if move.arc else move.origin.node
+                vias.append(self.via_at[len(vias)][node])
         cost = last.cost
         irregular = cost.irregular + (destination.regular == "in")
         return Path(
-            last.origin, destination, via, tuple(runs), cost.length_m, cost.branches, irregular
+            last.origin,
+            destination,
+            tuple(vias),
+            tuple(runs),
+            cost.length_m,
+            cost.branches,
+            irregular,
         )

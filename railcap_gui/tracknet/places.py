@@ -1,11 +1,17 @@
 """The named places of a layout, between which trains run."""
 
 from dataclasses import dataclass
-from difflib import get_close_matches
 from typing import Literal
 
 from railcap_gui.tracknet.graph import Tracknet
+from railcap_gui.tracknet.stations import Stations
 from railcap_gui.tracknet.topology import StationTrack
+from railcap_gui.wording import nearest
+
+
+def names_in(cell: str) -> list[str]:
+    """The alternatives in a `from`, `to` or `via` cell."""
+    return [name.strip() for name in cell.split("|") if name.strip()]
 
 
 @dataclass(frozen=True, slots=True)
@@ -22,7 +28,7 @@ class Place:
 
 
 class Places:
-    def __init__(self, graph: Tracknet) -> None:
+    def __init__(self, graph: Tracknet, stations: Stations) -> None:
         net = graph.net
         self.tracks: dict[str, Place] = {}
         self._named: dict[str, list[Place]] = {}
@@ -49,15 +55,28 @@ class Places:
         for name, members in groups.items():
             if name not in self._named or self._named[name][0] in members:
                 self._named[name] = members
-        for name, place in self.tracks.items():
-            self._named.setdefault(name, [place])
+        self._standing = {name: [place] for name, place in self.tracks.items()}
+        others: dict[str, list[Place]] = {}
+        for track in net.tracks:
+            for alias in track.stop.aliases:
+                others.setdefault(alias, []).append(self.tracks[track.name])
+        for station in stations.all:
+            others.setdefault(station.name, [self.tracks[t.name] for t in station.tracks])
+        self._standing = others | self._standing
+        for name, members in self._standing.items():
+            self._named.setdefault(name, members)
 
-    def names(self) -> list[str]:
-        return list(self._named)
+    def names(self, tracks_only: bool = False) -> list[str]:
+        return list(self._standing if tracks_only else self._named)
+
+    def of(self, cell: str, tracks_only: bool = False) -> list[Place]:
+        """The places that any of the names joined by `|` stands for."""
+        found = (place for name in names_in(cell) for place in self.find(name, tracks_only))
+        return list({(place.kind, place.name): place for place in found}.values())
 
     def find(self, name: str, tracks_only: bool = False) -> list[Place]:
         """The places that a name stands for. Letter case matters only where it tells two apart."""
-        known = {n: [p] for n, p in self.tracks.items()} if tracks_only else self._named
+        known = self._standing if tracks_only else self._named
         if name in known:
             return known[name]
         alike = [other for other in known if other.casefold() == name.casefold()]
@@ -65,8 +84,9 @@ class Places:
 
     def unknown(self, name: str, tracks_only: bool = False) -> str:
         """Says that a name is not known, and which known one is nearest."""
-        known = {n.casefold(): n for n in (self.tracks if tracks_only else self._named)}
-        what = "station track" if tracks_only else "boundary, group, signal or station track"
-        nearest = get_close_matches(name.casefold(), known, n=1, cutoff=0)
-        hint = f'; the nearest name is "{known[nearest[0]]}"' if nearest else ""
-        return f'there is no {what} called "{name}"{hint}'
+        what = (
+            "station or station track"
+            if tracks_only
+            else "boundary, group, signal or station track"
+        )
+        return f'there is no {what} called "{name}"{nearest(name, self.names(tracks_only))}'

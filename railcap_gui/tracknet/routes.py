@@ -1,17 +1,14 @@
 """Routes: the main one between each start and end, and its variants on demand."""
 
-import heapq
 from collections.abc import Iterator
 from dataclasses import dataclass
-from itertools import count
+from functools import cached_property
 
 from railcap_gui.layout.model import RouteRule
-from railcap_gui.tracknet.graph import Arc, Tracknet
+from railcap_gui.tracknet.graph import Tracknet
 from railcap_gui.tracknet.names import natural_key, unique
 from railcap_gui.tracknet.problems import Problem
-
-SAME_LENGTH_M = 0.005
-"""Lengths this close are equal, so that rounding never picks between two like paths."""
+from railcap_gui.tracknet.search import Arcs, Labels, straightest, turned_round, walks
 
 
 @dataclass(frozen=True, slots=True)
@@ -26,17 +23,9 @@ class Route:
     promoted: bool = False
 
 
-def arrival_preference(graph: Tracknet, arc: Arc) -> tuple[int, float, str]:
-    """Chooses between equally good ways to one vertex: the one that arrives straighter.
-
-    Nothing here changes when a drawing is moved, turned, mirrored or drawn in another order.
-    """
-    return arc.branches, round(arc.length_m, 2), graph.line_name(arc.tail)
-
-
 def _trace(
     step: int,
-    best: dict[int, tuple[int, float, Arc]],
+    best: Labels,
     traced: dict[int, tuple[tuple[int, ...], int]],
 ) -> tuple[int, ...]:
     """The steps up to this one. `traced` has an earlier path through a step, and how far along."""
@@ -77,7 +66,8 @@ class RouteSet:
         order = {v: natural_key(name) for v, name in (self.starts | self.ends).items()}
         taken: set[str] = set()
         for start in sorted(self.starts, key=order.__getitem__):
-            best, arrivals = self._search(start)
+            best = straightest(self.graph, self.graph.onward, [start], self.ends)
+            arrivals = {vertex: label for vertex, label in best.items() if vertex in self.ends}
             traced: dict[int, tuple[tuple[int, ...], int]] = {start: ((start,), 1)}
             for end in sorted(arrivals, key=order.__getitem__):
                 branches, length_m, last = arrivals[end]
@@ -92,84 +82,17 @@ class RouteSet:
         for rule in unused.values():
             self._lost(rule, "is no longer a route")
 
-    def _search(
-        self, start: int
-    ) -> tuple[dict[int, tuple[int, float, Arc]], dict[int, tuple[int, float, Arc]]]:
-        """Dijkstra on (branch legs, length): the best arc into each vertex, and into each end."""
-        graph, onward, ends = self.graph, self.graph.onward, self.ends
-        best: dict[int, tuple[int, float, Arc]] = {}
-        queue = [(0, 0.0, start)]
-        done = set()
-        while queue:
-            branches, length_m, vertex = heapq.heappop(queue)
-            if vertex in done:
-                continue
-            done.add(vertex)
-            for arc in onward[vertex]:
-                head = arc.head
-                label = (branches + arc.branches, length_m + arc.length_m, arc)
-                old = best.get(head)
-                if old is not None:
-                    if old[0] == label[0] and abs(old[1] - label[1]) < SAME_LENGTH_M:
-                        if arrival_preference(graph, arc) >= arrival_preference(graph, old[2]):
-                            continue
-                    elif old[:2] < label[:2]:
-                        continue
-                best[head] = label
-                if head not in ends:
-                    heapq.heappush(queue, (label[0], label[1], head))
-        return best, {vertex: label for vertex, label in best.items() if vertex in ends}
-
     def variants(self, route: Route) -> Iterator[Route]:
-        """Every run from the route's start to its end, best first, the main route included.
+        """Every run from the route's start to its end, best first, the main route included."""
+        reached = straightest(self.graph, self._backward, [route.end_vertex], self.ends)
+        to_go = {vertex: label for vertex, label in reached.items() if vertex not in self.ends}
+        names, end = (route.name, route.start, route.end), route.end_vertex
+        for walk in walks(self.graph.onward, route.steps[0], {end}, to_go):
+            yield Route(*names, walk.vertices[:-1], end, walk.length_m, walk.branches)
 
-        Each costs a few steps of search, however many there are in all.
-        """
-        onward = self.graph.onward
-        to_go = self._cost_to_end(route)
-        tickets = count()
-        start = route.steps[0]
-        # Among equals the newest goes first; otherwise 2^40 equal variants would be a wide search.
-        queue: list[tuple[int, float, int, int, float, tuple[int, ...]]] = []
-        queue.append((0, 0.0, 0, 0, 0.0, (start,)))
-        while queue:
-            *_, branches, length_m, vertices = heapq.heappop(queue)
-            if len(vertices) > 1 and vertices[-1] == route.end_vertex:
-                names = route.name, route.start, route.end
-                yield Route(*names, vertices[:-1], route.end_vertex, length_m, branches)
-                continue
-            for arc in reversed(onward[vertices[-1]]):
-                if arc.head == route.end_vertex:
-                    rest = (0, 0.0)
-                elif arc.head in to_go and arc.head not in vertices:
-                    rest = to_go[arc.head]
-                else:
-                    continue
-                so_far = (branches + arc.branches, length_m + arc.length_m)
-                bound = (so_far[0] + rest[0], round(so_far[1] + rest[1], 2))
-                heapq.heappush(queue, (*bound, -next(tickets), *so_far, (*vertices, arc.head)))
-
-    def _cost_to_end(self, route: Route) -> dict[int, tuple[int, float]]:
-        into: dict[int, list[Arc]] = {}
-        seen, stack = {route.steps[0]}, [route.steps[0]]
-        while stack:
-            for arc in self.graph.onward[stack.pop()]:
-                into.setdefault(arc.head, []).append(arc)
-                if arc.head not in seen and arc.head not in self.ends:
-                    seen.add(arc.head)
-                    stack.append(arc.head)
-        costs: dict[int, tuple[int, float]] = {}
-        queue = [(arc.branches, arc.length_m, arc.tail) for arc in into[route.end_vertex]]
-        heapq.heapify(queue)
-        while queue:
-            branches, length_m, vertex = heapq.heappop(queue)
-            if vertex not in costs and vertex != route.steps[0]:
-                costs[vertex] = (branches, length_m)
-                for arc in into.get(vertex, ()):
-                    heapq.heappush(
-                        queue, (branches + arc.branches, length_m + arc.length_m, arc.tail)
-                    )
-        return costs
+    @cached_property
+    def _backward(self) -> Arcs:
+        return turned_round(self.graph.onward)
 
     def turns(self, route: Route) -> tuple[tuple[str, int], ...]:
         """Describes a variant by names alone, so that it outlasts edits to the drawing."""

@@ -1,29 +1,37 @@
-"""Blocking times: from when to when a movement keeps each piece of track to itself.
+"""Blocking times: from when to when a train keeps each track section to itself.
 
-    timer = Timer(derived, settings.get(TimingSettings))
-    timing = timer.timing(movement)             # enters at 0 s
-    timing = timer.timetabled(movement)         # on the clock, from its row
-    headway_s(timing, timer.timing(other))
-
-A stage is locked as a whole, before the train gets to it. Each junction is released as the tail
-clears it, together with the plain track that leads up to it. The plain track after the last
-junction is released when the tail has cleared the end of the stage and its overlap.
+A route is locked as a whole, before the train gets to the approach of its signal. Each junction is
+released as the tail clears it, together with the plain track that leads up to it. The plain track
+after the last junction is released when the tail has cleared the end of the route and its overlap.
 """
 
-from collections.abc import Hashable, Iterable, Mapping
-from dataclasses import dataclass, replace
-from functools import cached_property
-from typing import Annotated, NamedTuple
+from bisect import bisect_left, bisect_right
+from collections.abc import Hashable, Sequence
+from typing import Annotated
 
 from msgspec import Meta
 
 from railcap_gui.settings import Section
 from railcap_gui.tracknet.derived import Derived
 from railcap_gui.tracknet.paths import REVERSAL_S
-from railcap_gui.tracknet.steps import reverse, segment_of
-from railcap_gui.traffic.halts import Call, Course, courses_of
-from railcap_gui.traffic.movements import Movement, Stage
-from railcap_gui.traffic.running import HAIR_M, Profile, offsets_m, run_profile
+from railcap_gui.tracknet.steps import Step, reverse, segment_of
+from railcap_gui.traffic.running import (
+    HAIR_M,
+    Profile,
+    braking_point_m,
+    can_start,
+    offsets_m,
+    run_profile,
+    with_allowance,
+)
+from railcap_gui.traffic.stairways import BlockingTime, Moment, Stairway, Stand
+from railcap_gui.traffic.stop_positions import Course, StopPosition, courses_of
+from railcap_gui.traffic.train_paths import Stage, TrainPath
+
+_DISTANTS_M = ((60.0, 400.0), (100.0, 700.0), (float("inf"), 1000.0))
+"""Up to each line speed in km/h, how far out a distant signal stands."""
+_OWN_SIGNAL_M = 400.0
+"""A train that stands this close to a signal waits for it where it is."""
 
 
 def _meta(title: str, description: str, most: float = 3600) -> Meta:
@@ -37,299 +45,250 @@ class TimingSettings(Section, frozen=True):
     setting_s: Annotated[float, _meta("Route setting (s)", "To set and lock a route")] = 12.0
     sighting_s: Annotated[float, _meta("Sighting (s)", "For the driver to see a signal")] = 12.0
     approach_m: Annotated[
-        float, _meta("Approach (m)", "From the distant to the main signal; none from a stop", 10000)
-    ] = 1000.0
+        Annotated[float, Meta(ge=0, le=10000)] | None,
+        Meta(
+            title="Distant signal (m)",
+            description="Before a main signal that states none. Blank: 400 m where the line speed "
+            "is up to 60 km/h, 700 m up to 100 km/h, and 1,000 m above",
+        ),
+    ] = None
     release_s: Annotated[float, _meta("Release (s)", "To release track that is clear")] = 6.0
     dwell_s: Annotated[
-        float, _meta("Dwell (s)", "At a station track, where the timetable does not say")
+        float, _meta("Dwell (s)", "At a station track, where the traffic does not say")
     ] = 60.0
     reversal_s: Annotated[
-        float, _meta("Reversal (s)", "To change ends, where the timetable does not say")
+        float, _meta("Reversal (s)", "To change ends, where the traffic does not say")
     ] = REVERSAL_S
 
 
-class Block(NamedTuple):
-    """One resource (see `tracknet.locks`), held for one stage."""
-
-    resource: int
-    start_s: float
-    end_s: float
-    stage: int
-    """Position in the movement's stages."""
-    step: int
-    """The step that runs the segment, or that leaves the junction."""
-
-
-@dataclass(frozen=True)
-class Timing:
-    runs: tuple[Profile, ...]
-    """One for each run of the path. A reversal's wait is at the end of the run before it."""
-    blocks: tuple[Block, ...]
-    """In running order, junctions in overlaps included. A resource may occur more than once."""
-    overlaps: tuple[Block, ...]
-    """Plain track in overlaps, which only keeps out opposing trains: see `headway_s`."""
-    entry_s: float
-    """The head passes `from`, or sets off from there."""
-    exit_s: float
-    """The head passes `to`, or comes to rest there."""
-    arrival_s: float | None
-    """At the movement's station track. None without one; equal to departure if it passes."""
-    departure_s: float | None
-    late_s: float = 0.0
-    """How much later than its row says it gets to `to`, since it can run no faster."""
-
-    @property
-    def start_s(self) -> float:
-        return min(block.start_s for block in self.blocks)
-
-    @property
-    def end_s(self) -> float:
-        return max(block.end_s for block in self.blocks)
-
-    @cached_property
-    def spans(self) -> dict[int, tuple[float, float]]:
-        """For each resource, its first start and its last end."""
-        spans: dict[int, tuple[float, float]] = {}
-        for resource, start_s, end_s, _, _ in self.blocks:
-            old = spans.get(resource)
-            spans[resource] = (
-                (min(old[0], start_s), max(old[1], end_s)) if old else (start_s, end_s)
-            )
-        return spans
-
-    def shifted(self, by_s: float) -> "Timing":
-        def moved(blocks: Iterable[Block]) -> tuple[Block, ...]:
-            return tuple(
-                Block(r, a + by_s, b + by_s, stage, step) for r, a, b, stage, step in blocks
-            )
-
-        return Timing(
-            tuple(run.shifted(by_s) for run in self.runs),
-            moved(self.blocks),
-            moved(self.overlaps),
-            self.entry_s + by_s,
-            self.exit_s + by_s,
-            None if self.arrival_s is None else self.arrival_s + by_s,
-            None if self.departure_s is None else self.departure_s + by_s,
-            self.late_s,
-        )
-
-
-def headway_s(first: Timing, second: Timing) -> float | None:
-    """The least that `second` must be shifted by to follow `first`. None if they never meet.
-
-    For two timings that enter at 0 s, that is the time from one entry to the next.
-    """
-    ahead, behind = first.spans, second.spans
-    gaps = [ahead[held][1] - behind[held][0] for held in ahead.keys() & behind.keys()]
-    # A following train's overlap is covered by the clearing time of the stage before it.
-    for overlap in first.overlaps:
-        opposing = (b for b in second.blocks + second.overlaps if _opposed(overlap, b))
-        gaps += (overlap.end_s - block.start_s for block in opposing)
-    for overlap in second.overlaps:
-        gaps += (b.end_s - overlap.start_s for b in first.blocks if _opposed(overlap, b))
-    return max(gaps, default=None)
-
-
-def _opposed(overlap: Block, block: Block) -> bool:
-    return block.resource == overlap.resource and block.step != overlap.step
-
-
 class Timer:
-    """Times movements on one layout. It remembers, so like trains cost no more than one."""
+    """Works out stairways on one layout. It remembers, so like trains cost no more than one."""
 
     def __init__(self, derived: Derived, settings: TimingSettings) -> None:
-        self.net = derived.net
+        self.derived = derived
         self.settings = settings
-        self._known: dict[Hashable, Timing] = {}
+        self._known: dict[Hashable, Stairway] = {}
+        self._courses: dict[TrainPath, tuple[list[Course], list[StopPosition]]] = {}
+        self._signals: dict[TrainPath, dict[int, Stand]] = {}
 
-    def timing(
-        self,
-        movement: Movement,
-        dwell_s: float | None = None,
-        waits: Mapping[int, float] | None = None,
-        stretch: float = 1.0,
-    ) -> Timing:
-        """The quickest run, with `entry_s` at 0.
+    def stairway(
+        self, path: TrainPath, halts: tuple[int, ...] = (), pace: float | None = None
+    ) -> Stairway:
+        """`halts` are among its `signals`, in order.
 
-        `dwell_s` is the whole time stood at the station track, a reversal there included; above 0
-        it halts a train that would pass. `waits` halts it, for so many seconds, at the signal where
-        a stage starts, by the stage's position; before stage 0, use `shifted` instead.
-        `stretch` multiplies the running times.
+        `pace` multiplies the least running times. Without it, the class's allowance is added.
         """
-        path, waits = movement.path, waits or {}
-        key = (
-            (path.runs, path.origin.kind, path.destination.kind, movement.train),
-            (movement.track and movement.track.node, dwell_s, *sorted(waits.items()), stretch),
-        )
+        key = (path, halts, pace or 1 + path.train.allowance_percent / 100)
         if key not in self._known:
-            self._known[key] = self._timing(movement, dwell_s, waits, stretch)
+            signals = [self.signals(path)[stage] for stage in halts]
+            self._known[key] = _Builder(self, path, signals, key[2]).stairway()
         return self._known[key]
 
-    def timetabled(self, movement: Movement) -> Timing:
-        """On the clock, from the row's times. A row without any enters at 0 s.
+    def courses(self, path: TrainPath) -> tuple[list[Course], list[StopPosition]]:
+        if path not in self._courses:
+            self._courses[path] = courses_of(path)
+        return self._courses[path]
 
-        Times are at the station track if the row has a `via`. Without one, the earlier or only time
-        is at `from` and the later one at `to`: the train runs as much slower as it must, or is
-        `late_s` late. But times that can only be meant for a station track are taken so: those
-        of a train that starts, ends or reverses there, or that stops there and cannot run from
-        end to end between them.
-        """
-        row = movement.row
-        times = row.times_s
-        timing = self.timing(movement)
-        if not times:
-            return timing
-        spare_s = times[-1] - times[0] - timing.exit_s if len(times) == 2 else 0.0
-        call = courses_of(self.net, movement, movement.train.stops)[1]
-        named = row.via or not (row.origin and row.destination)
-        if call and (named or call.reverses or (call.halts and spare_s < 0)):
-            if len(times) == 2 and call.halts:
-                timing = self.timing(movement, times[1] - times[0])
-            if row.departure_s is None:
-                return timing.shifted(times[0] - (timing.arrival_s or 0.0))
-            return timing.shifted(times[-1] - (timing.departure_s or 0.0))
-        if spare_s > 0:
-            running_s = self.timing(movement, stretch=2.0).exit_s - timing.exit_s
-            if running_s > 0:
-                timing = self.timing(movement, stretch=1 + spare_s / running_s)
-        return replace(timing.shifted(times[0]), late_s=max(0.0, -spare_s))
+    def signals(self, path: TrainPath) -> dict[int, Stand]:
+        """Where it could be held besides its own stands, by the stage that starts there."""
+        if path not in self._signals:
+            found = self._signals[path] = {}
+            courses, positions = self.courses(path)
+            for number, course in enumerate(courses):
+                stands = [p.at_m for p in positions if p.stands and p.run == number]
+                stands += [] if course.start_m is None else [course.start_m]
+                for stage, steps in course.stages.items():
+                    at_m = course.offsets_m[steps.start]
+                    if (
+                        (course.start_m or 0.0) < at_m < (course.end_m or course.offsets_m[-1])
+                        and not any(-HAIR_M <= at_m - x <= _OWN_SIGNAL_M for x in stands)
+                        and can_start(self.derived.net, course.steps, path.train, at_m)
+                    ):
+                        found[stage] = Stand("signal", number, at_m, stage=stage)
+        return self._signals[path]
 
-    def _timing(
-        self, movement: Movement, dwell_s: float | None, waits: Mapping[int, float], stretch: float
-    ) -> Timing:
-        settings = self.settings
-        courses, call = courses_of(self.net, movement, movement.train.stops or bool(dwell_s))
-        if dwell_s is None:
-            dwell_s = max(settings.dwell_s, settings.reversal_s if call and call.reverses else 0)
-        halts = self._standing(courses, call, dwell_s, waits)
-        profiles: list[Profile] = []
-        for course, stands in zip(courses, halts, strict=True):
-            gone_m = course.offsets_m[-1] + movement.train.length_m
-            gone_m += max(self._overlap_m(movement.stages[stage]) for stage in course.stages)
-            span_m = (
-                -settings.approach_m if course.start_m is None else course.start_m,
-                gone_m if course.end_m is None else course.end_m,
-            )
-            profile = run_profile(self.net, course.steps, movement.train, span_m, stands, stretch)
-            since_s = profiles[-1].samples[-1].time_s if profiles else 0.0
-            if not profiles:
+    def distant_m(self, first: Step, before: Step) -> float:
+        """Of the signal or boundary where a route starts. `before` is the step that leads there."""
+        if self.derived.layout.cab_signalling:
+            return 0.0
+        place = self.derived.graph.signal_at.get(first)
+        for stated_m in (place.signal.distant_m if place else None, self.settings.approach_m):
+            if stated_m is not None:
+                return stated_m
+        limit_kmh = self.derived.net.limit_kmh(before)
+        return next(distant_m for up_to_kmh, distant_m in _DISTANTS_M if limit_kmh <= up_to_kmh)
+
+
+class _Builder:
+    def __init__(self, timer: Timer, path: TrainPath, halts: Sequence[Stand], pace: float) -> None:
+        self.timer, self.path, self.pace = timer, path, pace
+        self.net, self.sections = timer.derived.net, timer.derived.sections
+        self.courses, self.positions = timer.courses(path)
+        self.stands = self._stands(halts)
+        self.places = [(stand.run, stand.at_m) for stand in self.stands]
+        self.runs: list[Profile] = []
+        self.times: dict[tuple[int, int], BlockingTime] = {}
+
+    def _stands(self, halts: Sequence[Stand]) -> list[Stand]:
+        visits = {(p.run, p.at_m): visit for visit, p in enumerate(self.positions) if p.stands}
+        found = []
+        if (start_m := self.courses[0].start_m) is not None:
+            found.append(Stand("start", 0, start_m, visits.pop((0, start_m), None)))
+        for run, course in enumerate(self.courses):
+            last = []
+            if course.end_m is not None:
+                visit = visits.pop((run, course.end_m), None)
+                final = course is self.courses[-1]
+                last.append(Stand("end" if final else "reversal", run, course.end_m, visit))
+            between = [Stand("stop", *at, visit) for at, visit in visits.items() if at[0] == run]
+            between += [stand for stand in halts if stand.run == run]
+            found += sorted(between, key=lambda stand: stand.at_m) + last
+        return found
+
+    def reaches(self, run: int, at_m: float) -> Moment:
+        leg = bisect_left(self.places, (run, at_m - HAIR_M))
+        return Moment(leg, round(self.runs[run].reaches_s(at_m), 3))
+
+    def leaves(self, run: int, at_m: float) -> Moment:
+        leg = bisect_right(self.places, (run, at_m + HAIR_M))
+        return Moment(leg, round(self.runs[run].leaves_s(at_m), 3))
+
+    def stairway(self) -> Stairway:
+        under: list[Step] = []
+        for run, course in enumerate(self.courses):
+            quickest = self._quickest(run, course)
+            profile = with_allowance(quickest, (self.pace - 1) * quickest.moving_s)
+            since_s = self.runs[-1].samples[-1].time_s if run else 0.0
+            if not run:
                 since_s -= profile.leaves_s(course.start_m or 0.0)
-            profiles.append(profile.shifted(since_s))
-        blocks: list[Block] = []
-        overlaps: list[Block] = []
-        under: list[Block] = []
-        for course, profile, stands in zip(courses, profiles, halts, strict=True):
-            under = self._block(movement, course, profile, stands, under, blocks, overlaps)
-        last = courses[-1]
-        return Timing(
-            tuple(profiles),
-            tuple(blocks),
-            tuple(overlaps),
-            0.0,
-            profiles[-1].reaches_s(last.offsets_m[-1] if last.end_m is None else last.end_m),
-            profiles[call.run].reaches_s(call.at_m) if call else None,
-            profiles[call.run].leaves_s(call.at_m) if call else None,
+            self.runs.append(profile.shifted(since_s))
+            under = self._block(run, course, quickest, under)
+        last = self.courses[-1]
+        arrivals = [self.reaches(p.run, p.at_m) for p in self.positions]
+        end = self.reaches(
+            len(self.runs) - 1, last.offsets_m[-1] if last.end_m is None else last.end_m
+        )
+        return Stairway(
+            tuple(self.runs),
+            tuple(self.stands),
+            tuple(self.times.values()),
+            tuple(arrivals),
+            tuple(
+                self.leaves(p.run, p.at_m) if p.stands else arrival
+                for p, arrival in zip(self.positions, arrivals, strict=True)
+            ),
+            self.path.main,
+            Moment(int(self.courses[0].start_m is not None), 0.0),
+            end if last.end_m is None else end._replace(leg=len(self.stands) - 1),
         )
 
-    def _standing(
-        self, courses: list[Course], call: Call | None, dwell_s: float, waits: Mapping[int, float]
-    ) -> list[dict[float, float]]:
-        """For each run, the seconds stood at each place."""
-        found = []
-        for number, course in enumerate(courses):
-            stands = {}
-            if course.start_m is not None:
-                stands[course.start_m] = 0.0
-            if course.end_m is not None:
-                last = number == len(courses) - 1
-                stands[course.end_m] = self.settings.dwell_s if last else self.settings.reversal_s
-            if call and call.halts and call.run == number:
-                stands[call.at_m] = dwell_s
-            for stage, steps in course.stages.items():
-                if stage and stage in waits:
-                    at_m = course.offsets_m[steps.start]
-                    at_m = max(at_m, course.start_m or at_m)
-                    at_m = min(at_m, course.end_m or at_m)
-                    stands[at_m] = stands.get(at_m, 0.0) + waits[stage]
-            found.append(stands)
-        return found
+    def _quickest(self, run: int, course: Course) -> Profile:
+        """From as far out as any approach can start, until the tail has cleared every overlap."""
+        train, stages = self.path.train, self.path.stages
+        start_m, end_m = course.start_m, course.end_m
+        if start_m is None:
+            speed_ms = min(self.net.limit_kmh(course.steps[0]), train.top_speed_kmh) / 3.6
+            distants_m = (self._distant_m(course, steps) for steps in course.stages.values())
+            # On a falling gradient the braking distance may be several times that on the level.
+            start_m = -max(2 * speed_ms**2 / max(train.braking_ms2, 0.01), *distants_m)
+        if end_m is None:
+            end_m = course.offsets_m[-1] + train.length_m
+            end_m += max(self._overlap_m(stages[stage]) for stage in course.stages)
+        halts = {stand.at_m: 0.0 for stand in self.stands if stand.run == run}
+        halts |= {} if course.start_m is None else {start_m: 0.0}
+        return run_profile(self.net, course.steps, train, (start_m, end_m), halts)
+
+    def _distant_m(self, course: Course, steps: range) -> float:
+        return self.timer.distant_m(
+            course.steps[steps.start], course.steps[max(steps.start - 1, 0)]
+        )
 
     def _overlap_m(self, stage: Stage) -> float:
         return self.net.length_m(stage.overlap.steps[:-1]) + stage.overlap.last_m
 
-    def _block(
-        self,
-        movement: Movement,
-        course: Course,
-        profile: Profile,
-        stands: Mapping[float, float],
-        under: list[Block],
-        blocks: list[Block],
-        overlaps: list[Block],
-    ) -> list[Block]:
-        """Adds the blocks of one run. Takes and returns those under the train as it reverses."""
-        net, settings, length_m = self.net, self.settings, movement.train.length_m
-        offsets, rest_m = course.offsets_m, profile.samples[-1].at_m
+    def _hold(self, section: int, stage: int, start: Moment, end: Moment) -> None:
+        if old := self.times.get((section, stage)):
+            start = min(start, Moment(old.start_leg, old.start_s))
+            end = max(end, Moment(old.end_leg, old.end_s))
+        times_s = start.time_s, end.time_s
+        self.times[section, stage] = BlockingTime(section, *times_s, start.leg, end.leg, stage)
+
+    def _block(self, run: int, course: Course, quickest: Profile, under: list[Step]) -> list[Step]:
+        """Holds the sections of one run. Takes and returns the steps under it as it reverses."""
+        net, sections, settings = self.net, self.sections, self.timer.settings
+        train, offsets = self.path.train, course.offsets_m
+        stands = [stand.at_m for stand in self.stands if stand.run == run]
+        stands += [] if course.start_m is None else [course.start_m]
+        rest_m = quickest.samples[-1].at_m
+        # A train is on its track from when it is brought there, or has come in.
+        there = self.reaches(run, course.start_m or 0.0)
         still_under = []
+        releases: dict[float, Moment] = {}
 
-        def released_s(at_m: float) -> float:
-            return profile.reaches_s(at_m + length_m) + settings.release_s
+        def released(at_m: float) -> Moment:
+            if at_m not in releases:
+                stays = at_m + train.length_m > rest_m + HAIR_M
+                leg, time_s = (
+                    self.leaves(run, rest_m) if stays else self.reaches(run, at_m + train.length_m)
+                )
+                releases[at_m] = Moment(leg, time_s + settings.release_s)
+            return releases[at_m]
 
-        def hold(resource: int, start_s: float, at_m: float, number: int, step: int) -> None:
-            block = Block(resource, start_s, released_s(at_m), number, step)
-            if at_m + length_m > rest_m + HAIR_M:
-                block = block._replace(end_s=profile.samples[-1].time_s + settings.release_s)
-                still_under.append(block)
-            blocks.append(block)
+        def hold(step: Step, stage: int, start: Moment, at_m: float) -> None:
+            self._hold(sections.of[segment_of(step)], stage, start, released(at_m))
+            if sections.has_overlaps:
+                self._hold(sections.route_shadow(step), stage, start, released(at_m))
+            if at_m + train.length_m > rest_m + HAIR_M:
+                still_under.append(step)
 
         for number, positions in course.stages.items():
-            stage = movement.stages[number]
+            stage = self.path.stages[number]
             signal_m, end_m = offsets[positions.start], offsets[positions.stop]
             reach_m = max(signal_m, course.start_m or signal_m) + HAIR_M
-            seen_m = max([signal_m - settings.approach_m, *(x for x in stands if x <= reach_m)])
-            start_s = profile.leaves_s(seen_m) - settings.setting_s - settings.sighting_s
+            approach_m = min(
+                signal_m - self._distant_m(course, positions),
+                braking_point_m(net, quickest, train, signal_m),
+            )
+            leg, seen_s = self.leaves(run, max([approach_m, *(x for x in stands if x <= reach_m)]))
+            start = Moment(leg, seen_s - settings.setting_s - settings.sighting_s)
             clear_m = end_m + self._overlap_m(stage)
             junctions = [i for i in positions[1:] if net.start_node(course.steps[i]).is_junction]
             if positions.start == 0 and course.start_m is not None:
-                # The track that it stands on is its own for as long as it is there.
-                first_m = offsets[junctions[0]] if junctions else clear_m
-                since_s = min(start_s, profile.samples[0].time_s)
                 own = range(junctions[0] if junctions else positions.stop)
-                for held, step in self._stood_on(movement, course, under, own):
-                    hold(held, since_s, first_m, number, step)
+                for step in self._stood_on(run, under, own):
+                    hold(
+                        step, number, min(start, there), offsets[own.stop] if junctions else clear_m
+                    )
                 positions = positions[own.stop :]
             for i in positions:
-                step, since_s = course.steps[i], start_s
+                step, since = course.steps[i], start
                 if offsets[i] < (course.start_m or 0.0) - HAIR_M:  # A long train stands on it.
-                    since_s = min(start_s, profile.samples[0].time_s)
+                    since = min(start, there)
                 if i in junctions:
-                    hold(~net.start_node(step).index, since_s, offsets[i], number, step)
-                ahead_m = next((offsets[j] for j in junctions if j > i), clear_m)
-                hold(segment_of(step), since_s, ahead_m, number, step)
+                    section = sections.of[~net.start_node(step).index]
+                    self._hold(section, number, since, released(offsets[i]))
+                hold(step, number, since, next((offsets[j] for j in junctions if j > i), clear_m))
 
             # An overlap is given up once the train has come to a stand in front of it.
-            stood = [x for x in stands if reach_m < x <= end_m + HAIR_M]
+            given_up = None
+            if stood := [x for x in stands if reach_m < x <= end_m + HAIR_M]:
+                leg, stood_s = self.reaches(run, max(stood))
+                given_up = Moment(leg, stood_s + settings.release_s)
             behind = stage.overlap.steps
             for i, (at_m, step) in enumerate(zip(offsets_m(net, behind), behind, strict=False)):
-                stood_s = profile.reaches_s(max(stood)) + settings.release_s if stood else None
-                node = net.start_node(step)
-                if i and node.is_junction:
-                    end_s = released_s(end_m + at_m) if stood_s is None else stood_s
-                    blocks.append(Block(~node.index, start_s, end_s, number, step))
-                end_s = released_s(clear_m) if stood_s is None else stood_s
-                overlaps.append(Block(segment_of(step), start_s, end_s, number, step))
+                if i and (node := net.start_node(step)).is_junction:
+                    end = given_up or released(end_m + at_m)
+                    self._hold(sections.of[~node.index], number, start, end)
+                for shadow in sections.overlap_shadows(step):
+                    self._hold(shadow, number, start, given_up or released(clear_m))
         return still_under
 
-    def _stood_on(
-        self, movement: Movement, course: Course, under: list[Block], own: range
-    ) -> list[tuple[int, int]]:
-        """(resource, step) for the track behind a standing train's stop, and its `own` steps."""
-        steps: list[int] = [reverse(block.step) for block in reversed(under) if block.resource >= 0]
-        track = movement.path.origin.track
-        if track and 0 in course.stages:
+    def _stood_on(self, run: int, under: list[Step], own: range) -> list[Step]:
+        """The track behind a standing train's stop, and its `own` steps."""
+        course, track = self.courses[run], self.path.origin.track
+        steps = [reverse(step) for step in reversed(under)]
+        if track and not run:
             forward = course.steps[0] in track.steps
             steps = list(track.steps) if forward else [reverse(step) for step in track.steps[::-1]]
         ahead = set(course.steps)
-        steps = [step for step in steps if step not in ahead] + [course.steps[i] for i in own]
-        return [(segment_of(step), step) for step in steps]
+        return [step for step in steps if step not in ahead] + [course.steps[i] for i in own]

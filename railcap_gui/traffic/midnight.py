@@ -4,8 +4,6 @@ import math
 from collections.abc import Sequence
 from itertools import pairwise
 
-from msgspec.structs import replace
-
 from railcap_gui.traffic.model import TrafficRow
 
 DAY_S = 86_400.0
@@ -34,16 +32,8 @@ def _next_day(rows: Sequence[TrafficRow]) -> set[int]:
 def overnight(rows: Sequence[TrafficRow]) -> tuple[TrafficRow, ...]:
     """With the small hours of a night's timetable moved to after its evening."""
 
-    def later(time_s: float | None) -> float | None:
-        return None if time_s is None else time_s + DAY_S
-
     moved = _next_day(rows)
-    return tuple(
-        replace(row, arrival_s=later(row.arrival_s), departure_s=later(row.departure_s))
-        if index in moved
-        else row
-        for index, row in enumerate(rows)
-    )
+    return tuple(row.later(DAY_S) if index in moved else row for index, row in enumerate(rows))
 
 
 def overnight_notes(rows: Sequence[TrafficRow]) -> list[str]:

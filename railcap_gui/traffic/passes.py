@@ -8,7 +8,8 @@ from operator import or_
 from railcap_gui.tracknet.areas import Area
 from railcap_gui.tracknet.derived import Derived
 from railcap_gui.tracknet.locks import Locks, resources, shared
-from railcap_gui.traffic.movements import Movement, Stage
+from railcap_gui.traffic.movements import Movement
+from railcap_gui.traffic.train_paths import Stage
 
 
 @dataclass(frozen=True, slots=True)
@@ -34,7 +35,7 @@ def passes(derived: Derived, movements: Sequence[Movement], area: Area | None) -
                     by_run.setdefault(stage.run, []).append(stage)
             groups = list(by_run.values())
         for number, stages in enumerate(groups):
-            name = movement.row.name
+            name = movement.name
             if len(groups) > 1:
                 name += f" ({('in', 'out')[number] if len(groups) == 2 else number + 1})"
             locks = reduce(or_, (stage.locks for stage in stages))

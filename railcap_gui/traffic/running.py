@@ -168,7 +168,6 @@ def run_profile(
     train: TrainClass,
     span_m: tuple[float, float],
     halts: Mapping[float, float],
-    stretch: float = 1.0,
 ) -> Profile:
     """From time 0. `halts` gives the seconds stood at each place; elsewhere the train is moving.
 
@@ -204,8 +203,7 @@ def run_profile(
                 raise _stalled(net, steps, train, drive.samples[-1].at_m, halts)
         if halts.get(at_m):
             drive.samples.append(Sample(at_m, drive.samples[-1].time_s + halts[at_m], 0.0))
-    profile = Profile(steps, tuple(drive.samples))
-    return profile if stretch == 1 else with_allowance(profile, (stretch - 1) * profile.moving_s)
+    return Profile(steps, tuple(drive.samples))
 
 
 def _held_ms(train: TrainClass, limit_ms: float) -> float:

@@ -12,10 +12,11 @@ from typing import Any
 import msgspec
 from PySide6.QtCore import QObject, QTimer, Signal
 
-from railcap_gui.analyses.base import Analysis, Inputs, analyses
+from railcap_gui.analyses.base import Analysis, analyses
 from railcap_gui.analyses.result import Result
 from railcap_gui.design.comparison.entries import FACTS, GLANCE, Entry, Outcome, outcome_of
 from railcap_gui.study.model import Alternative
+from railcap_gui.traffic.inputs import Inputs
 from railcap_gui.ui.jobs import Job
 from railcap_gui.ui.session import Session
 

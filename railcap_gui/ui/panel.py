@@ -17,8 +17,9 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
-from railcap_gui.analyses.base import Analysis, Inputs
+from railcap_gui.analyses.base import Analysis
 from railcap_gui.analyses.result import Result
+from railcap_gui.traffic.inputs import Inputs
 from railcap_gui.ui.display import Offer
 from railcap_gui.ui.jobs import Job
 from railcap_gui.ui.session import Session

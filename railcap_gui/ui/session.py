@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 
 from PySide6.QtCore import QObject, Qt, Signal
 
-from railcap_gui.analyses.base import Analysis, Inputs
+from railcap_gui.analyses.base import Analysis
 from railcap_gui.analyses.result import Result
 from railcap_gui.layout.hits import Hits, Vertex
 from railcap_gui.layout.model import Layout, LayoutObject, Point
@@ -14,6 +14,7 @@ from railcap_gui.settings import InterlockingSettings, Section
 from railcap_gui.study.history import Edit, History
 from railcap_gui.study.model import Alternative, Study
 from railcap_gui.tracknet.derived import Derived
+from railcap_gui.traffic.inputs import Inputs
 from railcap_gui.traffic.movements import unrouted
 from railcap_gui.ui.display import Display
 from railcap_gui.ui.jobs import Jobs

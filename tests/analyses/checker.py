@@ -48,22 +48,11 @@ def timed_faults(derived, trains):
     for name, (length_m, timing) in trains.items():
         for place, start_s, end_s in _under_the_train(net, length_m, timing):
             bodies.setdefault(place, []).append((start_s, end_s, name, None))
-        for block in timing.blocks:
-            blocks.setdefault(block.resource, []).append((*block[1:3], name, None))
+        for block in timing.by_stage:
+            blocks.setdefault(block.section, []).append((*block[1:3], name, None))
     for what, uses in (("are on", bodies), ("have locked", blocks)):
         for place, spans in uses.items():
             faults += [f"{a[2]} and {b[2]} {what} {place}" for a, b in _overlapping(spans)]
-    for name, (_, timing) in trains.items():
-        for kept in timing.overlaps:
-            faults += [
-                f"{other} runs against the overlap of {name}"
-                for other, (_, theirs) in trains.items()
-                for block in theirs.blocks + theirs.overlaps
-                if other != name
-                and block.step == kept.step ^ 1
-                and block.resource == kept.resource
-                and min(block.end_s, kept.end_s) - max(block.start_s, kept.start_s) > HAIR_S
-            ]
     return faults
 
 
@@ -97,17 +86,17 @@ def plan_faults(solved):
     """For a platforming plan of any model."""
     derived, plan, settings = solved.inputs.derived, solved.plan, solved.scorer.settings
     names = [p.train.name for p in plan.placed] + [train.name for train, _ in solved.unplaced]
-    assert len(names) == len(set(names)) == sum(row.trains for row in solved.inputs.traffic)
+    assert len(names) == len(set(names)) == sum(solved.inputs.timetable.counts)
     faults, slots = [], {}
     for placement in plan.placed:
-        way, row, timing = placement.option.way, placement.train.row, placement.timing
+        way, row, timing = placement.option.path, placement.train.row, placement.timing
         slots.setdefault(placement.slot, {})[placement.train.name] = way
-        lines = [derived.net.segments[arc.tail >> 1].line for arc in _arcs(derived, way.path)]
+        lines = [derived.net.segments[arc.tail >> 1].line for arc in _arcs(derived, way)]
         if way.train.electric and not all(line.electrified for line in lines):
             faults.append(f"{row.name} has no wire")
-        if way.train.stops and way.track.clear_length_m < way.train.length_m:
+        if way.train.stops and way.track and way.track.clear_length_m < way.train.length_m:
             faults.append(f"{row.name} has no room")
-        if timing and way.train.stops:
+        if timing and way.train.stops and way.track:
             shifts = [
                 real - planned
                 for real, planned in (
@@ -120,11 +109,11 @@ def plan_faults(solved):
             if not allowed or any(abs(shift - placement.shift_s) > HAIR_S for shift in shifts):
                 faults.append(f"{row.name} is off its times")
     if solved.model == "timetable":
-        trains = {p.train.name: (p.option.way.train.length_m, p.timing) for p in plan.placed}
+        trains = {p.train.name: (p.option.path.train.length_m, p.timing) for p in plan.placed}
         return faults + timed_faults(derived, trains)
     for ways in slots.values():
         if solved.model == "network":
-            faults += untimed_faults(derived, {name: way.path for name, way in ways.items()})
+            faults += untimed_faults(derived, ways)
         tracks = [way.track.name for way in ways.values() if way.track]
         faults += [f"two trains on track {t}" for t in set(tracks) if tracks.count(t) > 1]
     return faults

@@ -2,8 +2,8 @@
 
 import random
 
-from railcap_gui.analyses.base import Inputs
 from railcap_gui.settings import Settings
+from railcap_gui.traffic.inputs import Inputs
 from railcap_gui.traffic.model import TrafficRow
 from tests.drawings import crossover, draw, end, line, signal, stop
 

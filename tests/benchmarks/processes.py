@@ -8,12 +8,12 @@ from pathlib import Path
 import osmium
 from msgspec.structs import replace
 
-from railcap_gui.analyses.base import Inputs
 from railcap_gui.analyses.locking import summary
 from railcap_gui.bundled import EXAMPLES
 from railcap_gui.layout.mapping import mapped
 from railcap_gui.layout.model import Layout
 from railcap_gui.tracknet.derived import Derived
+from railcap_gui.traffic.inputs import Inputs
 from tests.benchmarks.measuring import (
     CASES,
     KOELN,

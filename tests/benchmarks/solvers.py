@@ -6,14 +6,14 @@ from statistics import median
 
 from ortools.sat.python import cp_model
 
-from railcap_gui.analyses.base import Inputs
 from railcap_gui.analyses.junction.grouping import group_trains
 from railcap_gui.analyses.junction.problem import problem_of
-from railcap_gui.analyses.platforming.network import Network, best_order
+from railcap_gui.analyses.platforming.network import Kinds, best_order
 from railcap_gui.analyses.platforming.scores import Scorer
 from railcap_gui.analyses.platforming.settings import PlatformingSettings
 from railcap_gui.files.traffic_table import read_traffic
 from railcap_gui.operations.budget import Budget
+from railcap_gui.traffic.inputs import Inputs
 from railcap_gui.traffic.model import TrafficRow
 from tests.benchmarks.measuring import CASES, Row, seconds
 from tests.drawings import case
@@ -82,12 +82,12 @@ def _network(trains):
     ours, theirs = [], []
 
     def solve():
-        network = Network(trains, 30)
+        network = Kinds(trains, 30)
         order, bound = best_order(network, Budget(10))
         ours.append((network.score(order), bound))
 
     def try_all():
-        network = Network(trains, 30)
+        network = Kinds(trains, 30)
         theirs.append(max(map(network.score, permutations(network.kinds))))
 
     ours_s, theirs_s = min(seconds(solve) for _ in range(3)), seconds(try_all)
@@ -99,7 +99,7 @@ def network_rows():
     ends = ["A1", "A2", "B1", "B2", "C"]
     rows = [TrafficRow(f"{a}-{b}", origin=a, destination=b) for a, b in product(ends, ends)]
     scorer = Scorer(Inputs(case("skalice"), tuple(rows)), PlatformingSettings())
-    trains = [train for train in scorer.trains(rows) if train.suits.options]
+    trains = [train for train in scorer.trains() if train.suits.options]
     found = [_network(random.Random(seed).sample(trains, 8)) for seed in range(20)]
     ratios, times_s = zip(*found, strict=True)
     text = (

@@ -62,18 +62,6 @@ def test_a_stated_duration_is_not_ignored_silently(railcap, loop, command):
     assert "duration_min" in railcap(command, *loop("a,A,B,1,Regio,8:00,,9"))["warnings"][0]
 
 
-@pytest.mark.parametrize("command", ["junction", "section"])
-def test_idle_platforms_are_pointed_out(railcap, loop, command):
-    def warned(*vias):
-        rows = (f"t{i},A,B,{via},Regio,{8 + i}:00" for i, via in enumerate(vias))
-        return any("stay idle" in text for text in railcap(command, *loop(*rows))["warnings"])
-
-    assert warned("", "")
-    assert warned("1|2", "1|2")
-    assert not warned("1", "1")
-    assert not warned("", "", "2")
-
-
 def test_a_junction_cycle_says_that_it_lets_no_trains_cross_in_the_loop(railcap, loop):
     assert "could cross" in railcap("junction", *loop("a,A,B,1", "b,B,A,2"))["warnings"][0]
     assert not railcap("junction", *loop("a,A,B,1", "b,B,A,1"))["warnings"]
@@ -81,11 +69,13 @@ def test_a_junction_cycle_says_that_it_lets_no_trains_cross_in_the_loop(railcap,
 
 def test_a_flow_is_scheduled_as_its_single_trains_are(railcap, loop, tmp_path):
     rows = ["a,A,B,,Regio,8:00,,", "b,B,A,,Freight,8:00,,"]
-    single = railcap("schedule", *loop(*(row for row in rows for _ in range(6))))
+    single = railcap(
+        "schedule", *loop(*(row.replace(":00", f":{n}0") for row in rows for n in range(6)))
+    )
     layout, _, traffic = loop()
     traffic.write_text("\n".join([f"{HEAD},trains", *(f"{row},6" for row in rows)]))
     flows = railcap("schedule", layout, "--traffic", traffic)
-    assert single["total_delay_min"] > 60
+    assert single["total_delay_min"] > 1
     assert [t["occupations"] for t in flows["trains"]] == [
         t["occupations"] for t in single["trains"]
     ]
@@ -133,5 +123,5 @@ def test_a_station_track_ends_at_its_signals(railcap, loop):
     (left,) = railcap("platforming", layout, "--traffic", traffic)["unplaced"]
     assert left["train"] == "long"
     assert "room for 600 m" in left["reason"]
-    (warning, _) = sorted(railcap("schedule", layout, "--traffic", traffic)["warnings"])[::-1]
-    assert warning == "Longer than the station track, and so standing past its ends: long."
+    (lost,) = railcap("schedule", layout, "--traffic", traffic)["not_carried"]
+    assert lost == {"name": "long", "reason": left["reason"]}

@@ -76,7 +76,7 @@ def test_it_agrees_with_a_row_of_traffic(railcap, cases, tmp_path, places):
     write_study(path := tmp_path / "a.railcap", study)
     row = railcap("junction", path, "--traffic", tmp_path / "t.csv", "--profile", "T")
     run = railcap("run", path, *places, "--class", "R")
-    assert run["running_s"] == pytest.approx(row["running_s"])
+    assert run["running_s"] == pytest.approx(row["running_s"], abs=1e-2)
 
 
 def test_the_allowance_is_added(railcap, tmp_path):

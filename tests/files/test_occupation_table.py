@@ -1,6 +1,6 @@
 import pytest
 
-from railcap_gui.analyses.section.choices import SectionSettings
+from railcap_gui.analyses.section.settings import SectionSettings
 from railcap_gui.analyses.section.summary import from_table
 from railcap_gui.errors import InputError
 from railcap_gui.files.occupation_table import read_occupations

@@ -1,9 +1,9 @@
 import pytest
 from msgspec.structs import replace
 
-from railcap_gui.analyses.base import Inputs
 from railcap_gui.analyses.locking.rates import weighted_rate
 from railcap_gui.layout.model import RouteRule
+from railcap_gui.traffic.inputs import Inputs
 from railcap_gui.traffic.model import TrafficRow
 from railcap_gui.traffic.passes import passes
 from tests.drawings import case, random_layout

@@ -3,7 +3,7 @@ from PySide6.QtCore import QPointF, Qt
 from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QFileDialog
 
-from railcap_gui.analyses.section.choices import SectionSettings, Waypoint
+from railcap_gui.analyses.section.settings import SectionSettings, Waypoint
 from railcap_gui.bundled import EXAMPLES
 from railcap_gui.files.study_file import read_study, write_study
 from tests.drawings import draw, end, line

@@ -10,25 +10,16 @@ def members(bits: int) -> Iterator[int]:
         bits ^= low
 
 
-def maximal_cliques(
-    adjacent: Sequence[int], among: int, chosen: int = 0, done: int = 0
-) -> Iterator[int]:
-    """Bron and Kerbosch's search, with a pivot. No vertex may be adjacent to itself.
+def maximal_cliques(adjacent: Sequence[int], among: int) -> Iterator[int]:
+    """Of the graph on the vertices `among`."""
+    import networkx as nx
 
-    It extends `chosen` from `among`, and skips cliques that a vertex in `done` would extend.
-    """
-    stack = [(chosen, among, done)]
-    while stack:
-        chosen, among, done = stack.pop()
-        if not among | done:
-            yield chosen
-        if not among:
-            continue
-        pivot = max(members(among | done), key=lambda v: (among & adjacent[v]).bit_count())
-        for vertex in members(among & ~adjacent[pivot]):
-            stack.append((chosen | 1 << vertex, among & adjacent[vertex], done & adjacent[vertex]))
-            among ^= 1 << vertex
-            done |= 1 << vertex
+    graph: nx.Graph[int] = nx.Graph()
+    graph.add_nodes_from(members(among))
+    graph.add_edges_from(
+        (a, b) for a in members(among) for b in members(adjacent[a] & among) if a < b
+    )
+    return (sum(1 << vertex for vertex in clique) for clique in nx.find_cliques(graph))
 
 
 def heaviest_clique(

@@ -9,7 +9,7 @@ from railcap_gui.analyses.junction.grouping import Grouping, group_trains
 from railcap_gui.analyses.junction.ordering import Order, order_groups
 from railcap_gui.analyses.junction.problem import TICKS_PER_MIN, Problem
 from railcap_gui.analyses.junction.rules import regrouped, rules_of, unmet
-from railcap_gui.analyses.junction.tight import Schedule, tight_cycle
+from railcap_gui.analyses.junction.tight import TightCycle, tight_cycle
 from railcap_gui.operations.budget import Budget
 from railcap_gui.progress import Progress, no_progress
 
@@ -19,7 +19,7 @@ class Cycles:
     problem: Problem
     grouping: Grouping
     order: Order
-    tight: Schedule
+    tight: TightCycle
     bottleneck: Bottleneck
     unmet: list[tuple[str, str]]
     """Order constraints that do not hold: (constraint, reason)."""
@@ -65,7 +65,7 @@ def find_cycles(problem: Problem, budget: Budget, progress: Progress = no_progre
     return Cycles(problem, grouping, order, tight, neck, failed, sure, budget.cut_by_clock)
 
 
-def tight_only(problem: Problem, budget: Budget) -> Schedule:
+def tight_only(problem: Problem, budget: Budget) -> TightCycle:
     """The tight cycle without the best groups, whose proof mostly takes far longer.
 
     If it is proved, it is as long as the one of `find_cycles`.

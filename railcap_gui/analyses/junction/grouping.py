@@ -174,7 +174,9 @@ def _compatible_sets(graph: _Graph, most: int) -> list[int] | None:
         # Where flows last equally long, a set belongs to the first of them that fits into it.
         as_long = (1 << flow) - (1 << graph.weights.index(weight))
         shorter = compatible[flow] >> flow << flow
-        found = maximal_cliques(compatible, shorter, 1 << flow, as_long & compatible[flow])
+        earlier = [compatible[other] for other in members(as_long & compatible[flow])]
+        cliques = maximal_cliques(compatible, shorter) if shorter else [0]
+        found = (c | 1 << flow for c in cliques if all(c & ~e for e in earlier))
         sets += islice(found, most + 1 - len(sets))
         if len(sets) > most:
             return None

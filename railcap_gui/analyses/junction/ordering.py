@@ -14,6 +14,7 @@ import numpy as np
 from railcap_gui.analyses.junction.problem import Problem, Ticks
 from railcap_gui.analyses.junction.rules import Rule, unmet
 from railcap_gui.operations.budget import Budget
+from railcap_gui.operations.cycles import shortest_whole_cycle
 
 
 @dataclass(frozen=True, slots=True)
@@ -73,10 +74,16 @@ def order_groups(
 
 def _timed(gaps: Ticks) -> tuple[list[int], int]:
     """Starts and cycle for groups in the order given, each as early as it can be."""
-    starts = np.zeros(len(gaps), np.int64)
-    for g in range(len(gaps) - 1):
-        np.maximum(starts[g + 1 :], starts[g] + gaps[g, g + 1 :], out=starts[g + 1 :])
-    return starts.tolist(), int((starts[:, None] + gaps - starts).max())
+    turns = np.arange(len(gaps))
+    laps = (turns[:, None] >= turns).astype(np.int64)
+    # Mostly each group only has to follow the one before it.
+    starts = np.r_[0, np.cumsum(gaps[turns, np.roll(turns, -1)])]
+    starts, least = starts[:-1], int(starts[-1])
+    slack = starts + laps * least - starts[:, None] - gaps
+    if slack.min() >= 0:
+        return starts.tolist(), least
+    times, cycle = shortest_whole_cycle(gaps, laps, np.ones_like(laps, np.bool_), slack, least)
+    return [time - times[0] for time in times], cycle
 
 
 def _solve(

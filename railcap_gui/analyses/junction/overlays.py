@@ -3,7 +3,6 @@
 from collections import Counter
 from collections.abc import Sequence
 
-from railcap_gui.analyses.base import Inputs
 from railcap_gui.analyses.junction.cycles import Cycles
 from railcap_gui.analyses.junction.problem import Flow, minutes
 from railcap_gui.analyses.result import Category, Overlay, Stroke
@@ -11,6 +10,7 @@ from railcap_gui.analyses.strokes import resource_marks
 from railcap_gui.tracknet.locks import Locks, shared
 from railcap_gui.tracknet.names import natural_key
 from railcap_gui.tracknet.steps import segment_of
+from railcap_gui.traffic.inputs import Inputs
 
 _GROUPS_SIDE_BY_SIDE = 6
 

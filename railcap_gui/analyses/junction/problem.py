@@ -1,27 +1,27 @@
 """The junction as the solvers see it: flows, who conflicts with whom, and by how long."""
 
 from collections.abc import Collection, Hashable, Iterable, Sequence
-from dataclasses import dataclass, field, replace
-from difflib import get_close_matches
+from dataclasses import dataclass, field
 from functools import cached_property
 from math import ceil
 
 import numpy as np
 from numpy.typing import NDArray
 
-from railcap_gui.analyses.base import Inputs
-from railcap_gui.analyses.caveats import shared_track_warnings
 from railcap_gui.analyses.junction.settings import ConflictTable, JunctionSettings
 from railcap_gui.analyses.result import format_value
 from railcap_gui.errors import InputError
 from railcap_gui.tracknet.areas import Area
 from railcap_gui.tracknet.conflicts import set_of
 from railcap_gui.tracknet.steps import segment_of
-from railcap_gui.traffic.blocking import Block, Timer, Timing, TimingSettings, headway_s
+from railcap_gui.traffic.inputs import Inputs
 from railcap_gui.traffic.midnight import DAY_S, overnight_notes
 from railcap_gui.traffic.model import TrafficRow
+from railcap_gui.traffic.occupation import minimum_headway
 from railcap_gui.traffic.passes import Pass, conflict_sets, passes
-from railcap_gui.wording import counted
+from railcap_gui.traffic.stairways import BlockingTime, Timing, shifted
+from railcap_gui.traffic.trains import HOUR_S, Timetable
+from railcap_gui.wording import counted, nearest
 
 TICKS_PER_S = 50
 """Solvers need whole numbers. Both 0.1 s and 0.001 min are a whole number of these ticks."""
@@ -108,61 +108,61 @@ class Problem:
         return self._by_name.get(name, [])
 
 
-def nearest(name: str, known: Iterable[str]) -> str:
-    """The end of a sentence about a name that is not known."""
-    folded = {other.casefold(): other for other in known}
-    close = get_close_matches(name.casefold(), folded, n=1, cutoff=0)
-    return f'; the nearest name is "{folded[close[0]]}"' if close else ""
-
-
 def problem_of(inputs: Inputs) -> Problem:
     settings = inputs.settings.get(JunctionSettings)
+    inputs = inputs.with_period(settings.period_min)
     if not any(row.trains for row in inputs.traffic):
         raise InputError("there is no traffic yet: add flows to the traffic table, or import some")
     for row in inputs.traffic:
         if row.trains < 0 or (row.duration_min is not None and not 0 < row.duration_min <= 1e5):
             raise InputError(f"{row.name} needs a count of 0 or more, and a duration above 0")
-    period_min, chosen, note = _period(inputs.timetable, settings)
+    chosen, note = _in_period(inputs.timetable, settings)
     if settings.conflict_table:
-        problem = _from_table(inputs.traffic, chosen, settings, settings.conflict_table)
+        problem = _from_table(inputs.timetable.rows, chosen, settings, settings.conflict_table)
     else:
         problem = _from_drawing(inputs, chosen, settings)
-    problem.period_min = period_min
+    problem.period_min = _period_s(inputs.timetable, settings) / 60
     problem.notes += [*note, *overnight_notes(inputs.traffic)]
     _give_intervals(problem)
     return problem
 
 
-def _period(
-    rows: Sequence[TrafficRow], settings: JunctionSettings
-) -> tuple[float, set[int], list[str]]:
-    """Its length, the rows that run in it, and what the reader should know of that."""
+def _period_s(timetable: Timetable, settings: JunctionSettings) -> float:
+    """A period with a start is an hour long, unless it is stated."""
+    return (
+        HOUR_S
+        if settings.period_start_s is not None and not timetable.stated
+        else timetable.period_s
+    )
+
+
+def _in_period(timetable: Timetable, settings: JunctionSettings) -> tuple[set[int], list[str]]:
+    """The rows that run in it, and what the reader should know of that."""
     times = {
-        index: row.arrival_s or 0.0 if row.departure_s is None else row.departure_s
-        for index, row in enumerate(rows)
-        if row.timetabled
+        index: row.times_s[-1]
+        for index, row in enumerate(timetable.rows)
+        if row.timetabled and row.trains
     }
-    chosen = {index for index, row in enumerate(rows) if row.trains}
-    period_min, start_s = settings.period_min or 60.0, settings.period_start_s
+    chosen = {index for index, row in enumerate(timetable.rows) if row.trains}
+    period_s, start_s = _period_s(timetable, settings), settings.period_start_s
     if not times:
-        return period_min, chosen, []
-    if start_s is None:
-        first_s, last_s = min(times.values()), max(times.values())
-        period_min = settings.period_min or max(60.0, float(ceil((last_s - first_s) / 60)))
-    else:
-        first_s, last_s = start_s, start_s + 60 * period_min
+        return chosen, []
+    first_s, last_s = min(times.values()), max(times.values())
+    if start_s is not None:
         # One day's timetable runs every day, so a period may reach past its midnight.
-        daily = max(times.values()) - min(times.values()) < DAY_S
+        daily = last_s - first_s < DAY_S
+        first_s, last_s = start_s, start_s + period_s
         since = {i: (t - start_s) % DAY_S if daily else t - start_s for i, t in times.items()}
-        chosen -= {index for index, since_s in since.items() if not 0 <= since_s < 60 * period_min}
+        single = {i for i in since if timetable.rows[i].trains == 1 or not timetable.repeats}
+        chosen -= {index for index in single if not 0 <= since[index] < period_s}
     span = f"from {format_value(first_s, 'clock')} to {format_value(last_s, 'clock')}"
     if not chosen:
         raise InputError(f"no train runs {span}: choose another period")
     note = (
         f"The timetabled trains {span} ({len(chosen & times.keys())} of {len(times)} rows) are "
-        f"taken as the traffic of {period_min:g} min. They keep their dwell, but not their order."
+        f"taken as the traffic of {period_s / 60:g} min. They keep their dwell, not their order."
     )
-    return period_min, chosen, [note]
+    return chosen, [note]
 
 
 def _check_size(trains: int) -> None:
@@ -223,7 +223,7 @@ def _from_table(
 def _from_drawing(inputs: Inputs, chosen: set[int], settings: JunctionSettings) -> Problem:
     derived = inputs.derived
     area = derived.area(settings.area)
-    lost = [(m.row.name, m.reason) for m in inputs.movements.not_carried if m.index in chosen]
+    lost = [(m.name, m.reason) for m in inputs.movements.not_carried if m.index in chosen]
     carried = [movement for movement in inputs.movements.carried if movement.index in chosen]
     ways = passes(derived, carried, area)
     if not ways:
@@ -233,15 +233,17 @@ def _from_drawing(inputs: Inputs, chosen: set[int], settings: JunctionSettings) 
         raise InputError(cause)
     _check_size(sum(way.movement.row.trains for way in ways))
 
-    timing_settings = inputs.settings.get(TimingSettings)
-    timer = Timer(derived, timing_settings)
-    flows, timings = [], []
+    flows, timings, stays = [], [], []
     for way in ways:
         row = way.movement.row
-        timing = None
+        timing: tuple[BlockingTime, ...] = ()
+        stay: list[BlockingTime] = []
         if row.duration_min is None:
-            timing = occupation(timer.timetabled(way.movement), way, area, timing_settings)
-        duration = ticks(timing.end_s if timing else 60 * (row.duration_min or 0))
+            timing, stay = occupation(inputs, inputs.schedule(way.movement).timing, way, area)
+        stays.append(stay)
+        duration = ticks(
+            max(time.end_s for time in timing) if timing else 60 * (row.duration_min or 0)
+        )
         route = tuple(stage.steps for stage in way.stages)
         flows.append(Flow(way.name, way.movement.index, row, duration, route, way))
         timings.append(timing)
@@ -249,7 +251,10 @@ def _from_drawing(inputs: Inputs, chosen: set[int], settings: JunctionSettings) 
     conflict = np.zeros((len(flows), len(flows)), np.bool_)
     headway = _whole_durations(flows)
     shapes: dict[Hashable, int] = {}
-    shape = [shapes.setdefault(t and _shape(t), len(shapes)) for t in timings]
+    shape = [
+        shapes.setdefault(_shape([*t, *s]), len(shapes))
+        for t, s in zip(timings, stays, strict=True)
+    ]
     known: dict[tuple[int, int], float | None] = {}
     parting: list[str] = []
     for i, others in enumerate(conflict_sets(derived, [way.locks for way in ways])):
@@ -258,15 +263,16 @@ def _from_drawing(inputs: Inputs, chosen: set[int], settings: JunctionSettings) 
             first, second, pair = timings[i], timings[j], (shape[i], shape[j])
             if first and second:
                 if pair not in known:
-                    known[pair] = headway_s(first, second)
+                    gaps = [minimum_headway(first, second)]
+                    if gaps[0] and _same_half(ways[i], ways[j]):
+                        gaps.append(minimum_headway(stays[i], stays[j]))
+                    known[pair] = max((gap.time_s for gap in gaps if gap), default=None)
                     if area is None and not parting and _pass_each_other(ways[i], ways[j]):
                         parting = [flows[i].name, flows[j].name]
                 if (gap_s := known[pair]) is not None:
                     headway[i, j] = ticks(gap_s)
 
     problem = Problem(flows, conflict, headway, settings, area=area, not_carried=lost)
-    if area is None:
-        problem.warnings += shared_track_warnings(inputs, carried)
     if parting:
         problem.warnings.append(
             f"Trains such as {parting[0]} and {parting[1]} could cross or overtake in the station. "
@@ -275,7 +281,9 @@ def _from_drawing(inputs: Inputs, chosen: set[int], settings: JunctionSettings) 
         )
     problem.warnings += inputs.warnings()
     if area and any(timings):
-        problem.notes.append("Time stood at a station track, clear of the area, is not counted.")
+        problem.notes.append(
+            "Time stood clear of the area counts only between trains that reverse on one track."
+        )
     if elsewhere := len(carried) - len({flow.index for flow in flows}):
         problem.notes.append(f"Left out, as not crossing the area: {counted(elsewhere, 'row')}.")
     return problem
@@ -292,31 +300,45 @@ def _pass_each_other(one: Pass, other: Pass) -> bool:
     return not theirs.isdisjoint(segments[:at]) and not theirs.isdisjoint(segments[at:])
 
 
-def _shape(timing: Timing) -> Hashable:
-    held = timing.blocks + timing.overlaps
-    return tuple((b.resource, b.step, round(b.start_s, 6), round(b.end_s, 6)) for b in held)
+def _same_half(one: Pass, other: Pass) -> bool:
+    """Whether both run in, or both run out."""
+    return one.stages[0].run == other.stages[0].run
 
 
-def occupation(timing: Timing, way: Pass, area: Area | None, settings: TimingSettings) -> Timing:
-    """The part of a timing that belongs to one pass, with its first lock at 0 s."""
+def _shape(times: Iterable[BlockingTime]) -> Hashable:
+    return tuple((time.section, round(time.start_s, 6), round(time.end_s, 6)) for time in times)
+
+
+def occupation(
+    inputs: Inputs, timing: Timing, way: Pass, area: Area | None
+) -> tuple[tuple[BlockingTime, ...], list[BlockingTime]]:
+    """The blocking times of one pass, from 0 s; and those of the track where it reverses."""
+    times, stay = timing.by_stage, []
     if area is not None:
+        sections, release_s = inputs.derived.sections, inputs.timer.settings.release_s
         stages = {i for i, stage in enumerate(way.movement.stages) if stage in way.stages}
-        own = [b for b in timing.blocks if b.stage in stages and ~b.resource in area.nodes]
+        junctions = {sections.of[~node] for node in area.nodes}
+        own = [b for b in times if b.stage in stages and b.section in junctions]
         from_s, to_s = min(b.start_s for b in own), timing.end_s
-        cleared_s = max(b.end_s for b in own)
-        arrival_s, departure_s = timing.arrival_s or 0.0, timing.departure_s or 0.0
-        if arrival_s < departure_s and cleared_s <= departure_s + settings.release_s - 1e-6:
-            to_s = max(cleared_s, arrival_s + settings.release_s)
-
-        def cut(blocks: Iterable[Block]) -> tuple[Block, ...]:
-            return tuple(
-                b._replace(start_s=max(b.start_s, from_s), end_s=min(b.end_s, to_s))
-                for b in blocks
-                if b.stage in stages and b.start_s <= to_s
-            )
-
-        timing = replace(timing, blocks=cut(timing.blocks), overlaps=cut(timing.overlaps))
-    return timing.shifted(-timing.start_s)
+        cleared_s, leg = max(b.end_s for b in own), max(b.end_leg for b in own)
+        stands = timing.stairway.stands
+        if leg < len(stands) and (visit := stands[leg].visit) is not None:
+            to_s = max(cleared_s, timing.time_s(timing.stairway.arrivals[visit]) + release_s)
+        turns = [
+            n
+            for n, s in enumerate(stands)
+            if s.kind == "reversal" and 0 <= way.stages[0].run - s.run <= 1
+        ]
+        stay = [
+            b for b in timing.blocking_times if any(b.start_leg <= n < b.end_leg for n in turns)
+        ]
+        times = [
+            b._replace(start_s=max(b.start_s, from_s), end_s=min(b.end_s, to_s))
+            for b in times
+            if b.stage in stages and b.start_s <= to_s
+        ]
+    by_s = [-min(time.start_s for time in times)] * len(timing.shifts_s)
+    return tuple(shifted(times, by_s)), shifted(stay, by_s)
 
 
 def _give_intervals(problem: Problem) -> None:

@@ -5,8 +5,9 @@ from dataclasses import dataclass, replace
 
 from railcap_gui.analyses.junction.cliques import covering_cliques, members
 from railcap_gui.analyses.junction.grouping import Grouping
-from railcap_gui.analyses.junction.problem import Problem, nearest
+from railcap_gui.analyses.junction.problem import Problem
 from railcap_gui.operations.budget import Budget
+from railcap_gui.wording import nearest
 
 
 @dataclass(frozen=True, slots=True)

@@ -40,8 +40,7 @@ class JunctionSettings(Section, frozen=True):
         Annotated[float, Meta(ge=1, le=20160)] | None,
         Meta(
             title="Period (min)",
-            description="The time in which the traffic is to run. "
-            "Blank: an hour, or as long as the timetable if that is longer",
+            description="The time in which the traffic is to run. Blank: that of the traffic",
         ),
     ] = None
     buffer_s: Annotated[

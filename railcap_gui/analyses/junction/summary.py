@@ -4,7 +4,6 @@ from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any
 
-from railcap_gui.analyses.base import Inputs
 from railcap_gui.analyses.caveats import FIXED_WAYS
 from railcap_gui.analyses.junction import charts, overlays
 from railcap_gui.analyses.junction.cycles import Cycles, find_cycles, potthoff
@@ -13,6 +12,7 @@ from railcap_gui.analyses.junction.settings import JunctionSettings
 from railcap_gui.analyses.result import Column, Figure, Result, Table, Value
 from railcap_gui.operations.budget import Budget
 from railcap_gui.progress import Progress, no_progress
+from railcap_gui.traffic.inputs import Inputs
 from railcap_gui.wording import counted
 
 _LARGEST_MATRIX = 250

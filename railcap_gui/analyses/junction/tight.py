@@ -14,10 +14,11 @@ from railcap_gui.analyses.junction.bottleneck import Bottleneck
 from railcap_gui.analyses.junction.ordering import Order
 from railcap_gui.analyses.junction.problem import Problem
 from railcap_gui.operations.budget import Budget
+from railcap_gui.operations.cycles import shortest_whole_cycle
 
 
 @dataclass(frozen=True, slots=True)
-class Schedule:
+class TightCycle:
     trains: list[int]
     """The flow of each."""
     starts: list[int]
@@ -25,7 +26,7 @@ class Schedule:
     least_cycle: int
 
 
-def tight_cycle(problem: Problem, order: Order, neck: Bottleneck, budget: Budget) -> Schedule:
+def tight_cycle(problem: Problem, order: Order, neck: Bottleneck, budget: Budget) -> TightCycle:
     least = neck.time
     known = sorted(
         (flow, start % order.cycle)
@@ -33,7 +34,7 @@ def tight_cycle(problem: Problem, order: Order, neck: Bottleneck, budget: Budget
         for flow in group
     )
     trains = [flow for flow, _ in known]
-    best = Schedule(trains, [start for _, start in known], order.cycle, least)
+    best = TightCycle(trains, [start for _, start in known], order.cycle, least)
     if best.cycle > least:
         best = _search(problem, best, neck, budget)
     pairs = int(problem.conflict[trains][:, trains].sum())
@@ -82,7 +83,7 @@ class _Circle:
         return starts, left
 
 
-def _search(problem: Problem, best: Schedule, neck: Bottleneck, budget: Budget) -> Schedule:
+def _search(problem: Problem, best: TightCycle, neck: Bottleneck, budget: Budget) -> TightCycle:
     """Tries ever shorter cycles. Trains that find no place get an earlier turn in the next try."""
     trains, least = best.trains, best.least_cycle
     circle = _Circle(problem, trains)
@@ -101,7 +102,7 @@ def _search(problem: Problem, best: Schedule, neck: Bottleneck, budget: Budget) 
                 return best
             starts, left = circle.place(order, cycle)
             if not left:
-                best = _squeezed(problem, Schedule(trains, starts, cycle, least), budget)
+                best = _squeezed(problem, TightCycle(trains, starts, cycle, least), budget)
                 share = min(1.0, 1.5 * share)
                 break
             for train in left:
@@ -112,32 +113,21 @@ def _search(problem: Problem, best: Schedule, neck: Bottleneck, budget: Budget) 
     return best
 
 
-def _squeezed(problem: Problem, schedule: Schedule, budget: Budget) -> Schedule:
-    """The shortest cycle in which every train keeps its turn: bisection over longest paths."""
+def _squeezed(problem: Problem, schedule: TightCycle, budget: Budget) -> TightCycle:
+    """The shortest cycle in which every train keeps its turn."""
     trains, starts = schedule.trains, np.array(schedule.starts)
+    steps = 2000 + 300 * len(trains) + len(trains) ** 2 // 2
+    if steps >= budget.steps(0.1) or not budget.spend(steps):
+        return schedule
     spacing, conflict = problem.spacing[trains][:, trains], problem.conflict[trains][:, trains]
-    laps = -((starts - starts[:, None] - spacing) // schedule.cycle)
-    low, high = schedule.least_cycle, schedule.cycle
-    rounds = min(len(trains) + 1, 60)
-    steps = rounds * (50 + len(trains) ** 2 // 50)
-    while low < high and steps < budget.steps(0.1) and budget.spend(steps):
-        cycle = (low + high) // 2
-        needs = np.where(conflict, spacing - laps * cycle, -(2**60))
-        trial = starts * cycle // high
-        for _ in range(rounds):
-            later = (trial[:, None] + needs).max(axis=0)
-            if (later <= trial).all():
-                starts, high = trial, cycle
-                break
-            trial = np.maximum(trial, later)
-        else:
-            low = cycle + 1
-    return Schedule(trains, (starts % high).tolist(), high, schedule.least_cycle)
+    laps, slack = np.divmod(starts - starts[:, None] - spacing, schedule.cycle)
+    times, cycle = shortest_whole_cycle(spacing, -laps, conflict, slack, schedule.least_cycle)
+    return TightCycle(trains, [time % cycle for time in times], cycle, schedule.least_cycle)
 
 
 def _solve(
-    problem: Problem, best: Schedule, neck: Bottleneck, budget: Budget, share: float
-) -> Schedule:
+    problem: Problem, best: TightCycle, neck: Bottleneck, budget: Budget, share: float
+) -> TightCycle:
     from ortools.sat.python import cp_model
 
     trains, least = best.trains, best.least_cycle
@@ -172,6 +162,6 @@ def _solve(
     outcome = budget.solve(model, share, linearization_level=0, cp_model_probing_level=0)
     least = min(max(least, outcome.bound), best.cycle)
     if (solver := outcome.solver) is None:
-        return Schedule(trains, best.starts, best.cycle, least)
-    found = Schedule(trains, [solver.value(s) for s in starts], solver.value(cycle), least)
+        return TightCycle(trains, best.starts, best.cycle, least)
+    found = TightCycle(trains, [solver.value(s) for s in starts], solver.value(cycle), least)
     return _squeezed(problem, found, budget)

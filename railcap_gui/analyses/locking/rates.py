@@ -5,11 +5,11 @@ from typing import Self
 
 from msgspec.structs import replace
 
-from railcap_gui.analyses.base import Inputs
 from railcap_gui.analyses.result import Figure
 from railcap_gui.settings import Section
 from railcap_gui.tracknet.areas import Area
 from railcap_gui.tracknet.locks import Locks
+from railcap_gui.traffic.inputs import Inputs
 from railcap_gui.traffic.passes import conflict_sets, passes
 
 

@@ -3,7 +3,6 @@
 from collections.abc import Sequence
 from functools import cache
 
-from railcap_gui.analyses.base import Inputs
 from railcap_gui.analyses.locking import overlays
 from railcap_gui.analyses.locking.rates import LockingSettings, rates
 from railcap_gui.analyses.result import Column, Matrix, Result, RowsOnDemand, Table, Value
@@ -11,6 +10,7 @@ from railcap_gui.progress import Progress, no_progress
 from railcap_gui.tracknet.areas import Area
 from railcap_gui.tracknet.conflicts import set_of
 from railcap_gui.tracknet.derived import Derived
+from railcap_gui.traffic.inputs import Inputs
 
 # Beyond this a locking table cannot be read on a page, and each switch area gets its own.
 _ONE_PICTURE_ROUTES = 60

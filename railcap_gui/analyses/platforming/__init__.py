@@ -3,12 +3,13 @@
 `summary.run` gives the whole result, and `summary.headline` the figures alone, cheaply.
 """
 
-from railcap_gui.analyses.base import Analysis, Inputs
+from railcap_gui.analyses.base import Analysis
 from railcap_gui.analyses.platforming.settings import PlatformingSettings, ScenarioSettings
 from railcap_gui.analyses.result import Result
 from railcap_gui.progress import Progress, no_progress
 from railcap_gui.settings import InterlockingSettings
 from railcap_gui.traffic.blocking import TimingSettings
+from railcap_gui.traffic.inputs import Inputs
 
 _SOURCE = "After M. Bažant, P. Smoczyński, A. Gill and J. Bulíček, Missing Tracks and Switches."
 

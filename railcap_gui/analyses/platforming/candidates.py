@@ -6,26 +6,27 @@ best, and a set of them is the bits of a number.
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from itertools import product
 
 import numpy as np
-from msgspec.structs import replace
 from numpy.typing import NDArray
 
-from railcap_gui.analyses.platforming.holds import Sections, merged
-from railcap_gui.analyses.platforming.scores import Option, Train, ticks
+from railcap_gui.analyses.platforming.scores import Option, ScoredTrain, ticks
 from railcap_gui.analyses.platforming.settings import PlatformingSettings
-from railcap_gui.analyses.platforming.ways import Way
+from railcap_gui.operations.variants import Choice, Member, Variant, compose
 from railcap_gui.progress import Progress
-from railcap_gui.traffic.blocking import Timer, Timing
+from railcap_gui.traffic.inputs import Inputs
+from railcap_gui.traffic.occupation import HAIR_S
+from railcap_gui.traffic.stairways import Stairway, Timing, merged, shifted
+from railcap_gui.traffic.timing_points import schedule_of
+from railcap_gui.traffic.trains import Train
 
-HAIR_S = 1e-6
-"""Holds that overlap by less than this only touch."""
 Ints = NDArray[np.int64]
 Floats = NDArray[np.float64]
 
 
 @dataclass(frozen=True, slots=True)
-class Choices:
+class _OwnCandidates:
     """Of one train."""
 
     option: Ints
@@ -44,54 +45,75 @@ class Choices:
 class Candidates:
     def __init__(
         self,
-        trains: Sequence[Train],
+        trains: Sequence[ScoredTrain],
         settings: PlatformingSettings,
-        timer: Timer,
-        sections: Sections,
+        inputs: Inputs,
         progress: Progress,
     ) -> None:
-        self.trains, self.timer, self.sections = trains, timer, sections
+        self.trains, self.inputs, self.sections = trains, inputs, inputs.derived.sections
+        self.movements = {movement.index: movement for movement in inputs.running}
         self.step_s = settings.shift_step_s
         self.step_penalty = settings.shift_penalty * self.step_s / 60
         limits = (settings.earlier_min, settings.later_min)
         earlier, later = (int(60 * limit / self.step_s + 1e-9) for limit in limits)
         self._steps = np.arange(-earlier, later + 1)
         self._reach = earlier + later
-        self._stays: dict[Way, Floats] = {}
+        self._arrays: dict[Stairway, tuple[Floats, Ints]] = {}
         self._tables: dict[tuple[int, int, int], NDArray[np.bool_] | None] = {}
         self._masks: dict[tuple[int, int, int], int] = {}
         self.work = 0
         """Steps of work done on new masks, for the caller to charge to its budget."""
         self.choices = []
         for number, train in enumerate(trains):
-            progress(0.1 * number / len(trains), "Timing each train's ways")
+            progress(0.1 * number / len(trains), "Timing each train's paths")
             self.choices.append(self._choices(train))
         self.neighbours = self._neighbours()
 
-    def timing(self, train: Train, option: Option) -> Timing:
-        """Unshifted. The row's times are at the chosen track, unless it runs from end to end."""
-        row, way = train.row, option.way
-        crosses = not way.train.stops and None not in (row.arrival_s, row.departure_s)
-        if way.track and not (crosses and row.arrival_s != row.departure_s):
-            row = replace(row, via=way.track.name)
-        return self.timer.timetabled(way.movement(train.index, row))
+    def timings(self, train: ScoredTrain, option: Option) -> list[Timing]:
+        """Unshifted: its own, and those of its partners."""
+        if train.partners:
+            variant = self._linked(train, option)
+            return [part.timing(variant.unhindered_s) for part in variant.parts]
+        assert train.suits.itinerary
+        itinerary = (
+            train.suits.itinerary if option.path.track else self.movements[train.index].itinerary
+        )
+        return [schedule_of(self.inputs.timer, train.row, itinerary, option.path).timing]
 
-    def _holds(self, train: Train, option: Option) -> Floats:
-        """Rows of lock, start and end."""
-        row, way, settings = train.row, option.way, self.timer.settings
-        arrival_s, departure_s = row.arrival_s, row.departure_s
-        if way.track and way.train.stops and arrival_s is not None and departure_s is not None:
-            dwell_s = departure_s - arrival_s
-            if dwell_s >= settings.setting_s + settings.sighting_s:
-                if way not in self._stays:
-                    stays = self.sections.stays(self.timer, way.movement(train.index, row))
-                    self._stays[way] = np.array(stays, float)
-                holds = self._stays[way][:, :3].copy()
-                holds[:, 1:] += arrival_s + dwell_s * self._stays[way][:, 3:]
-                return holds
-        return np.array(merged(self.sections.holds(self.timing(train, option))), float)[:, :3]
+    def _linked(self, train: ScoredTrain, option: Option) -> Variant:
+        trains = (train, *train.partners)
+        members = [
+            Member(Train(t.name, t.index, 0, t.row), self.movements[t.index], 1.0) for t in trains
+        ]
+        leaving = [
+            n for n, part in enumerate(option.parts) if part.path.origin.track is part.path.track
+        ]
+        arriving = [n for n in range(len(trains)) if n not in leaving]
+        choices, links = (
+            [Choice(part.path) for part in option.parts],
+            list(product(arriving, leaving)),
+        )
+        variant = compose(self.inputs.timer, members, choices, links, [(arriving, leaving)])
+        assert variant
+        return variant
 
-    def _choices(self, train: Train) -> Choices:
+    def _holds(self, train: ScoredTrain, option: Option) -> Floats:
+        """Rows of section, start and end."""
+        if train.partners:
+            variant = self._linked(train, option)
+            return np.array(merged(shifted(variant.times, variant.unhindered_s)), float)[:, :3]
+        timing = self.timings(train, option)[0]
+        if timing.stairway not in self._arrays:
+            times = np.array(timing.stairway.blocking_times, float)
+            self._arrays[timing.stairway] = times[:, :3], times[:, 3:5].astype(int)
+        times, legs = self._arrays[timing.stairway]
+        if len(set(times[:, 0].tolist())) < len(times):
+            return np.array(timing.blocking_times, float)[:, :3]
+        holds: Floats = times.copy()
+        holds[:, 1:] += np.array(timing.shifts_s)[legs]
+        return holds
+
+    def _choices(self, train: ScoredTrain) -> _OwnCandidates:
         options = train.suits.options
         points = np.array([ticks(option.points) for option in options])
         option, steps = (a.ravel() for a in np.meshgrid(np.arange(len(options)), self._steps))
@@ -102,7 +124,7 @@ class Candidates:
         holds = [self._holds(train, option) for option in options]
         owner = np.repeat(np.arange(len(options)), [len(own) for own in holds])
         lock, start_s, end_s = np.concatenate(holds).T
-        return Choices(
+        return _OwnCandidates(
             option[order],
             steps[order],
             loss[order].tolist(),
@@ -114,7 +136,7 @@ class Candidates:
 
     def _neighbours(self) -> list[list[int]]:
         """For each train, those that may want the same track at the same time."""
-        first = np.full((len(self.trains), self.sections.lock_count), np.inf)
+        first = np.full((len(self.trains), self.sections.count), np.inf)
         last = -first
         for i, own in enumerate(self.choices):
             np.minimum.at(first[i], own.lock, own.start_s)
@@ -156,7 +178,7 @@ class Candidates:
         width = 2 * self._reach + 2
         edges = np.zeros((int(theirs.owner[-1]) + 1) * width, int)
         while len(mine):  # A train that reverses holds some locks twice.
-            slots = np.full(self.sections.lock_count, -1)
+            slots = np.full(self.sections.count, -1)
             slots[own.lock[mine]] = mine
             mine = mine[slots[own.lock[mine]] != mine]
             b = np.flatnonzero(slots[theirs.lock] >= 0)

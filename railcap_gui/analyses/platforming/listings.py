@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from typing import Any
 
-from railcap_gui.analyses.platforming.plan import Placement, Plan
+from railcap_gui.analyses.platforming.placements import Assignment, Placement
 from railcap_gui.analyses.platforming.scores import NO_TRACK
 from railcap_gui.analyses.platforming.settings import Model, TrainChoice
 from railcap_gui.analyses.platforming.solved import Solved
@@ -25,8 +25,8 @@ def in_order(solved: Solved) -> list[Placement]:
     return sorted(solved.plan.placed, key=lambda placement: order[placement.train])
 
 
-def assignment(placement: Placement, plan: Plan, model: Model) -> dict[str, Any]:
-    path = placement.option.way.path
+def assignment(placement: Placement, plan: Assignment, model: Model) -> dict[str, Any]:
+    path = placement.option.path
     found: dict[str, Any] = {
         "train": placement.train.name,
         "track": placement.option.track or None,
@@ -37,7 +37,7 @@ def assignment(placement: Placement, plan: Plan, model: Model) -> dict[str, Any]
     if model == "periods":
         meeting, period = divmod(placement.slot, 3)
         return found | {"meeting": meeting + 1, "period": period - 1}
-    found["routes"] = [stage.name for stage in placement.option.way.stages]
+    found["routes"] = [stage.name for stage in placement.option.path.stages]
     if timing := placement.timing:
         times = {"arrival_s": timing.arrival_s, "departure_s": timing.departure_s}
         rounded = {key: None if t is None else round(t, 3) for key, t in times.items()}
@@ -72,7 +72,7 @@ def plan_table(solved: Solved) -> Table:
     rows: list[Sequence[Value]] = []
     hints = {}
     for placement in in_order(solved):
-        train, timing, way = placement.train, placement.timing, placement.option.way
+        train, timing, way = placement.train, placement.timing, placement.option.path
         times: list[Value] = [plan.slots[placement.slot]] if not timing else []
         if timing:
             times = [timing.arrival_s, timing.departure_s, placement.shift_s / 60]
@@ -89,7 +89,7 @@ def plan_table(solved: Solved) -> Table:
             hint += f"; less {placement.penalty:g} for {cause[solved.model]}"
         hints[len(rows), 2 + len(when)] = hint
         hints[len(rows), 1] = ", ".join(stage.name for stage in way.stages)
-        ends = (way.path.origin.name, way.path.destination.name)
+        ends = (way.origin.name, way.destination.name)
         rows.append((train.name, placement.option.track or None, *times, placement.points, *ends))
     return Table("Plan", columns, rows, [str(row[0]) for row in rows], hints)
 

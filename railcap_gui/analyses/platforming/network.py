@@ -15,8 +15,8 @@ from math import prod
 import numpy as np
 from numpy.typing import NDArray
 
-from railcap_gui.analyses.platforming.plan import Placement, Plan
-from railcap_gui.analyses.platforming.scores import Option, Suitability, Train, ticks
+from railcap_gui.analyses.platforming.placements import Assignment, Placement
+from railcap_gui.analyses.platforming.scores import Option, ScoredTrain, Suitability, ticks
 from railcap_gui.operations.budget import Budget
 from railcap_gui.progress import Progress, no_progress
 from railcap_gui.tracknet.locks import shared
@@ -29,11 +29,11 @@ _Frames = dict[tuple[int, int, int], tuple[int, tuple[int, ...]]]
 """By (first kind, the counts of kinds, the kinds shut out): the most points, and their order."""
 
 
-class Network:
+class Kinds:
     """Like trains are one **kind**, and an order is a list of kinds. Each option is one bit."""
 
-    def __init__(self, trains: Sequence[Train], penalty: float) -> None:
-        alike: dict[Suitability, list[Train]] = {}
+    def __init__(self, trains: Sequence[ScoredTrain], penalty: float) -> None:
+        alike: dict[Suitability, list[ScoredTrain]] = {}
         for train in trains:
             alike.setdefault(train.suits, []).append(train)
         self.members = list(alike.values())
@@ -50,9 +50,9 @@ class Network:
         self._touching: dict[int, list[int]] = {}
         self._spared: dict[int, int] = {}
         for bit, option in enumerate(self.options):
-            for resource in option.way.locks.whole:
+            for resource in option.locks.whole:
                 self._holding[resource] = self._holding.get(resource, 0) | 1 << bit
-            for step, _ in option.way.locks.partial:
+            for step, _ in option.locks.partial:
                 self._touching.setdefault(segment_of(step), []).append(bit)
 
     @property
@@ -63,13 +63,13 @@ class Network:
     def spared(self, bit: int) -> int:
         """The options that stay free beside this one."""
         if bit not in self._spared:
-            way, used = self.options[bit].way, 0
+            way, used = self.options[bit], 0
             for resource in way.locks.whole.union(
                 segment_of(step) for step, _ in way.locks.partial
             ):
                 used |= self._holding.get(resource, 0)
                 for other in self._touching.get(resource, ()):
-                    if shared(way.derived.graph, way.locks, self.options[other].way.locks):
+                    if shared(way.path.derived.graph, way.locks, self.options[other].locks):
                         used |= 1 << other
             self._spared[bit] = self.all_free & ~used
         return self._spared[bit]
@@ -97,9 +97,9 @@ def lowest(bits: int) -> int:
 
 
 def solve(
-    trains: Sequence[Train], penalty: float, budget: Budget, progress: Progress = no_progress
-) -> Plan:
-    network = Network(trains, penalty)
+    trains: Sequence[ScoredTrain], penalty: float, budget: Budget, progress: Progress = no_progress
+) -> Assignment:
+    network = Kinds(trains, penalty)
     order, bound = best_order(network, budget, progress)
     waiting = [iter(members) for members in network.members]
     placed, frame = [], 0
@@ -108,11 +108,11 @@ def solve(
         placed.append(Placement(next(waiting[kind]), network.options[bit], opens * penalty, frame))
     slots = [f"frame {number + 1}" for number in range(frame + bool(placed))]
     proved = bound <= network.score(order)
-    return Plan(placed, [], slots, proved, None if proved else bound)
+    return Assignment(placed, [], slots, proved, None if proved else bound)
 
 
 def best_order(
-    network: Network, budget: Budget, progress: Progress = no_progress
+    network: Kinds, budget: Budget, progress: Progress = no_progress
 ) -> tuple[list[int], float]:
     """The best order found, and a score that no order exceeds."""
     order = _first_order(network)
@@ -126,15 +126,15 @@ def best_order(
     return _improved(network, order, bound, budget, progress), bound
 
 
-def _unavoidable(network: Network) -> list[frozenset[int]]:
+def _unavoidable(network: Kinds) -> list[frozenset[int]]:
     """For each kind, the resources that all its ways hold."""
     return [
-        frozenset.intersection(*(option.way.locks.whole for option in members[0].suits.options))
+        frozenset.intersection(*(option.locks.whole for option in members[0].suits.options))
         for members in network.members
     ]
 
 
-def _loads(network: Network) -> dict[int, int]:
+def _loads(network: Kinds) -> dict[int, int]:
     loads: dict[int, int] = {}
     for members, resources in zip(network.members, _unavoidable(network), strict=True):
         for resource in resources:
@@ -142,14 +142,14 @@ def _loads(network: Network) -> dict[int, int]:
     return loads
 
 
-def _simple_bound(network: Network) -> float:
+def _simple_bound(network: Kinds) -> float:
     frames = max(_loads(network).values(), default=1)
     return (
         sum(network.best[kind] for kind in network.kinds) - network.penalty * (frames - 1)
     ) / 100
 
 
-def _first_order(network: Network) -> list[int]:
+def _first_order(network: Kinds) -> list[int]:
     """Fills each frame with the trains that lose least, and of those the most numerous."""
     left = {kind: len(members) for kind, members in enumerate(network.members)}
     order, free = [], network.all_free
@@ -170,7 +170,7 @@ def _first_order(network: Network) -> list[int]:
     return order
 
 
-def _frames(network: Network, strides: Sequence[int], budget: Budget) -> _Frames | None:
+def _frames(network: Kinds, strides: Sequence[int], budget: Budget) -> _Frames | None:
     """Every frame that some order gives. None if there are too many."""
     counts, bits, points = [len(m) for m in network.members], network.bits, network.points
     frames: _Frames = {}
@@ -206,7 +206,7 @@ def _frames(network: Network, strides: Sequence[int], budget: Budget) -> _Frames
     return frames
 
 
-def _exact_order(network: Network, budget: Budget) -> list[int] | None:
+def _exact_order(network: Kinds, budget: Budget) -> list[int] | None:
     counts = np.array([len(members) for members in network.members])
     # A set of trains is one number, with a digit for the count of each kind.
     *strides, states = [prod((counts[:i] + 1).tolist()) for i in range(len(counts) + 1)]
@@ -263,7 +263,7 @@ def _best_within(values: NDArray[np.float64], sets: NDArray[np.int64]) -> NDArra
     return best
 
 
-def _load_bound(network: Network, budget: Budget) -> float:
+def _load_bound(network: Kinds, budget: Budget) -> float:
     """Forgets the order: no resource can serve more trains than there are frames."""
     from ortools.sat.python import cp_model
 
@@ -277,7 +277,7 @@ def _load_bound(network: Network, budget: Budget) -> float:
         model.add(sum(takers) == len(members))
         for option, taker in zip(options, takers, strict=True):
             losses.append((best - ticks(option.points)) * taker)
-            for resource in option.way.locks.whole:
+            for resource in option.locks.whole:
                 users.setdefault(resource, []).append(taker)
     for takers in users.values():
         model.add(cp_model.LinearExpr.sum(takers) <= frames)
@@ -287,7 +287,7 @@ def _load_bound(network: Network, budget: Budget) -> float:
 
 
 def _improved(
-    network: Network, order: list[int], bound: float, budget: Budget, progress: Progress
+    network: Kinds, order: list[int], bound: float, budget: Budget, progress: Progress
 ) -> list[int]:
     """Swaps and moves trains, and takes any order that is no worse than the one a while ago."""
     chance = random.Random(0)

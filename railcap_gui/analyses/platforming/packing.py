@@ -3,8 +3,9 @@
 from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
-from railcap_gui.analyses.platforming.candidates import HAIR_S, Candidates
+from railcap_gui.analyses.platforming.candidates import Candidates
 from railcap_gui.operations.budget import Budget
+from railcap_gui.traffic.occupation import HAIR_S
 
 OUT = -1
 """In place of a candidate: the train is left out."""

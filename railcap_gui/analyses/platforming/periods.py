@@ -6,8 +6,8 @@ The paper's programme (1) to (5) is an assignment, so it is solved exactly as a 
 from collections.abc import Sequence
 from itertools import pairwise
 
-from railcap_gui.analyses.platforming.plan import Placement, Plan, leaving_costs
-from railcap_gui.analyses.platforming.scores import Option, Train, ticks
+from railcap_gui.analyses.platforming.placements import Assignment, Placement, leaving_costs
+from railcap_gui.analyses.platforming.scores import Option, ScoredTrain, ticks
 from railcap_gui.analyses.platforming.settings import PlatformingSettings
 from railcap_gui.analyses.result import format_value
 from railcap_gui.tracknet.steps import segment_of
@@ -19,12 +19,14 @@ _Place = tuple[frozenset[int], int]
 
 
 def solve(
-    trains: Sequence[Train], settings: PlatformingSettings, all_trains: Sequence[Train] = ()
-) -> Plan:
+    trains: Sequence[ScoredTrain],
+    settings: PlatformingSettings,
+    all_trains: Sequence[ScoredTrain] = (),
+) -> Assignment:
     """Meetings are made of `all_trains`, if given, so that they are the same on every layout."""
     wanted = set(trains)
     placed: list[Placement] = []
-    left_out: list[tuple[Train, str]] = []
+    left_out: list[tuple[ScoredTrain, str]] = []
     slots: list[str] = []
     groups = meetings(all_trains or trains, settings.meeting_min)
     for name, members in groups.items():
@@ -34,16 +36,16 @@ def solve(
         done = {placement.train for placement in found}
         placed += found
         left_out += [(train, _why(train, found)) for train in members if train not in done]
-    return Plan(placed, left_out, slots)
+    return Assignment(placed, left_out, slots)
 
 
-def meetings(trains: Sequence[Train], meeting_min: float) -> dict[str, list[Train]]:
+def meetings(trains: Sequence[ScoredTrain], meeting_min: float) -> dict[str, list[ScoredTrain]]:
     """As stated, or else by time. Trains without either all meet.
 
     A timetable is cut at its longest gaps, until the trains of each part arrive within
     `meeting_min` or are all there together.
     """
-    found: dict[str, list[Train]] = {}
+    found: dict[str, list[ScoredTrain]] = {}
     timed = []
     for train in trains:
         if (times := train.row.times_s) and not train.choice.meeting:
@@ -69,14 +71,14 @@ def meetings(trains: Sequence[Train], meeting_min: float) -> dict[str, list[Trai
 
 
 def _stretch(option: Option) -> frozenset[int]:
-    track = option.way.track
+    track = option.path.track
     return frozenset(segment_of(step) for step in track.steps) if track else frozenset()
 
 
-def _assign(trains: Sequence[Train], penalty: float, first_slot: int) -> list[Placement]:
+def _assign(trains: Sequence[ScoredTrain], penalty: float, first_slot: int) -> list[Placement]:
     from ortools.graph.python.min_cost_flow import SimpleMinCostFlow  # type: ignore[import-untyped]
 
-    alike: dict[tuple[object, tuple[float, ...]], list[Train]] = {}
+    alike: dict[tuple[object, tuple[float, ...]], list[ScoredTrain]] = {}
     for train in trains:
         sides = (train.choice.before_penalty, 0.0, train.choice.after_penalty)
         key = (train.suits, tuple(penalty if side is None else side for side in sides))
@@ -99,7 +101,7 @@ def _assign(trains: Sequence[Train], penalty: float, first_slot: int) -> list[Pl
                 place = (_stretch(option), period)
                 if place not in places:
                     places[place] = sink + 1 + len(places)
-                    room = 1 if option.way.track else len(trains)
+                    room = 1 if option.path.track else len(trains)
                     flow.add_arc_with_capacity_and_unit_cost(places[place], sink, room, 0)
                 cost = ticks(penalties[period] - option.points) * scale + tie
                 arc = flow.add_arc_with_capacity_and_unit_cost(
@@ -117,7 +119,7 @@ def _assign(trains: Sequence[Train], penalty: float, first_slot: int) -> list[Pl
     return placed
 
 
-def _why(train: Train, placed: Sequence[Placement]) -> str:
+def _why(train: ScoredTrain, placed: Sequence[Placement]) -> str:
     parts = []
     for track, cell in train.suits.cells.items():
         if cell.options:

@@ -4,10 +4,9 @@ from collections import Counter
 from collections.abc import Sequence
 from dataclasses import replace
 
-from railcap_gui.analyses.platforming.plan import Placement, Plan
-from railcap_gui.analyses.platforming.playback import train_strokes
-from railcap_gui.analyses.platforming.scores import FULL_POINTS, NO_TRACK, Train
-from railcap_gui.analyses.platforming.ways import Way
+from railcap_gui.analyses.platforming.placements import Assignment, Placement
+from railcap_gui.analyses.platforming.scores import FULL_POINTS, NO_TRACK, ScoredTrain
+from railcap_gui.analyses.playback import train_strokes
 from railcap_gui.analyses.result import (
     Axis,
     Box,
@@ -19,23 +18,21 @@ from railcap_gui.analyses.result import (
     format_value,
 )
 from railcap_gui.analyses.strokes import path_highlight, path_strokes
-from railcap_gui.tracknet.steps import segment_of
+from railcap_gui.analyses.train_charts import HALF_ROW, OCCUPATION, Shown, stay_boxes
 from railcap_gui.tracknet.topology import StationTrack, Topology
-from railcap_gui.traffic.blocking import Timing
+from railcap_gui.traffic.train_paths import TrainPath
 
-OCCUPATION = "Track occupation"
 _LEGEND = (
     Category("Full points", "good"),
     Category("Fewer points", "warning"),
     Category("Pinned", "accent"),
     Category("Left out", "bad"),
 )
-_HALF = 0.38
 _LEAST_BOX_S = 60.0
 """So that a train with one time can be seen and dragged."""
 
 
-def occupation_chart(plan: Plan, tracks: Sequence[StationTrack], timed: bool) -> Chart:
+def occupation_chart(plan: Assignment, tracks: Sequence[StationTrack], timed: bool) -> Chart:
     """Row n is `tracks[n]`. Below them come trains that run past, and those left out."""
     rows = {track.name: number for number, track in enumerate(tracks)}
     ticks = [(float(number), name) for name, number in rows.items()]
@@ -48,17 +45,20 @@ def occupation_chart(plan: Plan, tracks: Sequence[StationTrack], timed: bool) ->
     for placement in plan.placed:
         name, row = placement.train.name, rows[placement.option.track]
         category = 2 if placement.train.choice.pinned else int(placement.points < FULL_POINTS)
-        y, hint = (row - _HALF, row + _HALF), _hint(placement, plan)
+        y, hint = (row - HALF_ROW, row + HALF_ROW), _hint(placement, plan)
         if placement.timing:
             mark = Box((0, 0), y, category, name, name, hint)
-            boxes += stay_boxes(placement.option.way.track, placement.timing, mark)
+            path, timing = placement.option.path, placement.timing
+            boxes += stay_boxes(
+                Shown(name, path, timing, timing.blocking_times, category, hint), path.track, mark
+            )
         else:
             place = (placement.slot, placement.option.track)
             x = _part(placement.slot, seen[place], crowds[place])
             seen[place] += 1
             boxes.append(Box(x, y, category, name, name, hint))
     if plan.left_out:
-        y = (len(ticks) - _HALF, len(ticks) + _HALF)
+        y = (len(ticks) - HALF_ROW, len(ticks) + HALF_ROW)
         ticks.append((len(ticks), "left out"))
         for number, (train, reason) in enumerate(plan.left_out):
             width = len(plan.slots) / max(len(plan.left_out), len(plan.slots), 1)
@@ -75,25 +75,12 @@ def _part(slot: int, number: int, count: int) -> tuple[float, float]:
     return slot + 0.04 + 0.92 * number / count, slot + 0.04 + 0.92 * (number + 1) / count
 
 
-def _wanted(train: Train) -> tuple[float, float]:
-    times = [t for t in (train.row.arrival_s, train.row.departure_s) if t is not None]
+def _wanted(train: ScoredTrain) -> tuple[float, float]:
+    times = train.row.times_s
     return min(times), max(*times, min(times) + _LEAST_BOX_S)
 
 
-def stay_boxes(track: StationTrack | None, timing: Timing, like: Box) -> list[Box]:
-    """A pale box while the track is locked for a train, and a bar in it while the train stands."""
-    steps = track.steps if track else ()
-    spans = [timing.spans[segment_of(step)] for step in steps if segment_of(step) in timing.spans]
-    spans = spans or [(timing.start_s, timing.end_s)]
-    held = (min(start_s for start_s, _ in spans), max(end_s for _, end_s in spans))
-    boxes = [replace(like, x=held, faint=True)]
-    stand = (timing.arrival_s or 0.0, timing.departure_s or 0.0)
-    if track and stand[0] < stand[1]:
-        boxes.append(replace(like, x=stand, y=(like.y[1] - 0.2, like.y[1]), label=""))
-    return boxes
-
-
-def _hint(placement: Placement, plan: Plan) -> str:
+def _hint(placement: Placement, plan: Assignment) -> str:
     train, timing = placement.train, placement.timing
     when = plan.slots[placement.slot] if plan.slots else ""
     if timing:
@@ -104,7 +91,7 @@ def _hint(placement: Placement, plan: Plan) -> str:
     return f"{train.name}, {when}: {placement.points:g} points"
 
 
-def _standing(net: Topology, way: Way, category: int, name: str) -> list[Stroke]:
+def _standing(net: Topology, way: TrainPath, category: int, name: str) -> list[Stroke]:
     if way.track is None:
         return []
     steps, length_m = way.track.steps, way.train.length_m
@@ -119,8 +106,8 @@ def slot_overlay(net: Topology, title: str, slot: str, placed: Sequence[Placemen
     """Trains on their tracks, with their routes beside the track."""
     strokes = []
     for number, placement in enumerate(placed):
-        way, name = placement.option.way, placement.train.name
-        routes = path_strokes(net, way.path, number, "" if way.track else name)
+        way, name = placement.option.path, placement.train.name
+        routes = path_strokes(net, way, number, "" if way.track else name)
         strokes += [replace(stroke, side=-1, hint=name) for stroke in routes]
         strokes += _standing(net, way, number, name)
     legend = [Category(placement.train.name) for placement in placed]
@@ -130,8 +117,8 @@ def slot_overlay(net: Topology, title: str, slot: str, placed: Sequence[Placemen
 def train_highlights(net: Topology, placed: Sequence[Placement]) -> dict[str, Overlay]:
     found = {}
     for placement in placed:
-        way, name = placement.option.way, placement.train.name
-        route = path_highlight(net, way.path, name)
+        way, name = placement.option.path, placement.train.name
+        route = path_highlight(net, way, name)
         strokes = [*route.strokes, *_standing(net, way, 1, name)]
         found[name] = replace(
             route, strokes=strokes, legend=[*route.legend, Category("", "warning")]

@@ -9,17 +9,16 @@ from math import sqrt
 
 from msgspec.structs import replace
 
-from railcap_gui.analyses.base import Inputs
+from railcap_gui.analyses.caveats import require_tracks
 from railcap_gui.analyses.platforming import network, periods, pictures
-from railcap_gui.analyses.platforming.plan import Plan
-from railcap_gui.analyses.platforming.scores import Scorer, Suitability, Train
+from railcap_gui.analyses.platforming.placements import Assignment
+from railcap_gui.analyses.platforming.scores import ScoredTrain, Scorer, Suitability
 from railcap_gui.analyses.platforming.settings import (
     PlatformingSettings,
     ScenarioSettings,
     Share,
     TrainChoice,
 )
-from railcap_gui.analyses.platforming.summary import require_tracks
 from railcap_gui.analyses.result import (
     Axis,
     Box,
@@ -34,8 +33,9 @@ from railcap_gui.analyses.result import (
 from railcap_gui.errors import InputError
 from railcap_gui.operations.budget import Budget
 from railcap_gui.progress import Progress, no_progress
+from railcap_gui.traffic.inputs import Inputs
 from railcap_gui.traffic.model import TrafficRow
-from railcap_gui.traffic.trains import class_named, train_of
+from railcap_gui.traffic.trains import class_named, class_of
 from railcap_gui.wording import counted
 
 _Z = statistics.NormalDist().inv_cdf(0.975)
@@ -46,7 +46,7 @@ _REDRAWS = 100
 def draw(inputs: Inputs) -> list[list[TrafficRow]]:
     """The sets. They owe nothing to the layout, so every alternative gets the same."""
     settings = inputs.settings.get(ScenarioSettings)
-    rows = [row for row in inputs.traffic if row.trains]
+    rows = inputs.timetable.running
     if not rows and not (settings.origins and settings.destinations):
         raise InputError("scenarios need traffic, or shares of origins and destinations")
     rows = rows or [TrafficRow("", stops=True)]
@@ -65,11 +65,14 @@ def draw(inputs: Inputs) -> list[list[TrafficRow]]:
                 break
         name = pick(settings.classes, row.train_class)
         drawn = TrafficRow(
-            f"{name or 'Train'} from {ends[0] or 'here'} to {ends[1] or 'here'}", *ends, "", name
+            f"{name or 'ScoredTrain'} from {ends[0] or 'here'} to {ends[1] or 'here'}",
+            *ends,
+            "",
+            name,
         )
         if settings.classes:
             return drawn
-        stops = train_of(replace(row, via="any"), inputs.classes).stops
+        stops = class_of(row, inputs.classes).stops
         return replace(drawn, length_m=row.length_m, electric=row.electric, stops=stops)
 
     return [[one() for _ in range(settings.trains)] for _ in range(settings.sets)]
@@ -89,24 +92,28 @@ class _Trials:
         self.proved = True
         self._without: dict[tuple[Suitability, str], Suitability] = {}
 
-    def trains(self, rows: Sequence[TrafficRow]) -> list[Train]:
+    def trains(self, rows: Sequence[TrafficRow]) -> list[ScoredTrain]:
         choice = TrainChoice("")
         return [
-            Train(row.name, index, row, row.name, choice, self.scorer.suitability(row, choice))
+            ScoredTrain(
+                row.name, index, row, row.name, choice, self.scorer.suitability(row, choice)
+            )
             for index, row in enumerate(rows)
         ]
 
-    def plan(self, trains: Sequence[Train]) -> Plan:
+    def plan(self, trains: Sequence[ScoredTrain]) -> Assignment:
         trains, settings = [train for train in trains if train.suits.options], self.scorer.settings
         if not trains:
-            return Plan([])
+            return Assignment([])
         if self.model == "periods":
             return periods.solve(trains, settings)
         plan = network.solve(trains, settings.period_penalty, Budget(_SET_LIMIT_S))
         self.proved &= plan.proved
         return plan
 
-    def needs(self, trains: Sequence[Train], plan: Plan, track: str) -> tuple[bool, bool]:
+    def needs(
+        self, trains: Sequence[ScoredTrain], plan: Assignment, track: str
+    ) -> tuple[bool, bool]:
         """Whether fewer trains fit without the track, and whether the plan is worse at all."""
         for train in trains:
             if (train.suits, track) not in self._without:
@@ -231,7 +238,7 @@ def run(inputs: Inputs, progress: Progress = no_progress) -> Result:
     )
 
 
-def _at_once(trials: _Trials, trains: Sequence[Train], plan: Plan) -> bool:
+def _at_once(trials: _Trials, trains: Sequence[ScoredTrain], plan: Assignment) -> bool:
     """Whether the trains could all be there together, whatever that costs in points."""
     if len({placement.slot for placement in plan.placed}) == 1:
         return True

@@ -6,20 +6,12 @@ from msgspec import Meta
 from msgspec.structs import replace
 
 from railcap_gui.layout.model import Record
+from railcap_gui.operations.workings import PathsPerTrack
 from railcap_gui.settings import Section
-from railcap_gui.traffic.model import names_in
+from railcap_gui.tracknet.places import names_in
 
 MAX_POINTS = 10_000
 Model = Literal["periods", "network", "timetable"]
-WaysPerTrack = Annotated[
-    int,
-    Meta(
-        title="Ways per track",
-        description="The most ways through the throats that are tried for a train and track",
-        ge=1,
-        le=200,
-    ),
-]
 _Penalty = Annotated[float, Meta(ge=0, le=MAX_POINTS)]
 
 
@@ -96,7 +88,7 @@ class PlatformingSettings(Section, frozen=True):
         float, _penalty("Irregular line track", "Each time it is used against its direction")
     ] = 20.0
     shunting_penalty: Annotated[float, _penalty("Shunting move", "For each one")] = 50.0
-    ways_per_track: WaysPerTrack = 12
+    ways_per_track: PathsPerTrack = 12
     time_limit_s: Annotated[
         float,
         Meta(

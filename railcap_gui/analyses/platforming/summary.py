@@ -5,11 +5,10 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from math import inf
 
-from railcap_gui.analyses.base import Inputs
-from railcap_gui.analyses.caveats import timed_run_warnings
+from railcap_gui.analyses.caveats import require_tracks, timed_run_warnings
 from railcap_gui.analyses.platforming import network, periods, pictures, timetable
 from railcap_gui.analyses.platforming.candidates import Candidates
-from railcap_gui.analyses.platforming.holds import Sections
+from railcap_gui.analyses.platforming.linking import linked, unlinked
 from railcap_gui.analyses.platforming.listings import (
     assignment,
     digits_of,
@@ -19,17 +18,17 @@ from railcap_gui.analyses.platforming.listings import (
     score_data,
     score_table,
 )
-from railcap_gui.analyses.platforming.plan import Placement, Plan
-from railcap_gui.analyses.platforming.playback import Journey, Playback
+from railcap_gui.analyses.platforming.placements import Assignment, Placement
 from railcap_gui.analyses.platforming.scores import Scorer
 from railcap_gui.analyses.platforming.settings import Model, PlatformingSettings, TrainChoice
 from railcap_gui.analyses.platforming.solved import Solved, refusal_of
-from railcap_gui.analyses.platforming.stations import room_m
+from railcap_gui.analyses.playback import Journey, Playback
 from railcap_gui.analyses.result import Column, Figure, Overlay, Result, Scale, Table
 from railcap_gui.errors import InputError
 from railcap_gui.operations.budget import Budget
 from railcap_gui.progress import Progress, no_progress
-from railcap_gui.traffic.blocking import Timer, TimingSettings
+from railcap_gui.tracknet.stations import room_m
+from railcap_gui.traffic.inputs import Inputs
 from railcap_gui.traffic.midnight import overnight_notes
 from railcap_gui.traffic.model import TrafficRow
 from railcap_gui.traffic.trains import class_named
@@ -39,7 +38,7 @@ MAX_TRAINS = 3000
 _ASSUMPTIONS = {
     "periods": "Each track takes one train in a period. Conflicts in the throats do not count.",
     "network": "Trains of one time frame share no track, from entry to exit. Times play no part.",
-    "timetable": "A row's times are taken at the track that it is given, and a shift moves both.",
+    "timetable": "A shift moves all of a train's times, and those of trains linked to it.",
 }
 
 
@@ -90,41 +89,48 @@ def solve(
 ) -> Solved:
     settings, budget = inputs.settings.get(PlatformingSettings), Budget(time_limit_s)
     require_tracks(inputs)
-    count = sum(row.trains for row in inputs.traffic)
+    count = sum(inputs.timetable.counts)
     if not count:
         raise InputError("there is no traffic to platform; add trains, or give --traffic")
     if count > MAX_TRAINS:
         raise InputError(f"platforming takes up to {MAX_TRAINS:,} trains, and there are {count:,}")
-    model = model_for(settings, inputs.traffic)
+    model = model_for(settings, inputs.timetable.rows)
     if model == "timetable" and not any(row.timetabled for row in inputs.traffic):
         raise InputError("the timetable model needs trains with an arrival or a departure")
     progress(0.0, "Scoring the tracks")
     scorer = Scorer(inputs, settings)
-    trains = scorer.trains(inputs.timetable)
+    trains = scorer.trains()
     usable = [train for train in trains if not refusal_of(train, model)]
-    solved = Solved(inputs, model, scorer, trains, Plan([]))
+    units = linked(inputs, usable, settings.ways_per_track)
+    usable = [unit for unit in units if unit.suits.options]
+    apart = [(unit, unit.suits.refusal) for unit in units if not unit.suits.options]
+    solved = Solved(inputs, model, scorer, trains, Assignment([]))
+
+    def whole(plan: Assignment) -> Solved:
+        return replace(solved, plan=unlinked(replace(plan, left_out=plan.left_out + apart), trains))
+
     if not usable:
-        return solved
+        return whole(solved.plan)
     if model == "periods":
-        plan = periods.solve(usable, settings, trains)
+        plan = periods.solve(
+            usable, settings, [*(t for t in trains if refusal_of(t, model)), *units]
+        )
     elif model == "network":
         plan = network.solve(usable, settings.period_penalty, budget, progress)
     else:
-        timer = Timer(inputs.derived, inputs.settings.get(TimingSettings))
-        candidates = Candidates(usable, settings, timer, Sections(inputs.derived), progress)
-        partial = (lambda so_far: show(replace(solved, plan=so_far))) if show else None
+        candidates = Candidates(usable, settings, inputs, progress)
+        partial = (lambda so_far: show(whole(so_far))) if show else None
         plan = timetable.solve(candidates, budget, progress, partial)
-    return replace(solved, plan=plan, cut_by_clock=budget.cut_by_clock and not plan.proved)
-
-
-def require_tracks(inputs: Inputs) -> None:
-    if not inputs.derived.net.tracks:
-        raise InputError("this layout has no station tracks; put a stop on each")
+    return replace(whole(plan), cut_by_clock=budget.cut_by_clock and not plan.proved)
 
 
 def _would_not_fit(placement: Placement, inputs: Inputs) -> bool:
     """Whether it only has its points because a row that does not say is taken not to stop."""
-    row, train, track = placement.train.row, placement.option.way.train, placement.option.way.track
+    row, train, track = (
+        placement.train.row,
+        placement.option.path.train,
+        placement.option.path.track,
+    )
     known = row.train_class and class_named(row.train_class, inputs.classes)
     if train.stops or row.stops is not None or known:
         return False
@@ -224,10 +230,10 @@ def _notes(solved: Solved) -> list[str]:
         notes.append("The clock cut the search short, so another run may differ.")
     if solved.model != "periods" and not all(train.suits.complete for train in solved.trains):
         notes.append(
-            f"Only {counted(settings.ways_per_track, 'way')} over each track were tried, and the "
-            "layout has more. Proofs and bounds hold for those ways."
+            f"Only {counted(settings.ways_per_track, 'path')} over each track were tried, and the "
+            "layout has more. Proofs and bounds hold for those paths."
         )
-    used = (placement.option.way for placement in plan.placed)
+    used = (placement.option.path for placement in plan.placed)
     unknown = {
         w.track.name for w in used if w.track and w.train.stops and w.track.stop.platform_m is None
     }
@@ -260,11 +266,11 @@ def _whole(solved: Solved) -> Result:
     playback = None
     overlays: list[Overlay] = []
     if journeys := [
-        Journey(p.train.name, p.option.way.train.length_m, p.timing)
+        Journey(p.train.name, p.option.path.train.length_m, p.timing)
         for p in plan.placed
         if p.timing
     ]:
-        playback = Playback(journeys)
+        playback = Playback(journeys, solved.inputs.derived.sections)
         overlays.append(playback.at(net, playback.busiest_s))
     elif by_slot:
         fullest = max(

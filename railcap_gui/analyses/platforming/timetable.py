@@ -9,14 +9,15 @@ from bisect import bisect_left
 from collections.abc import Callable, Mapping, Sequence
 from math import exp
 
-from railcap_gui.analyses.platforming.candidates import HAIR_S, Candidates
+from railcap_gui.analyses.platforming.candidates import Candidates
 from railcap_gui.analyses.platforming.network import lowest
 from railcap_gui.analyses.platforming.packing import OUT, Packed, pack
-from railcap_gui.analyses.platforming.plan import Placement, Plan, leaving_costs
+from railcap_gui.analyses.platforming.placements import Assignment, Placement, leaving_costs
 from railcap_gui.analyses.platforming.scores import ticks
 from railcap_gui.operations.budget import Budget
 from railcap_gui.progress import Progress
 from railcap_gui.tracknet.unions import Unions
+from railcap_gui.traffic.occupation import HAIR_S
 from railcap_gui.wording import listed
 
 _WINDOW = 10
@@ -209,8 +210,8 @@ def solve(
     candidates: Candidates,
     budget: Budget,
     progress: Progress,
-    show: Callable[[Plan], object] | None = None,
-) -> Plan:
+    show: Callable[[Assignment], object] | None = None,
+) -> Assignment:
     """`show` turns the plan so far into a partial result. Without it, no effort goes to a bound."""
     search, trains = _Search(candidates, budget), candidates.trains
     by_time = sorted(range(len(trains)), key=lambda i: candidates.choices[i].start_s.min())
@@ -271,7 +272,7 @@ def _solve_part(
     return search.cost(part) <= loss, loss
 
 
-def _plan(search: _Search, proved: bool, bound: float | None) -> Plan:
+def _plan(search: _Search, proved: bool, bound: float | None) -> Assignment:
     candidates = search.candidates
     placed, left_out = [], []
     for number, (train, candidate) in enumerate(zip(candidates.trains, search.chosen, strict=True)):
@@ -281,9 +282,9 @@ def _plan(search: _Search, proved: bool, bound: float | None) -> Plan:
         own = candidates.choices[number]
         option, steps = train.suits.options[own.option[candidate]], int(own.steps[candidate])
         shift_s, penalty = steps * candidates.step_s, abs(steps) * candidates.step_penalty
-        timing = candidates.timing(train, option).shifted(shift_s)
-        placed.append(Placement(train, option, penalty, 0, shift_s, timing))
-    return Plan(placed, left_out, (), proved, bound)
+        timings = [timing.shifted(shift_s) for timing in candidates.timings(train, option)]
+        placed.append(Placement(train, option, penalty, 0, shift_s, timings))
+    return Assignment(placed, left_out, (), proved, bound)
 
 
 def _why(search: _Search, number: int) -> str:

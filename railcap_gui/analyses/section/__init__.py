@@ -1,7 +1,7 @@
 """Section capacity: how full a line, a switch area or a station track is."""
 
 from railcap_gui.analyses.base import Analysis
-from railcap_gui.analyses.section.choices import SectionSettings
+from railcap_gui.analyses.section.settings import SectionSettings
 from railcap_gui.analyses.section.summary import run
 from railcap_gui.settings import InterlockingSettings
 from railcap_gui.traffic.blocking import TimingSettings

@@ -3,8 +3,8 @@
 import numpy as np
 
 from railcap_gui.analyses.result import Axis, Box, Category, Chart, Curve, Dot
-from railcap_gui.analyses.section.compression import Compression, Outcome
-from railcap_gui.analyses.section.plan import Floats, Plan
+from railcap_gui.analyses.section.compression import Compressed, Compression
+from railcap_gui.analyses.section.occupations import Floats, Occupations
 from railcap_gui.analyses.section.window import clock
 
 MAX_BOXES = 12_000
@@ -20,7 +20,7 @@ _LEGEND = (
 )
 
 
-def charts(outcome: Outcome, ticks: list[tuple[float, str]]) -> list[Chart]:
+def charts(outcome: Compressed, ticks: list[tuple[float, str]]) -> list[Chart]:
     distance = Axis(ticks=ticks, inverted=True)
     found = [_planned(outcome, distance), _compressed(outcome.whole, distance)]
     found.append(_network(outcome.whole, "Network"))
@@ -33,13 +33,13 @@ def _legend(*used: int) -> list[Category]:
     return [c if i in used else Category("", c.tone) for i, c in enumerate(_LEGEND)]
 
 
-def _shown(plan: Plan) -> int:
+def _shown(plan: Occupations) -> int:
     """How many trains a diagram has room for."""
     totals = np.cumsum(np.bincount(plan.train))
     return max(1, int(np.searchsorted(totals, MAX_BOXES, side="right")))
 
 
-def _titled(title: str, shown: int, plan: Plan) -> str:
+def _titled(title: str, shown: int, plan: Occupations) -> str:
     return title if shown == len(plan.trains) else f"{title} (first {shown:,} trains)"
 
 
@@ -89,7 +89,7 @@ def _stairs(
     return boxes, curves
 
 
-def _planned(outcome: Outcome, distance: Axis) -> Chart:
+def _planned(outcome: Compressed, distance: Axis) -> Chart:
     plan, shown = outcome.plan, _shown(outcome.plan)
     boxes, curves = _stairs(outcome.whole, range(shown), np.zeros(len(plan.trains)))
     dots = []

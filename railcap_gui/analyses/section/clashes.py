@@ -1,13 +1,14 @@
 """Conflicts in the planned timetable, and an order of trains that can be run in spite of them."""
 
-import heapq
 from bisect import bisect_right, insort
 from dataclasses import dataclass
+from math import inf
 
 import numpy as np
 
-from railcap_gui.analyses.section.network import Network, network
-from railcap_gui.analyses.section.plan import TOUCH_S, Floats, Ints, Plan
+from railcap_gui.analyses.section.network import Network, edges_of, network
+from railcap_gui.analyses.section.occupations import TOUCH_S, Floats, Ints, Occupations
+from railcap_gui.operations.cycles import shortest_cycle
 
 MAX_CONFLICTS = 5_000
 _MAX_OVERLAPS = 500_000
@@ -28,7 +29,7 @@ class Conflict:
     """Everywhere that they overlap."""
 
 
-def conflicts(plan: Plan, repeat_s: float | None = None) -> tuple[list[Conflict], bool]:
+def conflicts(plan: Occupations, repeat_s: float | None = None) -> tuple[list[Conflict], bool]:
     """One for each pair of trains, by time, and whether that is all of them.
 
     With `repeat_s` the timetable also meets its own repetition, as a day's does after midnight.
@@ -68,7 +69,7 @@ def conflicts(plan: Plan, repeat_s: float | None = None) -> tuple[list[Conflict]
     return found, not len(rows) and len(by_time) <= MAX_CONFLICTS
 
 
-def workable_order(plan: Plan) -> tuple[Ints, Network, list[int]]:
+def workable_order(plan: Occupations) -> tuple[Ints, Network, list[int]]:
     """The planned order with its network, and the trains that had to give way, if any.
 
     Conflicts can contradict each other: two trains that meet head-on are each first in one section,
@@ -95,7 +96,7 @@ def workable_order(plan: Plan) -> tuple[Ints, Network, list[int]]:
     return changed, network(plan, changed), np.unique(plan.train[later]).tolist()
 
 
-def _knots(plan: Plan, net: Network) -> list[range]:
+def _knots(plan: Occupations, net: Network) -> list[range]:
     """Runs of trains tied together by edges that lead back. Every loop lies within one."""
     back = ~net.closes & (net.first > net.second)
     cover = np.zeros(len(plan.trains) + 1, dtype=np.intp)
@@ -106,44 +107,16 @@ def _knots(plan: Plan, net: Network) -> list[range]:
 
 
 def _contradictory(net: Network, knot: range) -> bool:
-    """Pushes trains later until no conflict is left, or some train is found to push itself."""
-    edges = np.arange(*np.searchsorted(net.second, [knot.start, knot.stop]))
-    edges = edges[~net.closes[edges] & (net.first[edges] >= knot.start)]
-    queue = np.unique(net.first[edges[net.shift_s[edges] > _NOISE_S]]).tolist()
-    if not queue:
-        return False
-    onward: dict[int, list[tuple[int, float]]] = {train: [] for train in knot}
-    columns = (column[edges].tolist() for column in (net.first, net.second, net.shift_s))
-    for first, second, shift_s in zip(*columns, strict=True):
-        onward[first].append((second, shift_s))
-    delay_s = dict.fromkeys(knot, 0.0)
-    pushed_by: dict[int, int] = {}
-    turns = dict.fromkeys(knot, 0)
-    queued = set(queue)
-    while queue:
-        train = heapq.heappop(queue)
-        queued.remove(train)
-        turns[train] += 1
-        if turns[train] % 8 == 0 and _pushes_in_a_ring(pushed_by, train):
-            return True
-        for other, shift_s in onward[train]:
-            if delay_s[train] + shift_s > delay_s[other] + _NOISE_S:
-                delay_s[other], pushed_by[other] = delay_s[train] + shift_s, train
-                if other not in queued:
-                    queued.add(other)
-                    heapq.heappush(queue, other)
-    return False
+    """Whether some train would have to push itself later."""
+    among = np.arange(*np.searchsorted(net.second, [knot.start, knot.stop]))
+    among = among[
+        ~net.closes[among] & (net.first[among] >= knot.start) & (net.first[among] < knot.stop)
+    ]
+    edges = [(a - knot.start, b - knot.start, s, 0.0) for a, b, s, _ in edges_of(net, among)]
+    return shortest_cycle([0.0] * len(knot), edges).length == inf
 
 
-def _pushes_in_a_ring(pushed_by: dict[int, int], train: int) -> bool:
-    seen = set()
-    while train in pushed_by and train not in seen:
-        seen.add(train)
-        train = pushed_by[train]
-    return train in seen
-
-
-def _delays_s(plan: Plan, knot: range) -> Floats:
+def _delays_s(plan: Occupations, knot: range) -> Floats:
     """Each train stays behind those it was planned behind, and takes the first free slot."""
     rows = np.flatnonzero((plan.train >= knot.start) & (plan.train < knot.stop))
     own: dict[int, list[tuple[int, float, float]]] = {train: [] for train in knot}

@@ -6,9 +6,8 @@ from functools import cached_property
 import numpy as np
 
 from railcap_gui.analyses.section.clashes import Conflict, conflicts, workable_order
-from railcap_gui.analyses.section.cycle import Cycle, shortest_cycle
-from railcap_gui.analyses.section.network import Network, network
-from railcap_gui.analyses.section.plan import Floats, Ints, Plan
+from railcap_gui.analyses.section.network import CompressedCycle, Network, compressed_cycle, network
+from railcap_gui.analyses.section.occupations import Floats, Ints, Occupations
 from railcap_gui.traffic.midnight import DAY_S
 
 
@@ -27,9 +26,9 @@ class Link:
 
 @dataclass(frozen=True, eq=False)
 class Compression:
-    plan: Plan
+    plan: Occupations
     net: Network
-    cycle: Cycle
+    cycle: CompressedCycle
 
     @cached_property
     def chain(self) -> list[Link]:
@@ -64,7 +63,7 @@ class Compression:
 
 
 @dataclass(frozen=True, eq=False)
-class Outcome:
+class Compressed:
     whole: Compression
     basic: Compression | None
     period_s: float
@@ -73,7 +72,7 @@ class Outcome:
     gave_way: list[int]
 
     @property
-    def plan(self) -> Plan:
+    def plan(self) -> Occupations:
         return self.whole.plan
 
     @cached_property
@@ -84,12 +83,12 @@ class Outcome:
         return np.bincount(plan.section, lengths_s, len(plan.sections)).astype(np.float64)
 
 
-def compress(plan: Plan, period_s: float) -> Outcome:
+def compress(plan: Occupations, period_s: float) -> Compressed:
     order, net, gave_way = workable_order(plan)
-    whole = Compression(plan, net, shortest_cycle(plan, net))
+    whole = Compression(plan, net, compressed_cycle(plan, net))
     daily = period_s == DAY_S and np.ptp(plan.entry_s) < DAY_S
     found, complete = conflicts(plan, DAY_S if daily else None)
-    return Outcome(whole, _basic_alone(whole, order), period_s, found, complete, gave_way)
+    return Compressed(whole, _basic_alone(whole, order), period_s, found, complete, gave_way)
 
 
 def _basic_alone(whole: Compression, order: Ints) -> Compression | None:
@@ -100,4 +99,4 @@ def _basic_alone(whole: Compression, order: Ints) -> Compression | None:
     basic = plan.only(dict.fromkeys(np.flatnonzero(is_basic).tolist(), 0.0))
     kept = is_basic[plan.train]
     net = network(basic, (np.cumsum(kept) - 1)[order[kept[order]]])
-    return Compression(basic, net, shortest_cycle(basic, net))
+    return Compression(basic, net, compressed_cycle(basic, net))

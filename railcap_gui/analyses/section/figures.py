@@ -3,10 +3,10 @@
 from typing import Literal
 
 from railcap_gui.analyses.result import Figure
-from railcap_gui.analyses.section.compression import Outcome
+from railcap_gui.analyses.section.compression import Compressed
 
 
-def figures(outcome: Outcome, limit: float) -> list[Figure]:
+def figures(outcome: Compressed, limit: float) -> list[Figure]:
     trains = len(outcome.plan.trains)
     basic = sum(train.basic for train in outcome.plan.trains)
     other = trains - basic

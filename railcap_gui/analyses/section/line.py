@@ -7,7 +7,7 @@ from contextlib import suppress
 from dataclasses import dataclass
 from itertools import count, pairwise
 
-from railcap_gui.analyses.section.choices import Waypoint
+from railcap_gui.analyses.section.settings import Waypoint
 from railcap_gui.errors import InputError
 from railcap_gui.layout.geometry import GAP_M, Polyline, angle_deg, heading_deg
 from railcap_gui.layout.model import Point

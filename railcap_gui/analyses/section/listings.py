@@ -5,15 +5,15 @@ from typing import Any
 import numpy as np
 
 from railcap_gui.analyses.result import Column, Table
-from railcap_gui.analyses.section.compression import Outcome
+from railcap_gui.analyses.section.compression import Compressed
 
 
-def tables(outcome: Outcome) -> list[Table]:
+def tables(outcome: Compressed) -> list[Table]:
     found = [_chain(outcome), _sections(outcome), _trains(outcome), _headways(outcome)]
     return [_conflicts(outcome), *found] if outcome.conflicts else found
 
 
-def _conflicts(outcome: Outcome) -> Table:
+def _conflicts(outcome: Compressed) -> Table:
     plan = outcome.plan
     rows = [
         (
@@ -41,7 +41,7 @@ def _pair_columns() -> list[Column]:
     return [*names, Column("Headway", "min", 2), Column("Bound by")]
 
 
-def _chain(outcome: Outcome) -> Table:
+def _chain(outcome: Compressed) -> Table:
     plan = outcome.plan
     rows = [
         (
@@ -56,7 +56,7 @@ def _chain(outcome: Outcome) -> Table:
     return Table("Critical chain", _pair_columns(), rows, [row[0] for row in rows])
 
 
-def _headways(outcome: Outcome) -> Table:
+def _headways(outcome: Compressed) -> Table:
     plan, net = outcome.plan, outcome.whole.net
     order = np.lexsort((net.second, net.closes, net.first))
     columns = (net.first, net.second, net.closes, net.headway_s(plan) / 60, net.section)
@@ -75,7 +75,7 @@ def _headways(outcome: Outcome) -> Table:
     return Table("Headways", _pair_columns(), rows, [row[0] for row in rows], detail=True)
 
 
-def _section_rows(outcome: Outcome) -> list[tuple[str, int, float, float, int]]:
+def _section_rows(outcome: Compressed) -> list[tuple[str, int, float, float, int]]:
     plan = outcome.plan
     size = len(plan.sections)
     # Sorting is many times quicker here than np.unique, which hashes.
@@ -90,13 +90,13 @@ def _section_rows(outcome: Outcome) -> list[tuple[str, int, float, float, int]]:
     ]
 
 
-def _sections(outcome: Outcome) -> Table:
+def _sections(outcome: Compressed) -> Table:
     columns = [Column("Section"), Column("Trains"), Column("Blocked", "min", 1)]
     columns += [Column("Occupancy", "%", 1), Column("Critical pairs")]
     return Table("Sections", columns, _section_rows(outcome))
 
 
-def _trains(outcome: Outcome) -> Table:
+def _trains(outcome: Compressed) -> Table:
     whole = outcome.whole
     rows = [
         (t.name, "basic" if t.basic else "other", t.entry_s, t.entry_s + by_s, i in whole.critical)
@@ -109,7 +109,7 @@ def _trains(outcome: Outcome) -> Table:
     return Table("Trains", columns, rows, [row[0] for row in rows], detail=True)
 
 
-def json_data(outcome: Outcome) -> dict[str, Any]:
+def json_data(outcome: Compressed) -> dict[str, Any]:
     plan = outcome.plan
     return {
         "critical": [

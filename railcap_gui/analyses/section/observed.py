@@ -5,15 +5,15 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 from itertools import pairwise
 
-from railcap_gui.analyses.base import Inputs
-from railcap_gui.analyses.section.choices import SectionSettings
 from railcap_gui.analyses.section.line import line_steps
-from railcap_gui.analyses.section.plan import Part
+from railcap_gui.analyses.section.occupations import Part
+from railcap_gui.analyses.section.settings import SectionSettings
 from railcap_gui.errors import InputError
 from railcap_gui.tracknet.areas import Area, links
 from railcap_gui.tracknet.derived import Derived
 from railcap_gui.tracknet.steps import reverse, segment_of
 from railcap_gui.tracknet.topology import Topology
+from railcap_gui.traffic.inputs import Inputs
 
 _SWITCH_SHARE = 0.006
 """A switch has no length, so the diagram gives it this share of the line on either side."""
@@ -57,7 +57,7 @@ def _busiest_line(inputs: Inputs) -> Observed:
     if not inputs.traffic:
         raise InputError("there are no trains: add traffic, or open a table of occupations")
     trains: Counter[tuple[str, str]] = Counter()
-    for row in inputs.traffic:
+    for row in inputs.timetable.rows:
         trains[row.origin, row.destination] += row.trains
     carried = [movement for movement in inputs.movements.carried if movement.row.trains]
     if not carried:

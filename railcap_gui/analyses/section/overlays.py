@@ -5,32 +5,11 @@ from collections.abc import Iterable
 import numpy as np
 
 from railcap_gui.analyses.result import Category, Marker, Overlay, Scale, Stroke, format_value
-from railcap_gui.analyses.section.compression import Outcome
+from railcap_gui.analyses.section.compression import Compressed
 from railcap_gui.analyses.section.line import BrokenLineError
 from railcap_gui.analyses.section.observed import Observed
-from railcap_gui.analyses.strokes import resource_marks
-from railcap_gui.layout.geometry import Polyline
+from railcap_gui.analyses.strokes import resource_marks, section_marks
 from railcap_gui.tracknet.topology import Topology
-
-
-def _marks(
-    net: Topology,
-    resources: Iterable[int],
-    category: int = 0,
-    value: float | None = None,
-    label: str = "",
-    hint: str = "",
-) -> tuple[list[Stroke], list[Marker]]:
-    """One section, labelled once: on its longest piece."""
-    strokes, markers = resource_marks(net, resources)
-    strokes.sort(key=lambda stroke: -Polyline(stroke.points).length_m)
-    return (
-        [
-            Stroke(stroke.points, category, value, "" if i else label, hint=hint)
-            for i, stroke in enumerate(strokes)
-        ],
-        [Marker(marker.at, category, value, label, hint) for marker in markers],
-    )
 
 
 def _joined(
@@ -52,11 +31,11 @@ def gap(error: BrokenLineError) -> Overlay:
     return Overlay("Broken line", strokes, marks, [Category("No train can pass", "bad")])
 
 
-def overlays(net: Topology, seen: Observed, outcome: Outcome) -> list[Overlay]:
+def overlays(net: Topology, seen: Observed, outcome: Compressed) -> list[Overlay]:
     return [_occupancy(net, seen, outcome), _binding(net, seen, outcome)]
 
 
-def _occupancy(net: Topology, seen: Observed, outcome: Outcome) -> Overlay:
+def _occupancy(net: Topology, seen: Observed, outcome: Compressed) -> Overlay:
     shares = (outcome.held_s / outcome.period_s).tolist()
     marks = []
     # The fullest come first, to be labelled where there is no room for all.
@@ -66,7 +45,7 @@ def _occupancy(net: Topology, seen: Observed, outcome: Outcome) -> Overlay:
         # A line is labelled on its track and an area on its switches; both would be too many.
         labelled = (resources[0] < 0) != (bool(seen.steps) or len(shares) == 1)
         label = text if labelled or share == max(shares) else ""
-        marks.append(_marks(net, resources, 0, share, label, f"{part.name}: blocked {text}"))
+        marks.append(section_marks(net, resources, 0, share, label, f"{part.name}: blocked {text}"))
     return Overlay(
         "Occupancy of sections",
         *_joined(marks),
@@ -74,22 +53,22 @@ def _occupancy(net: Topology, seen: Observed, outcome: Outcome) -> Overlay:
     )
 
 
-def _binding(net: Topology, seen: Observed, outcome: Outcome) -> Overlay:
+def _binding(net: Topology, seen: Observed, outcome: Compressed) -> Overlay:
     trains = outcome.plan.trains
     pairs: dict[int, list[str]] = {}
     for link in outcome.whole.chain:
         pair = f"{trains[link.first].name} → {trains[link.second].name}"
         pairs.setdefault(link.section, []).append(pair)
-    marks = [_marks(net, held) for i, held in enumerate(seen.resources) if i not in pairs]
+    marks = [section_marks(net, held) for i, held in enumerate(seen.resources) if i not in pairs]
     for section, names in pairs.items():
         label = names[0] if len(names) == 1 else f"{len(names)} pairs"
         hint = f"{seen.sections[section].name} binds {', '.join(names)}"
-        marks.append(_marks(net, seen.resources[section], 1, None, label, hint))
+        marks.append(section_marks(net, seen.resources[section], 1, None, label, hint))
     legend = [Category("Observed", "neutral"), Category("Binds a critical pair", "warning")]
     return Overlay("Critical sections", *_joined(marks), legend=legend)
 
 
-def highlights(net: Topology, seen: Observed, outcome: Outcome) -> dict[str, Overlay]:
+def highlights(net: Topology, seen: Observed, outcome: Compressed) -> dict[str, Overlay]:
     """For each train the sections that it blocks, and those that tie it into the critical chain."""
     plan = outcome.plan
     binds: dict[int, dict[int, list[str]]] = {}
@@ -97,7 +76,7 @@ def highlights(net: Topology, seen: Observed, outcome: Outcome) -> dict[str, Ove
         first, second = plan.trains[link.first].name, plan.trains[link.second].name
         binds.setdefault(link.first, {}).setdefault(link.section, []).append(f"before {second}")
         binds.setdefault(link.second, {}).setdefault(link.section, []).append(f"after {first}")
-    plain = [_marks(net, held) for held in seen.resources]
+    plain = [section_marks(net, held) for held in seen.resources]
     order = np.argsort(plan.train, kind="stable")
     used = np.split(plan.section[order], np.flatnonzero(np.diff(plan.train[order])) + 1)
     found = {}
@@ -105,7 +84,8 @@ def highlights(net: Topology, seen: Observed, outcome: Outcome) -> dict[str, Ove
         bound = binds.get(index, {})
         marks = [plain[i] for i in sorted(set(sections.tolist()) - set(bound))]
         marks += [
-            _marks(net, seen.resources[i], 1, label=", ".join(texts)) for i, texts in bound.items()
+            section_marks(net, seen.resources[i], 1, label=", ".join(texts))
+            for i, texts in bound.items()
         ]
         legend = [Category("Blocks", "accent"), Category("Critical" * bool(bound), "warning")]
         found[train.name] = Overlay(train.name, *_joined(marks), legend=legend)

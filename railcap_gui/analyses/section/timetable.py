@@ -7,20 +7,25 @@ from itertools import groupby, pairwise
 
 import numpy as np
 
-from railcap_gui.analyses.base import Inputs
-from railcap_gui.analyses.caveats import shared_track_warnings
-from railcap_gui.analyses.section.choices import SectionSettings
 from railcap_gui.analyses.section.observed import Observed
-from railcap_gui.analyses.section.plan import Floats, Plan, Train, moved, plan_of
-from railcap_gui.analyses.section.window import period_of, some
+from railcap_gui.analyses.section.occupations import (
+    Floats,
+    ObservedTrain,
+    Occupations,
+    moved,
+    plan_of,
+)
+from railcap_gui.analyses.section.settings import SectionSettings
 from railcap_gui.errors import InputError
 from railcap_gui.layout.model import Point
 from railcap_gui.tracknet.steps import reverse, segment_of
-from railcap_gui.traffic.blocking import Block, Timer, Timing, TimingSettings
+from railcap_gui.traffic.inputs import Inputs
 from railcap_gui.traffic.midnight import overnight_notes
 from railcap_gui.traffic.movements import Movement
 from railcap_gui.traffic.running import Profile, offsets_m
-from railcap_gui.wording import counted
+from railcap_gui.traffic.stairways import BlockingTime, Timing
+from railcap_gui.traffic.trains import period_covering, stated_times_s
+from railcap_gui.wording import counted, listed
 
 _TRACE_S = 10.0
 """How finely a train's curve is drawn while it speeds up or brakes."""
@@ -28,7 +33,7 @@ _TRACE_S = 10.0
 
 @dataclass(frozen=True, slots=True)
 class Drawn:
-    plan: Plan
+    plan: Occupations
     period_s: float
     warnings: Sequence[str]
     notes: Sequence[str]
@@ -38,7 +43,7 @@ class Drawn:
 class _Visit:
     """One train's use of what is observed."""
 
-    train: Train
+    train: ObservedTrain
     held: Floats
     """Rows of (section, start, end)."""
     rejoins: bool
@@ -49,19 +54,21 @@ def drawn_plan(inputs: Inputs, seen: Observed, traces: bool = True) -> Drawn:
         raise InputError("there are no trains: add traffic, or open a table of occupations")
     settings = inputs.settings.get(SectionSettings)
     # The period follows from all the traffic, so that it is the same on every alternative.
-    times_s = [row.times_s[0] for row in inputs.timetable if row.timetabled and row.trains]
-    period_s = period_of(settings, times_s)
-    start_s = min(times_s, default=0.0) if settings.start_s is None else settings.start_s
+    timetable = inputs.timetable
+    period_s = timetable.period_s
+    if settings.start_s is not None and not timetable.stated and not timetable.repeats:
+        period_s = period_covering(stated_times_s(timetable.rows), settings.start_s)
+    start_s = timetable.start_s if settings.start_s is None else settings.start_s
 
-    timer = Timer(inputs.derived, inputs.settings.get(TimingSettings))
     observer = _Observer(inputs, seen, traces)
     users, using, late = [], [], []
     for movement in (m for m in inputs.movements.carried if m.row.trains):
-        timing = timer.timetabled(movement)
+        schedule = inputs.schedule(movement)
+        timing = schedule.timing
         if visits := observer.visits(movement, timing):
             users.append((movement.row, visits))
             using.append(movement)
-            late += [movement.row.name] * (timing.late_s >= 1)
+            late += [movement.row.name] * (schedule.short_s >= 1)
     if not users:
         missing = len(inputs.movements.not_carried)
         cause = f"no train uses the {seen.name}"
@@ -70,7 +77,7 @@ def drawn_plan(inputs: Inputs, seen: Observed, traces: bool = True) -> Drawn:
         )
 
     flows = [row for row, _ in users if not row.timetabled]
-    trains: list[Train] = []
+    trains: list[ObservedTrain] = []
     held: list[Floats] = []
     rank = 0
     for row, visits in users:
@@ -107,15 +114,15 @@ def drawn_plan(inputs: Inputs, seen: Observed, traces: bool = True) -> Drawn:
             row.name for row, visits in users if any(visit.rejoins for visit in visits)
         ],
     }
-    doubts = [*_remarks(warnings), *shared_track_warnings(inputs, using)]
+    doubts = [*_remarks(warnings)]
     return Drawn(plan, period_s, doubts, [*_remarks(notes), *overnight_notes(inputs.traffic)])
 
 
 def _remarks(remarks: dict[str, list[str]]) -> list[str]:
-    return [f"{text}: {some(names)}." for text, names in remarks.items() if names]
+    return [f"{text}: {listed(names)}." for text, names in remarks.items() if names]
 
 
-def _named_apart(trains: list[Train]) -> list[Train]:
+def _named_apart(trains: list[ObservedTrain]) -> list[ObservedTrain]:
     """Trains are ticked and selected by name, so no two may share one."""
     taken = Counter(train.name for train in trains)
     numbers: Counter[str] = Counter()
@@ -135,13 +142,17 @@ class _Observer:
         self.seen = seen
         self.draws_traces = traces
         self.section_of = {r: i for i, held in enumerate(seen.resources) for r in held}
+        self.parts: dict[int, set[int]] = {}
+        """For each track section, those of the observed sections that lie in it."""
+        for resource, part in self.section_of.items():
+            self.parts.setdefault(inputs.derived.sections.of[resource], set()).add(part)
         self.position = {step: i for i, step in enumerate(seen.steps)}
         self.is_area = not seen.steps and seen.resources[0][0] < 0
 
     def visits(self, movement: Movement, timing: Timing) -> list[_Visit]:
         """One, but a train that leaves a switch area and comes back passes it twice."""
-        blocks = [block for block in timing.blocks if block.resource in self.section_of]
-        groups: list[tuple[list[int], list[Block]]] = []
+        blocks = [block for block in timing.by_stage if block.section in self.parts]
+        groups: list[tuple[list[int], list[BlockingTime]]] = []
         for run, members in groupby(blocks, lambda block: movement.stages[block.stage].run):
             own = list(members)
             since_s = min(block.start_s for block in own)
@@ -161,16 +172,16 @@ class _Observer:
         ]
 
     def _visit(
-        self, name: str, runs: list[Profile], blocks: list[Block], duration_min: float | None
+        self, name: str, runs: list[Profile], blocks: list[BlockingTime], duration_min: float | None
     ) -> _Visit:
-        held = [(self.section_of[b.resource], b.start_s, b.end_s) for b in blocks]
+        held = [(part, b.start_s, b.end_s) for b in blocks for part in self.parts[b.section]]
         since_s = min(block.start_s for block in blocks)
         if duration_min is not None:
             held = [(section, since_s, since_s + duration_min * 60) for section, _, _ in held]
         stretches = [(run, *stretch) for run in runs for stretch in self._stretches(run)]
         ways = {way for *_, way in stretches}
         used = {section for section, _, _ in held}
-        train = Train(
+        train = ObservedTrain(
             name,
             next((time_s for run in runs for time_s in self._entries_s(run)), since_s),
             basic=not self.is_area and len(used) == len(self.seen.sections),

@@ -5,8 +5,8 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from railcap_gui.analyses.result import format_value
-from railcap_gui.analyses.section.choices import SectionSettings
-from railcap_gui.analyses.section.plan import TOUCH_S, Plan
+from railcap_gui.analyses.section.occupations import TOUCH_S, Occupations
+from railcap_gui.analyses.section.settings import SectionSettings
 from railcap_gui.traffic.midnight import DAY_S
 from railcap_gui.wording import counted
 
@@ -27,28 +27,11 @@ def clock(time_s: float, digits: int = 0) -> str:
     return format_value(time_s, "clock", digits)
 
 
-def some(names: list[str]) -> str:
-    return ", ".join(names[:8]) + (f" and {len(names) - 8:,} more" if names[8:] else "")
-
-
-def period_of(settings: SectionSettings, times_s: Sequence[float]) -> float:
-    """The stated period, or else the whole hours that these times of trains cover."""
-    if settings.period_min is not None:
-        return settings.period_min * 60
-    if not times_s:
-        return 3600.0
-    first_s = min(times_s) if settings.start_s is None else settings.start_s
-    span_s = max(times_s) - first_s
-    # In dense traffic, a few minutes over are the trains at the edges and not another hour.
-    edge_s = max(0.0, 600 - span_s / len(times_s))
-    return 3600.0 * (math.floor(max(0.0, span_s - edge_s) / 3600) + 1)
-
-
-def window(plan: Plan, settings: SectionSettings, period_s: float) -> Window:
+def window(plan: Occupations, settings: SectionSettings, period_s: float, stated: bool) -> Window:
     entries_s = plan.entry_s.tolist()
     span_s = entries_s[-1] - entries_s[0]
     notes, warnings = [], []
-    if settings.period_min is None:
+    if not stated:
         notes.append(f"No period was set, so it is that of the timetable: {period_s / 60:g} min.")
     if settings.start_s is None:
         if span_s > period_s * _SPILL:

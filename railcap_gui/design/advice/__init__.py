@@ -3,7 +3,7 @@
 It is not announced as an `ANALYSIS`: it tries hundreds of layouts, so it runs only when asked for.
 """
 
-from railcap_gui.analyses.base import Analysis, Inputs
+from railcap_gui.analyses.base import Analysis
 from railcap_gui.analyses.junction.settings import JunctionSettings
 from railcap_gui.analyses.locking.rates import LockingSettings
 from railcap_gui.analyses.platforming.settings import PlatformingSettings
@@ -13,6 +13,7 @@ from railcap_gui.design.comparison.cost import CostSettings
 from railcap_gui.progress import Progress, no_progress
 from railcap_gui.settings import DrawingSettings, InterlockingSettings
 from railcap_gui.traffic.blocking import TimingSettings
+from railcap_gui.traffic.inputs import Inputs
 
 
 def _run(inputs: Inputs, progress: Progress = no_progress) -> Result:

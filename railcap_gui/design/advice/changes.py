@@ -7,7 +7,6 @@ from typing import Literal
 
 from msgspec.structs import replace
 
-from railcap_gui.analyses.base import Inputs
 from railcap_gui.design.advice.crossovers import Room, rooms
 from railcap_gui.design.advice.reach import Link
 from railcap_gui.design.advice.settings import AdviceSettings
@@ -19,7 +18,8 @@ from railcap_gui.settings import DrawingSettings
 from railcap_gui.tracknet import marking
 from railcap_gui.tracknet.steps import is_backward, reverse, segment_of
 from railcap_gui.tracknet.topology import Meeting, Topology
-from railcap_gui.traffic.trains import train_of
+from railcap_gui.traffic.inputs import Inputs
+from railcap_gui.traffic.trains import class_of
 
 Kind = Literal["crossover", "slip", "bridge", "platform"]
 
@@ -119,7 +119,7 @@ def _crossings(layout: Layout, net: Topology, meeting: Meeting) -> Iterator[Chan
 def _platforms(layout: Layout, inputs: Inputs) -> Iterator[Change]:
     """To the length of each stopping train that the track has room for, the longest two."""
     net = inputs.derived.net
-    trains = (train_of(replace(r, via="any"), inputs.classes) for r in inputs.traffic if r.trains)
+    trains = (class_of(r, inputs.classes) for r in inputs.traffic if r.trains)
     lengths_m = sorted({train.length_m for train in trains if train.stops})
     for track in net.tracks:
         now_m = track.stop.platform_m

@@ -1,16 +1,18 @@
 """Tells from the layout as it is which new links could matter, so that only those are tried."""
 
-import heapq
 import math
 from collections import Counter
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from railcap_gui.analyses.base import Inputs
+import networkx as nx
+
 from railcap_gui.design.advice.reach import Link, Reach
+from railcap_gui.tracknet.networks import arc_graph
 from railcap_gui.tracknet.places import Place
+from railcap_gui.traffic.inputs import Inputs
 from railcap_gui.traffic.model import TrafficRow
-from railcap_gui.traffic.movements import Movement, places_in
+from railcap_gui.traffic.movements import Movement
 
 Weight = tuple[int, int, int]
 """Trains now lost or reversed; trains that might take it; trains that it opens a track to."""
@@ -29,30 +31,31 @@ class _Leg(NamedTuple):
 class Demand:
     def __init__(self, inputs: Inputs) -> None:
         self._derived = inputs.derived
+        self._graph = arc_graph(inputs.derived.graph.onward)
         self._reach = reach = Reach(inputs.derived)
         self._known: dict[tuple[tuple[int, ...], bool], Branches] = {}
         self._legs: list[_Leg] = []
         self._troubled = False
-        if not any(row.trains for row in inputs.traffic):
+        if not any(row.trains for row in inputs.timetable.rows):
             for first, last in reach.pairs:
                 new = not reach.connects([first], [last])
                 self._add([first], [last], (int(new), 1, 0), math.inf)
             return
         carried = {movement.index: movement for movement in inputs.movements.carried}
         alike: dict[object, list[int]] = {}
-        for index, row in enumerate(inputs.traffic):
+        for index, row in enumerate(inputs.timetable.rows):
             runs = carried[index].path.runs if index in carried else None
             alike.setdefault((row.origin, row.via, row.destination, runs), []).append(index)
         for rows in alike.values():
-            if trains := sum(inputs.traffic[index].trains for index in rows):
-                self._add_row(inputs.traffic[rows[0]], carried.get(rows[0]), trains)
+            if trains := sum(inputs.timetable.rows[index].trains for index in rows):
+                self._add_row(inputs.timetable.rows[rows[0]], carried.get(rows[0]), trains)
         self._add_variants(inputs.movements.carried)
 
     def _add_row(self, row: TrafficRow, movement: Movement | None, trains: int) -> None:
         derived, tracks = self._derived, list(self._derived.places.tracks.values())
-        vias = places_in(derived, row.via, tracks_only=True)
-        origins = places_in(derived, row.origin) or vias or tracks
-        destinations = places_in(derived, row.destination) or vias or tracks
+        vias = derived.places.of(row.via, tracks_only=True)
+        origins = derived.places.of(row.origin) or vias or tracks
+        destinations = derived.places.of(row.destination) or vias or tracks
         path = movement.path if movement and not movement.path.reversals else None
         self._troubled |= path is None
         most = path.branches if path and not path.irregular else math.inf
@@ -85,18 +88,13 @@ class Demand:
     def _branches(self, places: Sequence[Place], forward: bool) -> Branches:
         vertices = tuple(v for place in places for v in (place.starts if forward else place.ends))
         if (vertices, forward) not in self._known:
-            found = self._known[vertices, forward] = {}
-            onward, queue = self._derived.graph.onward, [(0, vertex) for vertex in sorted(vertices)]
-            while queue:
-                branches, vertex = heapq.heappop(queue)
-                if vertex in found:
-                    continue
-                found[vertex] = branches
-                tails = [vertex] if forward else self._reach.before[vertex]
-                for arc in (arc for tail in tails for arc in onward[tail]):
-                    if forward or arc.head == vertex:
-                        other = arc.head if forward else arc.tail
-                        heapq.heappush(queue, (branches + arc.branches, other))
+            graph = self._graph if forward else self._graph.reverse(copy=False)
+            found = (
+                nx.multi_source_dijkstra_path_length(graph, vertices, weight="branches")
+                if vertices
+                else {}
+            )
+            self._known[vertices, forward] = {vertex: int(count) for vertex, count in found.items()}
         return self._known[vertices, forward]
 
     def _least(self, origins: Sequence[Place], destinations: Sequence[Place]) -> int:

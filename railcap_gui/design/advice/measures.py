@@ -9,16 +9,15 @@ from collections.abc import Callable, Hashable, Sequence
 from dataclasses import dataclass, replace
 from typing import TypeVar
 
-from railcap_gui.analyses.base import Inputs
 from railcap_gui.analyses.junction.bottleneck import bottleneck
 from railcap_gui.analyses.junction.cycles import find_cycles, tight_only
 from railcap_gui.analyses.junction.problem import minutes, problem_of
 from railcap_gui.analyses.junction.settings import JunctionSettings
-from railcap_gui.analyses.junction.tight import Schedule
+from railcap_gui.analyses.junction.tight import TightCycle
 from railcap_gui.analyses.locking.rates import rates
 from railcap_gui.analyses.locking.summary import chosen_area
 from railcap_gui.analyses.platforming import summary as platforming
-from railcap_gui.analyses.platforming.scores import Scorer, Suitability, Train
+from railcap_gui.analyses.platforming.scores import ScoredTrain, Scorer, Suitability
 from railcap_gui.analyses.platforming.settings import PlatformingSettings
 from railcap_gui.design.advice.reach import Reach
 from railcap_gui.errors import InputError
@@ -26,6 +25,7 @@ from railcap_gui.layout.model import Layout
 from railcap_gui.operations.budget import Budget
 from railcap_gui.tracknet.derived import Derived
 from railcap_gui.tracknet.paths import Path
+from railcap_gui.traffic.inputs import Inputs
 
 T = TypeVar("T")
 _QUICK_S, _SECOND_TRY_S = 0.5, 2.0
@@ -128,7 +128,7 @@ def _capacity(
     """With `fully`, an answer that is not proved is the junction analysis's own."""
     problem = problem_of(inputs)
 
-    def amount(tight: Schedule) -> Amount:
+    def amount(tight: TightCycle) -> Amount:
         return Amount(60 * problem.trains / minutes(tight.cycle), tight.cycle == tight.least_cycle)
 
     # Many changes leave the headways as they are, or as another change makes them.
@@ -162,7 +162,7 @@ class Gauge:
 
     def __init__(self, inputs: Inputs) -> None:
         self.inputs = inputs
-        self.counts = [row.trains for row in inputs.traffic]
+        self.counts = inputs.timetable.counts
         self.has_traffic = any(self.counts)
         self.refusals: list[str] = []
         self.planned: list[Path] = []
@@ -172,7 +172,7 @@ class Gauge:
         self.known: dict[Hashable, Measures] = {}
         """With their capacity, by the ways that the trains take."""
         self._capacities: dict[Hashable, Amount] = {}
-        self._trains: Sequence[Train] = ()
+        self._trains: Sequence[ScoredTrain] = ()
         self._junction_s = inputs.settings.get(JunctionSettings).time_limit_s
         self._platforming_s = inputs.settings.get(PlatformingSettings).time_limit_s
         self.base = self.cheap(inputs)
@@ -212,12 +212,12 @@ class Gauge:
         small &= ways * (sum(n.is_junction for n in net.nodes) + len(net.tracks)) <= _MOST_WAYS
         self.solves_score = small and solved.plan.proved
         # In the network model a way that is never taken can still keep a train from a better one.
-        decisive = [way.path for t in solved.trains for way in t.suits.straightest]
+        decisive = [path for t in solved.trains for path in t.suits.straightest]
         if solved.model == "network":
-            decisive += [option.way.path for t in solved.trains for option in t.suits.options]
+            decisive += [option.path for t in solved.trains for option in t.suits.options]
         self.decisive = list({path.runs: path for path in decisive}.values())
-        self.planned = [placement.option.way.path for placement in solved.plan.placed]
-        self.planned += [t.suits.options[0].way.path for t in solved.trains if t.suits.options]
+        self.planned = [placement.option.path for placement in solved.plan.placed]
+        self.planned += [t.suits.options[0].path for t in solved.trains if t.suits.options]
         self.planned = list({path.runs: path for path in self.planned}.values())
         self._trains = solved.trains
         self.base = self.with_score_limit(self.base, inputs, lambda train: False)
@@ -266,7 +266,10 @@ class Gauge:
         return self.with_score_limit(measures, inputs)
 
     def with_score_limit(
-        self, measures: Measures, inputs: Inputs, changed: Callable[[Train], bool] | None = None
+        self,
+        measures: Measures,
+        inputs: Inputs,
+        changed: Callable[[ScoredTrain], bool] | None = None,
     ) -> Measures:
         """Only the trains that may have `changed` are scored again."""
         if not self._trains or measures.score_limit:

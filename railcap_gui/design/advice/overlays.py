@@ -2,7 +2,6 @@
 
 from collections.abc import Sequence
 
-from railcap_gui.analyses.base import Inputs
 from railcap_gui.analyses.result import Category, Marker, Overlay, Stroke
 from railcap_gui.analyses.strokes import path_strokes
 from railcap_gui.design.advice.listings import consequence
@@ -11,7 +10,9 @@ from railcap_gui.design.advice.proposals import OVERLAYS, ROUTES, SUGGESTIONS, W
 from railcap_gui.design.advice.suggestions import Suggestion
 from railcap_gui.layout.geometry import Polyline
 from railcap_gui.layout.model import Point
+from railcap_gui.tracknet.paths import Path
 from railcap_gui.tracknet.routes import Route
+from railcap_gui.traffic.inputs import Inputs
 
 
 def _middle(points: Sequence[Point]) -> Point:
@@ -70,7 +71,9 @@ def worth_overlay(inputs: Inputs, worths: Sequence[Worth], has_traffic: bool) ->
 
 def loss_overlay(inputs: Inputs, one: Worth) -> Overlay:
     net, part = inputs.derived.net, one.part
-    before = {movement.index: movement.path for movement in inputs.movements.carried}
+    before: dict[int, Path] = {
+        movement.index: movement.path for movement in inputs.movements.carried
+    }
     ways = [(before[row], 1, row) for row, _ in one.lost]
     ways += [(path, 2, row) for row, path in one.rerouted]
     # A timetable has many trains on one way, and one label for each way is all there is room for.

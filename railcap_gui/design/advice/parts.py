@@ -10,7 +10,7 @@ from functools import cached_property
 from itertools import pairwise
 from typing import Literal
 
-from railcap_gui.analyses.platforming.scores import Train
+from railcap_gui.analyses.platforming.scores import ScoredTrain
 from railcap_gui.design.advice.measures import Effect, Gauge
 from railcap_gui.design.advice.reach import Link
 from railcap_gui.design.advice.settings import AdviceSettings
@@ -144,8 +144,9 @@ def without(derived: Derived, part: Part) -> Derived:
     ]
     closed = Derived(derived.layout, derived.overlap_m)
     closed.net, closed.graph = derived.net, graph
+    closed.stations, closed.sections = derived.stations, derived.sections
     # A best way that does not touch the part is still the best.
-    carry_over(derived, closed, lambda movement: not part.is_on(movement.path))
+    carry_over(derived, closed, lambda path: not part.is_on(path))
     return closed
 
 
@@ -163,9 +164,9 @@ def worth(gauge: Gauge, part: Part, wished: Sequence[Path] = ()) -> Worth:
         solved = gauge.known[ways] = gauge.known.get(ways) or gauge.with_capacity(after, inputs)
     after = replace(after, capacity=solved.capacity, capacity_limit=solved.capacity_limit)
 
-    def affected(train: Train) -> bool:
+    def affected(train: ScoredTrain) -> bool:
         best = train.suits.options[:1]
-        return train.index in touched or any(part.is_on(option.way.path) for option in best)
+        return train.index in touched or any(part.is_on(option.path) for option in best)
 
     if gauge.solves_score and not planned and not any(map(part.is_on, gauge.decisive)):
         # The best plan can still run, and no other has become better.

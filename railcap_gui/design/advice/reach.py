@@ -4,11 +4,10 @@ from collections import Counter
 from collections.abc import Iterable, Sequence
 from functools import cached_property
 
-from railcap_gui.analyses.base import Inputs
 from railcap_gui.tracknet.derived import Derived
 from railcap_gui.tracknet.places import Place
-from railcap_gui.traffic.movements import places_in
-from railcap_gui.traffic.trains import train_of
+from railcap_gui.traffic.inputs import Inputs
+from railcap_gui.traffic.trains import class_of
 
 Link = tuple[int, int]
 """A step, and the step that a change would let a train take from it."""
@@ -74,11 +73,11 @@ class Reach:
         A track without a platform is no choice for a train that stops.
         """
         trains: Counter[tuple[str, str, bool]] = Counter()
-        for row in inputs.traffic:
-            trains[row.origin, row.destination, train_of(row, inputs.classes).stops] += row.trains
+        for row in inputs.timetable.rows:
+            trains[row.origin, row.destination, class_of(row, inputs.classes).stops] += row.trains
         found: Counter[tuple[str, str, str]] = Counter()
         for (origin, destination, stops), count in trains.items():
-            origins, destinations = (places_in(self.derived, c) for c in (origin, destination))
+            origins, destinations = (self.derived.places.of(c) for c in (origin, destination))
             for name, place in self.derived.places.tracks.items():
                 if (
                     not (stops and place.track and place.track.stop.platform_m == 0)

@@ -8,13 +8,13 @@ from collections.abc import Callable, Collection, Sequence
 from dataclasses import dataclass
 from itertools import combinations, islice
 
-from railcap_gui.analyses.base import Inputs
 from railcap_gui.analyses.locking.summary import chosen_area
 from railcap_gui.layout.edits import with_rule
 from railcap_gui.layout.model import Layout, RouteRule
 from railcap_gui.operations.budget import Budget
 from railcap_gui.tracknet.locks import locks_of, overlap_behind
 from railcap_gui.tracknet.routes import Route
+from railcap_gui.traffic.inputs import Inputs
 from railcap_gui.traffic.movements import Movement
 from railcap_gui.traffic.passes import passes
 

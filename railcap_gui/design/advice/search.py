@@ -3,7 +3,6 @@
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 
-from railcap_gui.analyses.base import Inputs
 from railcap_gui.design.advice import parts, suggestions
 from railcap_gui.design.advice.changes import changes_to
 from railcap_gui.design.advice.measures import Effect, Gauge
@@ -14,6 +13,7 @@ from railcap_gui.errors import InputError
 from railcap_gui.layout.model import Layout
 from railcap_gui.tracknet.paths import Path
 from railcap_gui.tracknet.routes import Route
+from railcap_gui.traffic.inputs import Inputs
 
 Step = tuple[float, str]
 """How far the search is, and what it does next."""

@@ -5,7 +5,6 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from itertools import pairwise
 
-from railcap_gui.analyses.base import Inputs
 from railcap_gui.design.advice.changes import Change
 from railcap_gui.design.advice.demand import Demand
 from railcap_gui.design.advice.measures import Effect, Gauge, Measures
@@ -15,6 +14,7 @@ from railcap_gui.design.comparison.cost import CostSettings, quantities
 from railcap_gui.layout.model import Layout, Point
 from railcap_gui.tracknet.routes import Route
 from railcap_gui.tracknet.steps import segment_of
+from railcap_gui.traffic.inputs import Inputs
 
 _WORK_PER_PLACE = 75_000
 """Path searches times segments, for each place on the shortlist. Counted, so runs are alike."""

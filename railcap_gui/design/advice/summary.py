@@ -3,7 +3,6 @@
 import time
 from dataclasses import replace
 
-from railcap_gui.analyses.base import Inputs
 from railcap_gui.analyses.result import Figure, Result, format_value
 from railcap_gui.design.advice import listings, overlays
 from railcap_gui.design.advice.parts import ranked
@@ -11,6 +10,7 @@ from railcap_gui.design.advice.proposals import ROUTE_CHOICE, Proposal
 from railcap_gui.design.advice.search import Search
 from railcap_gui.design.comparison.cost import CostSettings, price_warnings
 from railcap_gui.progress import Progress, no_progress
+from railcap_gui.traffic.inputs import Inputs
 from railcap_gui.wording import counted
 
 _SHOW_EVERY_S = 1.5

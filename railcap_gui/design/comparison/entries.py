@@ -3,7 +3,7 @@
 from collections.abc import Container, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 
-from railcap_gui.analyses.base import Analysis, Inputs, analyses
+from railcap_gui.analyses.base import Analysis, analyses
 from railcap_gui.analyses.locking.rates import LockingSettings
 from railcap_gui.analyses.locking.summary import headline
 from railcap_gui.analyses.result import Result
@@ -11,6 +11,7 @@ from railcap_gui.design.comparison.cost import Quantities, quantities
 from railcap_gui.errors import InputError
 from railcap_gui.progress import Progress, no_progress
 from railcap_gui.settings import InterlockingSettings
+from railcap_gui.traffic.inputs import Inputs
 
 Outcome = Result | str
 """An analysis's result, or why it has none."""

@@ -27,7 +27,7 @@ from railcap_gui.files.code_pages import CODE_PAGES
 from railcap_gui.files.grid import TABLE_SUFFIXES, Grid, Row, column_letters
 from railcap_gui.files.tables import Column, Header, Table, find_header, find_table
 from railcap_gui.tracknet.names import natural_key
-from railcap_gui.traffic.model import names_in
+from railcap_gui.tracknet.places import names_in
 from railcap_gui.ui.panel import scrolling
 from railcap_gui.ui.widgets.fields import Choice
 from railcap_gui.ui.widgets.plain import label, sentence

@@ -10,7 +10,6 @@ import pytest
 from msgspec.structs import replace
 from ortools.linear_solver import pywraplp
 
-from railcap_gui.analyses.base import Inputs
 from railcap_gui.analyses.junction import grouping, summary
 from railcap_gui.analyses.junction.settings import (
     ConflictTable,
@@ -23,7 +22,7 @@ from railcap_gui.errors import InputError
 from railcap_gui.files.traffic_table import read_traffic
 from railcap_gui.layout.model import Layout
 from railcap_gui.settings import Settings
-from railcap_gui.traffic.blocking import Timer, TimingSettings
+from railcap_gui.traffic.inputs import Inputs
 from railcap_gui.traffic.model import TrafficRow
 from tests.drawings import case, draw, end, line, random_layout, signal
 
@@ -196,12 +195,12 @@ def test_computed_cycles_never_put_two_trains_on_one_piece_of_track(seed):
     ]
     carried = Inputs(layout, tuple(rows)).movements.carried[:5]
     inputs = with_settings(layout, [m.row for m in carried], time_limit_s=1)
-    timer = Timer(inputs.derived, TimingSettings())
-    held = {m.row.name: timer.timing(m).shifted(-timer.timing(m).start_s).blocks for m in carried}
+    timings = {m.name: inputs.schedule(m).timing for m in inputs.running}
+    held = {name: timing.shifted(-timing.start_s).by_stage for name, timing in timings.items()}
 
     def clashes(a, b, later_min):
         return any(
-            one.resource == other.resource
+            one.section == other.section
             and one.start_s + 0.01 < other.end_s + 60 * later_min
             and other.start_s + 60 * later_min < one.end_s - 0.01
             for one, other in product(held[a], held[b])
@@ -221,8 +220,8 @@ def test_trains_on_a_plain_line_follow_at_their_headway():
         end("B", (6000, 0)),
     )
     found = solved(with_settings(layout, [TrafficRow("t", "A", "B", trains=3)], buffer_s=10))
-    assert found["headways_s"] == [[190]]
-    assert found["cycle_min"] == found["tight_cycle_min"] == 10
+    assert found["headways_s"] == [[175]]
+    assert found["cycle_min"] == found["tight_cycle_min"] == 3 * 185 / 60
 
 
 def test_the_papers_last_formulas():
@@ -297,7 +296,7 @@ def test_a_period_takes_its_part_of_a_timetable():
     found = solved(with_settings(case("skalice"), rows, period_start_s=3600))
     assert [flow["name"] for flow in found["flows"]] == ["t60", "t90"]
     assert [item["name"] for item in found["not_carried"]] == ["lost"]
-    assert solved(with_settings(case("skalice"), rows))["period_min"] == 120
+    assert solved(with_settings(case("skalice"), rows))["period_min"] == 180
 
 
 @pytest.mark.parametrize(

@@ -12,7 +12,7 @@ from railcap_gui.files.formats import open_study
 from railcap_gui.files.traffic_table import read_traffic
 from railcap_gui.operations.budget import Budget
 from railcap_gui.settings import InterlockingSettings
-from railcap_gui.traffic.blocking import Timer, TimingSettings
+from railcap_gui.traffic.timing_points import schedule_of
 from tests.analyses.checker import plan_faults, timed_faults, untimed_faults
 from tests.analyses.stations import inputs_of, random_station, random_traffic, regio
 from tests.drawings import case
@@ -76,18 +76,18 @@ def best_of_all_orders(found, penalty):
 
     def clash(a, b):
         if (a, b) not in known:
-            known[a, b] = untimed_faults(found.inputs.derived, {"a": a.path, "b": b.path})
+            known[a, b] = untimed_faults(found.inputs.derived, {"a": a, "b": b})
         return known[a, b]
 
     def score(order):
         total, used = 0, []
         for train in order:
             options = train.suits.options
-            free = next((o for o in options if not any(clash(o.way, way) for way in used)), None)
+            free = next((o for o in options if not any(clash(o.path, way) for way in used)), None)
             if free is None:
                 total, used, free = total - penalty, [], options[0]
             total += free.points
-            used.append(free.way)
+            used.append(free.path)
         return total
 
     return max(map(score, permutations(trains)))
@@ -107,7 +107,7 @@ def test_network_equals_trying_every_order(seed):
 def test_twelve_trains_are_proved_and_the_search_beyond_keeps_its_bound(seed):
     found = solved(random_station(seed), random_traffic(seed, 12), model="network")
     assert found.plan.proved
-    net = network.Network(usable(found), 30)
+    net = network.Kinds(usable(found), 30)
     bound = min(network._simple_bound(net), network._load_bound(net, Budget(2)))
     order = network._improved(net, net.kinds, bound, Budget(0.1), lambda *_: None)
     assert net.score(order) <= found.plan.score <= bound
@@ -125,27 +125,19 @@ def test_timetable_equals_brute_force(seed):
     rows = random_traffic(seed, 4, 300)
     found = solved(random_station(seed), rows, seed % 3 * 150.0, ways_per_track=2, **settings)
     derived = found.inputs.derived
-    timer = Timer(derived, TimingSettings())
+    timer = found.inputs.timer
     choosable = []
     for train in usable(found):
         choosable.append([None])
-        for (way, points), shift_s in product(train.suits.options, (0, 120, -120)[: 2 + seed % 2]):
-            row = train.row
-            if (
-                way.train.stops
-                or row.arrival_s == row.departure_s
-                or not row.arrival_s
-                or not row.departure_s
-            ):
-                row = regio(
-                    "",
-                    row.origin,
-                    row.destination,
-                    via="1",
-                    arrival_s=row.arrival_s,
-                    departure_s=row.departure_s,
+        for (way, points, _), shift_s in product(
+            train.suits.options, (0, 120, -120)[: 2 + seed % 2]
+        ):
+            itinerary = train.suits.itinerary
+            if way.track is None:
+                itinerary = next(
+                    m.itinerary for m in found.inputs.running if m.index == train.index
                 )
-            timing = timer.timetabled(way.movement(0, row)).shifted(shift_s)
+            timing = schedule_of(timer, train.row, itinerary, way).timing.shifted(shift_s)
             choosable[-1].append((points - abs(shift_s) / 6, (way.train.length_m, timing)))
     clashes = {
         (id(a), id(b))
@@ -188,8 +180,8 @@ def test_the_checker_sees_double_use():
     found = solved(SKALICE, rows)
     first, second = found.plan.placed
     for change, model, fault in (
-        ({"timing": second.timing.shifted(-990)}, "timetable", "X and Y are on segment"),
-        ({"timing": second.timing.shifted(-860)}, "timetable", "X and Y have locked"),
+        ({"timings": [second.timing.shifted(-990)]}, "timetable", "X and Y are on segment"),
+        ({"timings": [second.timing.shifted(-860)]}, "timetable", "X and Y have locked"),
         ({}, "network", "X and Y share track"),
         ({}, "periods", "two trains on track 1"),
     ):

@@ -38,8 +38,8 @@ def test_what_is_impossible_and_why():
     assert table(regio("R", "B2", "A2", length_m=420))[0]["2"] == 60
     points, why = table(regio("R", "B2", "A2", length_m=600))
     assert (points["2"], points["4"]) == (None, None)
-    assert why["4"] == "room for 420 m, and the train has 600 m"
-    assert table(regio("R", "A2", "C"))[1]["4"] == "no wired connection to C"
+    assert "room for 420 m, and the train has 600 m" in why["4"]
+    assert "is wired throughout" in table(regio("R", "A2", "C"))[1]["4"]
     assert table(regio("R", "B2", "A2", length_m=600, stops=False))[0]["4"] == 75
 
 
@@ -62,7 +62,7 @@ def test_reversing_at_the_platform_costs_nothing():
 def test_a_missing_platform_costs_points_but_an_unknown_one_does_not():
     def points(platform_m):
         stops = tuple(replace(s, platform_m=platform_m) for s in SKALICE.stops)
-        return table(regio("R"), replace(SKALICE, stops=stops))[0]["1"]
+        return table(regio("R", via="1"), replace(SKALICE, stops=stops))[0]["1"]
 
     assert (points(0.0), points(None)) == (20, 100)
 
@@ -98,11 +98,17 @@ def test_a_train_stays_at_its_station():
     assert table(regio("R", "A1", far, via="Halt"), layout)[0] == {"Halt": 100}
 
 
-def test_only_a_train_that_does_not_stop_may_run_past():
+def test_a_stopping_train_that_can_reach_no_platform_runs_past_with_a_warning():
     layout = replace(SKALICE, stops=tuple(s for s in SKALICE.stops if s.name not in "13"))
     result = run(inputs_of(layout, [regio("R"), regio("G", stops=False)]))
-    assert [(a["train"], a["track"]) for a in result.data["assignments"]] == [("G", None)]
-    assert 'set its "stops" to no' in result.data["unplaced"][0]["reason"]
+    assert [(a["train"], a["track"]) for a in result.data["assignments"]] == [
+        ("R", None),
+        ("G", None),
+    ]
+    assert (
+        "No platform can be reached at Station 2, so there is no call there by R."
+        in result.warnings
+    )
 
 
 def test_nothing_to_work_on():

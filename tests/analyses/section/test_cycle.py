@@ -7,9 +7,9 @@ import numpy as np
 import pytest
 from ortools.linear_solver import pywraplp
 
-from railcap_gui.analyses.section.choices import Occupation, SectionSettings
 from railcap_gui.analyses.section.compression import compress
-from railcap_gui.analyses.section.plan import table_plan
+from railcap_gui.analyses.section.occupations import table_plan
+from railcap_gui.analyses.section.settings import Occupation, SectionSettings
 from railcap_gui.analyses.section.summary import from_table
 
 

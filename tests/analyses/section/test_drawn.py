@@ -5,19 +5,19 @@ from dataclasses import replace
 import pytest
 from msgspec import structs
 
-from railcap_gui.analyses.base import Inputs
-from railcap_gui.analyses.section.choices import SectionSettings, Waypoint
 from railcap_gui.analyses.section.line import BrokenLineError, waypoint_at
+from railcap_gui.analyses.section.settings import SectionSettings, Waypoint
 from railcap_gui.analyses.section.summary import run
 from railcap_gui.bundled import EXAMPLES
 from railcap_gui.errors import InputError
 from railcap_gui.files.formats import open_study
 from railcap_gui.settings import Settings
+from railcap_gui.traffic.inputs import Inputs
 from railcap_gui.traffic.model import TrafficRow
 from tests.drawings import case, disguised, draw, end, line, signal
 
 # 72 km/h is 20 m/s, and a train without a class is 200 m long. So a block of 2 km is held for
-# 12 + 12 + 50 (approach) + 100 + 10 (clearing) + 6 = 190 s, and the whole line for 290 s.
+# 12 + 12 + 50 (approach) + 100 + 10 (clearing) + 6 = 175 s, and the whole line for 290 s.
 PLAIN = draw(
     line("main", (0, 0), (400, 0), length_m=4000, speed_kmh=72),
     *(end("A", (0, 0)), end("B", (400, 0))),
@@ -41,17 +41,17 @@ def seconds(result, key="all_min"):
 
 def test_following_trains_need_a_block_and_crossing_trains_the_whole_line():
     following = result_of(PLAIN, train("1", "A", "B", 10), train("2", "A", "B", 30), **A_TO_B)
-    assert seconds(following) == 2 * 190
+    assert seconds(following) == 2 * 175
     crossing = result_of(PLAIN, train("1", "A", "B", 10), train("2", "B", "A", 30), **A_TO_B)
-    assert seconds(crossing) == 2 * 290
+    assert seconds(crossing) == 2 * 275
     assert [row[2:] for row in crossing.tables[0].rows] == [
-        ("crossing", pytest.approx(290 / 60), "East/West – B"),
-        ("crossing", pytest.approx(290 / 60), "A – East/West"),
+        ("crossing", pytest.approx(275 / 60), "East/West – B"),
+        ("crossing", pytest.approx(275 / 60), "A – East/West"),
     ]
     ends = [(curve.points[0], curve.points[-1]) for curve in crossing.charts[0].curves]
     assert ends == [((600, 0), (800, 4000)), ((1800, 4000), (2000, 0))]
     occupancy, binding = crossing.overlays
-    assert [stroke.value for stroke in occupancy.strokes] == pytest.approx([380 / 3600] * 2)
+    assert [stroke.value for stroke in occupancy.strokes] == pytest.approx([350 / 3600] * 2)
     assert {stroke.label for stroke in binding.strokes} == {"1 → 2", "2 → 1"}
 
 
@@ -62,9 +62,9 @@ def test_a_train_that_only_crosses_the_line_counts_as_another_train():
         onto=PLAIN,
     )
     result = result_of(layout, train("1", "A", "B", 10), train("X", "C", "D", 30), **A_TO_B)
-    assert seconds(result, "basic_min") == 190
-    # At the diamond: 74 s before either enters, 50 s or 5 s to reach it, 16 s to clear it.
-    assert seconds(result) == (74 + 50 + 16) + (74 + 5 + 16)
+    assert seconds(result, "basic_min") == 175
+    # At the diamond: 59 s before either enters, 50 s or 5 s to reach it, 16 s to clear it.
+    assert seconds(result) == (59 + 50 + 16) + (59 + 5 + 16)
     assert result.figure("other_trains").value == 1
 
 
@@ -73,7 +73,7 @@ def test_flows_are_spread_evenly_and_the_result_says_so():
     assert [(t.name, t.entry_s) for t in result.extra] == [
         (f"Coal #{k + 1}", pytest.approx(900 * k)) for k in range(4)
     ]
-    assert result.figure("occupancy").value == pytest.approx(4 * 190 / 3600)
+    assert result.figure("occupancy").value == pytest.approx(4 * 175 / 3600)
     assert "spread evenly" in result.warnings[0]
     assert "Nothing was chosen" in result.notes[0]
     assert result.title.endswith("line from A to B")

@@ -4,7 +4,7 @@ import random
 import pytest
 from msgspec.structs import replace
 
-from railcap_gui.analyses.base import Inputs, analyses
+from railcap_gui.analyses.base import analyses
 from railcap_gui.analyses.junction.settings import JunctionSettings
 from railcap_gui.analyses.locking.rates import rates, weighted_rate
 from railcap_gui.design.advice import parts, suggestions
@@ -22,6 +22,7 @@ from railcap_gui.layout.edits import with_rule, without
 from railcap_gui.layout.model import Layout, RouteRule
 from railcap_gui.progress import no_progress
 from railcap_gui.settings import Settings
+from railcap_gui.traffic.inputs import Inputs
 from railcap_gui.traffic.model import TrafficRow
 from tests.drawings import CASES, case, crossover, disguised, draw, end, line, random_layout
 

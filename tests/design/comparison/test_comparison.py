@@ -3,7 +3,7 @@ from dataclasses import replace as changed
 import pytest
 from msgspec.structs import replace
 
-from railcap_gui.analyses.base import Inputs, analyses
+from railcap_gui.analyses.base import analyses
 from railcap_gui.design.comparison.cost import CostSettings, quantities
 from railcap_gui.design.comparison.difference import changes
 from railcap_gui.design.comparison.entries import measured
@@ -13,6 +13,7 @@ from railcap_gui.files.aligning import aligned
 from railcap_gui.files.projection import local_crs, reprojected
 from railcap_gui.layout.edits import updated, with_rule, without
 from railcap_gui.layout.model import Layout, RouteRule
+from railcap_gui.traffic.inputs import Inputs
 from railcap_gui.traffic.model import TrafficRow
 from tests.drawings import case, crossover, draw, end, line, mark, signal, stop
 

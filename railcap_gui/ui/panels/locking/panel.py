@@ -7,7 +7,6 @@ from functools import partial
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QSplitter, QStackedWidget, QTabWidget, QVBoxLayout, QWidget
 
-from railcap_gui.analyses.base import Inputs
 from railcap_gui.analyses.locking import overlays, summary
 from railcap_gui.analyses.locking.rates import LockingSettings
 from railcap_gui.analyses.result import Overlay, Result, Table
@@ -15,6 +14,7 @@ from railcap_gui.errors import InputError
 from railcap_gui.settings import InterlockingSettings
 from railcap_gui.tracknet.areas import Area
 from railcap_gui.tracknet.derived import Derived
+from railcap_gui.traffic.inputs import Inputs
 from railcap_gui.ui.panel import Panel
 from railcap_gui.ui.panels.locking.path import PathPage
 from railcap_gui.ui.panels.locking.routes import RoutesPage

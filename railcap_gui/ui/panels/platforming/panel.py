@@ -7,10 +7,10 @@ from PySide6.QtWidgets import QCheckBox, QMenu, QWidget
 
 from railcap_gui.analyses.platforming import ANALYSIS, SCENARIOS
 from railcap_gui.analyses.platforming.listings import SCORES
-from railcap_gui.analyses.platforming.pictures import OCCUPATION
 from railcap_gui.analyses.platforming.settings import PlatformingSettings, ScenarioSettings
 from railcap_gui.analyses.platforming.summary import Board, model_for
 from railcap_gui.analyses.result import Result
+from railcap_gui.analyses.train_charts import OCCUPATION
 from railcap_gui.ui.panels.platforming import choices
 from railcap_gui.ui.panels.platforming.player import PlayingPanel
 from railcap_gui.ui.panels.platforming.shares import SharesDialog

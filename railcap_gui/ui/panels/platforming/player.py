@@ -7,7 +7,7 @@ from PySide6.QtGui import QHideEvent
 from PySide6.QtWidgets import QGridLayout, QSlider, QToolButton, QWidget
 
 from railcap_gui.analyses.base import Analysis
-from railcap_gui.analyses.platforming.playback import Playback
+from railcap_gui.analyses.playback import Playback
 from railcap_gui.analyses.result import Overlay, format_value
 from railcap_gui.ui.panel import AnalysisPanel
 from railcap_gui.ui.session import Session

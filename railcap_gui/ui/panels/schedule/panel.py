@@ -5,11 +5,12 @@ from functools import partial
 from msgspec.structs import replace
 from PySide6.QtWidgets import QCheckBox
 
-from railcap_gui.analyses.platforming.pictures import OCCUPATION
 from railcap_gui.analyses.result import Result
-from railcap_gui.analyses.scheduling import ANALYSIS, TERMINUS
-from railcap_gui.analyses.scheduling.pictures import BLOCKING
-from railcap_gui.analyses.scheduling.settings import ScheduleSettings, TerminusSettings
+from railcap_gui.analyses.schedule import ANALYSIS
+from railcap_gui.analyses.schedule.settings import ScheduleSettings
+from railcap_gui.analyses.terminus import TERMINUS
+from railcap_gui.analyses.terminus.settings import TerminusSettings
+from railcap_gui.analyses.train_charts import BLOCKING, OCCUPATION
 from railcap_gui.traffic.blocking import TimingSettings
 from railcap_gui.ui.panels.platforming.player import PlayingPanel
 from railcap_gui.ui.session import Session

@@ -6,9 +6,9 @@ from msgspec.structs import replace
 from PySide6.QtWidgets import QFileDialog, QHBoxLayout, QVBoxLayout, QWidget
 
 from railcap_gui.analyses.section import overlays
-from railcap_gui.analyses.section.choices import Observe, SectionSettings, Waypoint
 from railcap_gui.analyses.section.line import BrokenLineError, waypoint_at, with_track
 from railcap_gui.analyses.section.observed import observed
+from railcap_gui.analyses.section.settings import Observe, SectionSettings, Waypoint
 from railcap_gui.errors import InputError
 from railcap_gui.files.grid import TABLE_SUFFIXES
 from railcap_gui.files.occupation_table import read_occupations

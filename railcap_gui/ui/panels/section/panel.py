@@ -5,7 +5,7 @@ from PySide6.QtWidgets import QCheckBox
 
 from railcap_gui.analyses.result import Result
 from railcap_gui.analyses.section import ANALYSIS
-from railcap_gui.analyses.section.choices import LIMIT_PRESETS, SectionSettings
+from railcap_gui.analyses.section.settings import LIMIT_PRESETS, SectionSettings
 from railcap_gui.errors import InputError
 from railcap_gui.files import cells
 from railcap_gui.traffic.blocking import TimingSettings

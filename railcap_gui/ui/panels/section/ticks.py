@@ -6,7 +6,7 @@ from msgspec.structs import replace
 from PySide6.QtCore import QSignalBlocker, Qt
 from PySide6.QtWidgets import QHBoxLayout, QTreeWidget, QTreeWidgetItem, QVBoxLayout, QWidget
 
-from railcap_gui.analyses.section.choices import SectionSettings
+from railcap_gui.analyses.section.settings import SectionSettings
 from railcap_gui.analyses.section.summary import Candidate
 from railcap_gui.analyses.section.window import clock
 from railcap_gui.ui.session import Session

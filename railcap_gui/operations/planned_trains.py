@@ -1,0 +1,117 @@
+"""The trains of a plan, one by one, as results show them."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from typing import Literal, NamedTuple
+
+from railcap_gui.operations.slots import Slot
+from railcap_gui.operations.variants import Member, Part
+from railcap_gui.operations.workings import Working
+from railcap_gui.traffic.occupation import HAIR_S, Obstacle
+from railcap_gui.traffic.stairways import BlockingTime, Stand, Timing
+from railcap_gui.traffic.train_paths import TrainPath
+
+
+class Wait(NamedTuple):
+    stand: Stand | Literal["outside"]
+    seconds: float
+    train: str
+    """Which it waits for. Empty if that is not known."""
+    section: int
+
+
+@dataclass(frozen=True, eq=False)
+class PlannedTrain:
+    member: Member
+    path: TrainPath
+    timing: Timing
+    occupations: Sequence[BlockingTime]
+    """Its blocking times. Where it is linked, they end as those of the next train start."""
+    delay_s: float
+    waits: tuple[Wait, ...]
+
+    @property
+    def name(self) -> str:
+        return self.member.train.name
+
+    @property
+    def changed_track(self) -> bool:
+        """Whether it has left the tracks that its row allows."""
+        visits = self.member.movement.itinerary.visits
+        return any(
+            visit.stated and not any(track is own for own in visit.tracks)
+            for visit, track in zip(visits, self.path.tracks, strict=True)
+        )
+
+
+def planned_trains(slots: Iterable[Slot]) -> list[PlannedTrain]:
+    """In the order of the traffic."""
+    slots = list(slots)
+    placed = {slot.working: slot for slot in slots}
+    found = []
+    for slot in slots:
+        timings = slot.timings
+        for part, timing, own in zip(
+            slot.variant.parts, timings, _handed_over(timings), strict=True
+        ):
+            waits = tuple(_waits(slot, part, placed))
+            found.append(
+                PlannedTrain(part.member, part.choice.path, timing, own, slot.delay_s(part), waits)
+            )
+    return sorted(found, key=lambda train: (train.member.train.index, train.member.train.number))
+
+
+def _handed_over(timings: Sequence[Timing]) -> list[list[BlockingTime]]:
+    times = [list(timing.blocking_times) for timing in timings]
+    last: dict[int, tuple[int, int]] = {}
+    for number, own in enumerate(times if len(times) > 1 else ()):
+        for at, time in enumerate(own):
+            if time.section in last and last[time.section][0] != number:
+                whose, where = last[time.section]
+                before = times[whose][where]
+                if time.start_s < before.end_s and before.start_s < time.end_s:
+                    # A portion that has left holds on until it is clear; one that waits gives way.
+                    leaves = before.start_leg == 0 and timings[whose].stairway.entry.leg
+                    cut_s = (
+                        min(before.end_s, time.end_s)
+                        if leaves
+                        else max(time.start_s, before.start_s)
+                    )
+                    times[whose][where] = before._replace(end_s=cut_s)
+                    own[at] = time._replace(start_s=cut_s, end_s=max(time.end_s, before.end_s))
+            last[time.section] = number, at
+    return [[time for time in own if time.end_s > time.start_s] for own in times]
+
+
+def _waits(slot: Slot, part: Part, placed: dict[Working, Slot]) -> Iterable[Wait]:
+    variant, shifts_s = slot.variant, slot.shifts_s
+    causes = {obstacle.leg: obstacle for obstacle in slot.met}
+    for own, (leg, later_s) in enumerate(part.legs):
+        stand = part.schedule.stairway.stands[own - 1] if own else None
+        if later_s or (not own and leg == part.legs[-1].leg and len(part.legs) > 1):
+            continue  # It is another train's leg.
+        if own == 0 and len(part.legs) > 1 and part.legs[1].leg == leg:
+            continue
+        ready_s = variant.floors_s[leg] + slot.due_s
+        if leg:
+            ready_s = max(ready_s, shifts_s[leg - 1] + variant.least_s[leg - 1])
+        if (seconds := shifts_s[leg] - ready_s) > HAIR_S or (stand and stand.kind == "signal"):
+            cause = causes.get(leg) or next(
+                (o for o in slot.met if stand and o.stage == stand.stage), None
+            )
+            name = holder(cause, placed) if cause else ""
+            yield Wait(stand or "outside", max(seconds, 0.0), name, cause.section if cause else -1)
+
+
+def holder(obstacle: Obstacle[Working], placed: dict[Working, Slot]) -> str:
+    """Of linked trains, the one that gives up the section then."""
+    slot = placed.get(obstacle.owner)
+    if slot is None or len(slot.variant.parts) == 1:
+        return obstacle.owner.name
+    ends = (
+        (abs(time.end_s - obstacle.until_s), part.member.train.name)
+        for part, timing in zip(slot.variant.parts, slot.timings, strict=True)
+        for time in timing.blocking_times
+        if time.section == obstacle.section
+    )
+    return min(ends, default=(0.0, obstacle.owner.name))[1]
