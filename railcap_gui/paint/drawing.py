@@ -159,6 +159,10 @@ class _Frame:
                 if self.space.claim(box.x(), box.y(), box.width(), box.height(), on_track=True):
                     symbols.plate(self.painter, box, text, self.theme.ink, self.theme)
                     break
+            else:
+                size = box.width(), box.height()
+                if self.row_px > 8 and (free := self.space.beside((x, y), size, AROUND[:2], 4)):
+                    symbols.plate(self.painter, free, text, self.theme.ink, self.theme)
 
     def _slides_px(self, track: StationTrack) -> list[int]:
         """Along the first leg of its stop and against it, as far as the track runs plain."""

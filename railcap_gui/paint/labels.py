@@ -104,10 +104,7 @@ class Space:
             return False
         rows, mask = self._cells(x, y, width, height)
         taken, track = self._rows, self._track
-        for row in rows:
-            if taken[row] & mask or (not on_track and track[row] & mask):
-                return False
-        return True
+        return not any(taken[row] & mask or (not on_track and track[row] & mask) for row in rows)
 
     def beside(
         self, at: Point, size: Point, ways: Iterable[Point] = AROUND, gap_px: float = 5.0

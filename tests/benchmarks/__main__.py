@@ -12,6 +12,8 @@ from tests.benchmarks.measuring import ROOT
 
 PARTS = {
     "edits": "window.edit_rows",
+    "drags": "window.drag_rows",
+    "schematic": "window.schematic_rows",
     "frames": "window.frame_rows",
     "stalls": "window.stall_rows",
     "start": "window.start_rows",

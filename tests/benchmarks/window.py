@@ -20,8 +20,20 @@ from railcap_gui.layout.geometry import Polyline, ahead
 from railcap_gui.layout.parts import deleted
 from railcap_gui.ui.features.documents import Documents
 from railcap_gui.ui.window import MainWindow
-from tests.benchmarks.measuring import CASES, KOELN, LARGE, REGION, ROOT, Row, data, ms_row, seconds
-from tests.ui.hand import Hand
+from tests.benchmarks.measuring import (
+    CASES,
+    KOELN,
+    LARGE,
+    RAILCAP,
+    REGION,
+    ROOT,
+    Row,
+    data,
+    ms_row,
+    process,
+    seconds,
+)
+from tests.ui.hand import CTRL, Hand
 
 
 def until(condition):
@@ -105,6 +117,24 @@ def frames(path):
         return {"pan": pans, "zoom": zooms, "drag": drags}
 
 
+def drags(path):
+    """Each frame slides a crossover to a new place, so no cache knows its routes."""
+    with opened(path) as window:
+        canvas, hand = window.canvas, Hand(window, None)
+        crossovers = (line for line in hand.session.layout.lines if line.kind == "crossover")
+        shape = max((Polyline(line.points) for line in crossovers), key=lambda s: s.length_m)
+        at = shape.point_at(shape.length_m * 0.4)
+        canvas.set_view(replace(canvas.view, centre=at, px_per_m=4.0))
+        hand.press(at)
+        times = []
+        for step in range(40):
+            to = ahead(at, canvas.view.axis_deg, 2 + step / 4)
+            times.append(seconds(lambda to=to: hand.move(to, CTRL)))
+            assert "locked" in canvas.tool.results_text
+        canvas.escape()
+        return times
+
+
 def longest_stall_s(window, work):
     """The longest that a 2 ms timer has to wait."""
     beats = [time.perf_counter()]
@@ -164,6 +194,33 @@ def edit_rows():
         (LARGE, data(f"osm/{LARGE}"), 400, 9),
     ):
         yield ms_row(f"edit to new results on screen, {name}", target_ms, edits(path, count))
+
+
+def drag_rows():
+    for name, path, target_ms in (
+        ("Skalice", CASES / "skalice.geojson", 16),
+        ("Köln Hbf", data(f"osm/{KOELN}"), 33),
+    ):
+        yield ms_row(f"drag frame with routes and locking rate, {name}", target_ms, drags(path))
+
+
+def schematic_rows():
+    out = Path(tempfile.gettempdir()) / "railcap-schematic.railcap"
+    took_s, _ = process([*RAILCAP, "convert", data(f"osm/{KOELN}"), out, "--schematic"])
+    out.unlink()
+    yield Row("railcap convert --schematic, Köln Hbf", "5 s", f"{took_s:.1f} s", took_s <= 5)
+    with opened(data(f"osm/{KOELN}")) as window:
+        canvas, session = window.canvas, window.session
+
+        def shown():
+            until(lambda: (now := canvas.shown().projection) and now.derived is session.derived)
+
+        took_s = seconds(lambda: (canvas.schematics.turn_on(True), shown()))
+        yield Row("View → Schematic, Köln Hbf", "5 s", f"{took_s:.1f} s", took_s <= 5)
+        start = session.layout
+        gone = [deleted(start, {line.id}) for line in start.lines if line.kind == "crossover"][:9]
+        times = [seconds(lambda k=k: (session.edit_layout("Edit", k), shown())) for k in gone]
+        yield ms_row("edit to a new schematic on screen, Köln Hbf", 1000, times)
 
 
 def frame_rows():

@@ -1,4 +1,4 @@
-"""View ▸ Schematic and Redraw as schematic, in the real window."""
+"""View → Schematic and Redraw as schematic, in the real window."""
 
 import math
 from itertools import combinations

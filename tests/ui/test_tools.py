@@ -8,7 +8,7 @@ from PySide6.QtWidgets import QApplication
 
 from railcap_gui.layout.model import Layout
 from railcap_gui.layout.view import View
-from railcap_gui.settings import DrawingSettings
+from railcap_gui.settings import DrawingSettings, InterlockingSettings
 from railcap_gui.tracknet.derived import Derived
 from railcap_gui.tracknet.remedies import remedies
 from railcap_gui.ui.features.drawing import TOOLS
@@ -245,6 +245,20 @@ def test_both_ends_of_a_double_line_are_named_at_once_in_every_alternative(on, m
     namer.side.setCurrentIndex(1)
     hand.fill(namer.name, "West")
     assert ends() == [{4.5: ("West in", "West", "in"), 0: ("West out", "West", "out")}] * 2
+
+
+@pytest.mark.parametrize("overlap_m", [0, 200])
+def test_the_ghost_has_the_routes_and_the_rate_that_it_will_have(on, overlap_m):
+    hand = on(STATION)
+    hand.session.edit_settings(InterlockingSettings(overlap_m=overlap_m))
+    hand.keys("X")
+    hand.press((1000, 4.5))
+    hand.move((1054, 0))
+    text = hand.canvas.tool.results_text
+    hand.release((1054, 0))
+    derived = hand.session.derived
+    count = len(derived.routes)
+    assert text == f"{count} routes, {derived.table.locked_cells / count**2:.1%} locked"
 
 
 def test_what_is_attached_follows_a_dragged_track(on):

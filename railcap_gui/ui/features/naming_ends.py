@@ -20,7 +20,7 @@ class EndNamer(QDialog):
         self._window, self._session = window, window.session
         self._node: Node | None = None
         self.name = QLineEdit(placeholderText="Where the line leads")
-        self.both = QCheckBox("Both tracks, as “… in” and “… out”", checked=True)
+        self.both = QCheckBox("Both tracks, as “… in” and “… out”")
         self.side = Choice()
         self.side.addItems(["on the right", "on the left"])
         self.side.setCurrentIndex(int(str(window.preferences.value("driving_side", 0))))

@@ -2,7 +2,7 @@
 
 import math
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import lru_cache
 from typing import ClassVar, Protocol
 
 from PySide6.QtCore import Qt
@@ -15,16 +15,17 @@ from railcap_gui.layout.snapping import Snap, Snapper
 from railcap_gui.layout.view import View
 from railcap_gui.paint import ghost
 from railcap_gui.paint.plan import Plan
-from railcap_gui.settings import DrawingSettings
+from railcap_gui.settings import DrawingSettings, InterlockingSettings
 from railcap_gui.tracknet.derived import Derived
 from railcap_gui.ui.session import Session
 from railcap_gui.ui.widgets.plain import sentence
+from railcap_gui.wording import counted
 
 DRAG_PX = 5.0
 """A press and a release closer together than this are a click."""
 # Up to here a ghost's locking rate can follow the pointer.
-_LIVE_LINES = 40
-NO_SHAPING = "track is shaped in its true form: turn View ▸ Schematic off, or redraw as schematic"
+_LIVE_LINES = 400
+NO_SHAPING = "track is shaped in its true form: turn View → Schematic off, or redraw as schematic"
 _KM_KEYS = ("k", "@")
 _ENTER = (Qt.Key.Key_Return, Qt.Key.Key_Enter)
 
@@ -61,19 +62,23 @@ class Pointer:
     """Its kilometre was typed."""
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, slots=True)
 class Proposal:
     name: str
     """Of the undo step."""
     layout: Layout
     label: str = ""
 
-    @cached_property
-    def rate(self) -> float | None:
-        if len(self.layout.lines) > _LIVE_LINES:
-            return None
-        derived = Derived(self.layout)
-        return derived.table.locked_cells / len(derived.routes) ** 2 if derived.routes else None
+
+@lru_cache(maxsize=4)
+def _results_text(layout: Layout, overlap_m: float) -> str:
+    """What a ghost would do to the routes. Snapping makes the pointer ask for the same often."""
+    if len(layout.lines) > _LIVE_LINES:
+        return ""
+    derived = Derived(layout, overlap_m)
+    if not (count := len(derived.routes)):
+        return ""
+    return f"{counted(count, 'route')}, {derived.table.locked_cells / count**2:.1%} locked"
 
 
 class Tool:
@@ -212,12 +217,16 @@ class Tool:
             changed = [item for item in self.proposal.layout.objects() if id(item) not in old]
             shown = list(map(projection.item, changed)) if projection else changed
             ghost.paint_objects(painter, view, shown, theme)
-            rate = None if self.session.derived.has_overlaps else self.proposal.rate
-            parts += [self.proposal.label, "" if rate is None else f"locking rate {rate:.1%}"]
+            parts += [self.proposal.label, self.results_text]
         if self.snapped:
             ghost.paint_snap(painter, px_of(self.canvas, self.snapped), theme)
         if self.pointer and (text := "  ·  ".join(filter(None, parts))):
             ghost.paint_tag(painter, view, self.pointer.px, text, theme, bool(self.refusal))
+
+    @property
+    def results_text(self) -> str:
+        overlap_m = self.session.study.settings.get(InterlockingSettings).overlap_m
+        return _results_text(self.proposal.layout, overlap_m) if self.proposal else ""
 
     @property
     def km_text(self) -> str:
