@@ -4,6 +4,7 @@ from collections import Counter
 from itertools import pairwise
 
 from railcap_gui.errors import InputError
+from railcap_gui.files.calls import MAX_CALLS
 from railcap_gui.files.cells import DAY_S, MAX_DAYS
 from railcap_gui.files.limits import (
     MAX_LENGTH_M,
@@ -13,22 +14,27 @@ from railcap_gui.files.limits import (
     check_layout,
     check_range,
 )
-from railcap_gui.files.traffic_table import MAX_TRAFFIC_ROWS, MAX_TRAINS
+from railcap_gui.files.traffic_table import (
+    LONGEST_MIN,
+    MAX_TRAFFIC_ROWS,
+    MAX_TRAINS,
+    PRIORITY,
+    SHORTEST_INTERVAL_MIN,
+)
 from railcap_gui.study.model import Study
 from railcap_gui.traffic.classes import GRAVITY_MS2, Traction, TrainClass
+from railcap_gui.traffic.model import TrafficRow
 
 MAX_ALTERNATIVES = 1000
 MAX_CLASSES = 10_000
 MAX_ALLOWANCE_PERCENT = 100
 MAX_EFFORT_POINTS = 5000
 MAX_FORCE_KN = 100_000
-PRIORITY = SMALLEST, 1000
 MASS_T = 1, 200_000
 ROTATION_FACTOR = 1, 2
 _LEAST_START_MS2 = 0.005
 _MOST_MS2 = 100
 _LATEST_S = (MAX_DAYS + 1) * DAY_S
-_LONGEST_MIN = 100_000
 
 
 def check_study(study: Study) -> None:
@@ -52,12 +58,27 @@ def check_study(study: Study) -> None:
     for kind in study.classes:
         check_class(kind)
     for number, row in enumerate(study.traffic, 1):
-        place = f'traffic row {number} ("{row.name[:60]}")'
-        check_range(row.trains, "trains", 0, MAX_TRAINS, place)
-        check_range(row.arrival_s, "arrival_s", 0, _LATEST_S, place)
-        check_range(row.departure_s, "departure_s", 0, _LATEST_S, place)
-        check_range(row.duration_min, "duration_min", 0, _LONGEST_MIN, place)
-        check_range(row.length_m, "length_m", 0, MAX_LENGTH_M, place)
+        _check_row(row, f'traffic row {number} ("{row.name[:60]}")')
+
+
+def _check_row(row: TrafficRow, place: str) -> None:
+    check_range(row.trains, "trains", 0, MAX_TRAINS, place)
+    check_range(row.arrival_s, "arrival_s", 0, _LATEST_S, place)
+    check_range(row.departure_s, "departure_s", 0, _LATEST_S, place)
+    check_range(row.until_s, "until_s", 0, _LATEST_S, place)
+    check_range(row.duration_min, "duration_min", 0, LONGEST_MIN, place)
+    check_range(row.every_min, "every_min", SHORTEST_INTERVAL_MIN, LONGEST_MIN, place)
+    check_range(row.dwell_min, "dwell_min", 0, LONGEST_MIN, place)
+    check_range(row.length_m, "length_m", 0, MAX_LENGTH_M, place)
+    check_range(row.priority, "priority", *PRIORITY, place)
+    check_range(len(row.calls), "the number of calls", 0, MAX_CALLS, place)
+    last_s = 0.0
+    for call in row.calls:
+        if not call.station.strip():
+            raise InputError("each call needs the name of a station or track", place=place)
+        for time_s in call.times_s:
+            check_range(time_s, f'a time at "{call.station[:60]}"', last_s, _LATEST_S, place)
+            last_s = time_s
 
 
 def check_class(kind: TrainClass) -> None:

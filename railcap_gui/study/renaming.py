@@ -4,6 +4,7 @@ The traffic is shared and knows a layout by names alone, so the other alternativ
 """
 
 import dataclasses
+from collections.abc import Sequence
 from typing import Literal, TypeVar
 
 from msgspec.structs import replace
@@ -12,16 +13,20 @@ from railcap_gui.errors import InputError
 from railcap_gui.layout.model import End, Layout, Mark, NodeName, Signal, Stop
 from railcap_gui.settings import Settings
 from railcap_gui.study.model import Study
+from railcap_gui.tracknet.derived import Derived
 from railcap_gui.tracknet.places import names_in
+from railcap_gui.tracknet.stations import Station
 from railcap_gui.traffic.model import TrafficRow
 
-What = Literal["place", "group", "track", "junction"]
+What = Literal["place", "group", "track", "station", "junction"]
 T = TypeVar("T", Signal, End, Stop, Mark, NodeName)
 
 
 def names_of(layout: Layout, what: What) -> list[str]:
     if what == "track":
         return [stop.name for stop in layout.stops]
+    if what == "station":
+        return [station.name for station in Derived(layout).stations.all]
     if what == "group":
         return [end.group for end in layout.ends]
     nodes = [node.name for node in layout.node_names if node.free_end == (what == "place")]
@@ -45,31 +50,73 @@ def check_name(study: Study, number: int, what: What, old: str, new: str) -> Non
 
 def renamed(study: Study, what: What, old: str, new: str) -> Study:
     # In `from` and `to` a boundary or signal wins over a station track of the same name.
-    shadowed = what == "track" and any(
+    standing = what in ("track", "station")
+    shadowed = standing and any(
         old in names_of(a.layout, "place") + names_of(a.layout, "group") for a in study.alternatives
     )
 
     def cell(text: str) -> str:
-        names = names_in(text)
-        return "|".join(new if name == old else name for name in names) if old in names else text
+        return _cell(text, old, new)
 
     def row_of(row: TrafficRow) -> TrafficRow:
         if what != "junction" and not shadowed:
             row = replace(row, origin=cell(row.origin), destination=cell(row.destination))
-        return replace(row, via=cell(row.via)) if what == "track" else row
+        if not standing:
+            return row
+        calls = tuple(replace(call, station=cell(call.station)) for call in row.calls)
+        return replace(row, via=cell(row.via), calls=calls)
 
-    kind = "place" if what == "group" else what
+    kind = {"group": "place", "station": "track"}.get(what, what)
+    # A track wins over a station of the same name.
+    followed = what != "station" or not any(
+        old in names_of(a.layout, "track") for a in study.alternatives
+    )
     return dataclasses.replace(
         study,
         alternatives=tuple(
             replace(a, layout=_layout(a.layout, what, old, new)) for a in study.alternatives
         ),
-        traffic=tuple(map(row_of, study.traffic)),
-        settings=Settings(tuple(s.renamed(kind, old, new) for s in study.settings.changed)),
+        traffic=tuple(map(row_of, study.traffic)) if followed else study.traffic,
+        settings=Settings(
+            tuple(s.renamed(kind, old, new) if followed else s for s in study.settings.changed)
+        ),
     )
 
 
+def with_stations_followed(before: Sequence[Station], after: Study, number: int) -> Study:
+    """Renames each station of one alternative that has kept its tracks, but not its name."""
+
+    def names(stations: Sequence[Station]) -> dict[frozenset[int], str]:
+        return {frozenset(t.stop.id for t in one.tracks): one.name for one in stations}
+
+    new = names(Derived(after.alternative(number).layout).stations.all)
+    for tracks, name in names(before).items():
+        if tracks in new and name not in new.values():
+            after = renamed(after, "station", name, new[tracks])
+    return after
+
+
+def row_renamed(study: Study, old: str, new: str) -> Study:
+    """What refers to a row of the traffic follows it. The row has its new name already."""
+    return dataclasses.replace(
+        study,
+        traffic=tuple(replace(row, next=_cell(row.next, old, new)) for row in study.traffic),
+        settings=Settings(tuple(s.renamed("train", old, new) for s in study.settings.changed)),
+    )
+
+
+def _cell(text: str, old: str, new: str) -> str:
+    names = names_in(text)
+    return "|".join(new if name == old else name for name in names) if old in names else text
+
+
 def _layout(layout: Layout, what: What, old: str, new: str) -> Layout:
+    if what == "station":
+        stations = Derived(layout).stations.all
+        ids = {track.stop.id for one in stations if one.name == old for track in one.tracks}
+        stops = (replace(stop, station=new) if stop.id in ids else stop for stop in layout.stops)
+        return replace(layout, stops=tuple(stops))
+
     def name(text: str, wanted: What = what) -> str:
         return new if text == old and what == wanted else text
 

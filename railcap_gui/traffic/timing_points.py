@@ -43,6 +43,9 @@ def timing_points(row: TrafficRow, itinerary: Itinerary) -> list[TimingPoint]:
         for number, visit in enumerate(itinerary.visits)
         if visit.call is not None
     }
+    last = len(itinerary.visits) - 1
+    if not itinerary.destinations and last in times and times[last][0] is None:
+        times[last] = times[last][1], None  # The one time of a call where the train ends.
     own = sorted(time_s for time_s in (row.arrival_s, row.departure_s) if time_s is not None)
     if own and (main := timed_visit(row, itinerary)) is not None:
         times[main], own = (row.arrival_s, row.departure_s), []

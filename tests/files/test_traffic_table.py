@@ -18,7 +18,7 @@ from railcap_gui.files.traffic_table import (
     traffic_text,
     write_traffic,
 )
-from railcap_gui.traffic.model import TrafficRow
+from railcap_gui.traffic.model import Call, TrafficRow
 
 CLEAN = (
     "name,from,via,arrival,duration_min,electric\nR 1,Břeclav,1,7:05,1.72,yes\nN,A|B,2,25:10,3,no\n"
@@ -125,6 +125,17 @@ def test_open_document(tmp_path):
         ("name,from,to\na,A,B\nb,A", "cut short"),
         ("name,arrival,departure\na,7:05,7:00\n", "before the arrival"),
         ("name,stops\na,maybe\n", "neither yes nor no"),
+        ("name,every_min\na,0\n", "column “every_min”: “0” must be at least 0.1"),
+        ("name,departure,every_min,until\na,0:00,0.1,300:00\n", "limit of 100,000 trains"),
+        ("name,every_min,until\na,15,9:00\n", "needs the time of the first train"),
+        ("name,departure,until\na,9:00,8:00\n", "08:00, is before the first train at 09:00"),
+        ("name,times_at\na,middle\n", "neither station nor ends"),
+        ("name,calls\na,P 7:10|Q 7:05\n", "row 2, column “calls”: in “Q 7:05”, 7:05 is before"),
+        ("name,calls\na,P 7:10 Q 7:15\n", "is not a call"),
+        ("name,calls\na,7:10\n", "is not a call"),
+        ("name,calls\na,P 7:70\n", "is not a time"),
+        ("name,dwell_min\na,-1\n", "at least 0"),
+        ("name,priority\na,0\n", "at least 0.001"),
     ],
 )
 def test_refusals_name_place_and_cause(text, message):
@@ -137,6 +148,50 @@ def test_what_is_left_out_or_assumed_is_noted():
     assert table.rows[0].departure_s == 86520
     assert "lenght" in table.notes[0]
     assert "next day" in table.notes[1]
+
+
+@pytest.mark.parametrize(
+    "cell",
+    [
+        "Station 1 7:10-7:12 | Q 7:20 | R",
+        "Station 1 7:10 7:12; Q dep 07:20:00; R;",
+        "Station 1 (7:10/7:12), Q@7:20, R",
+        "Station 1 arr 7:10 dep 7:12|Q 7:20 am|R",
+    ],
+)
+def test_ways_to_write_calls(cell):
+    (row,) = parse_traffic(f'name,calls\na,"{cell}"\n').rows
+    assert row.calls == (Call("Station 1", 25800, 25920), Call("Q", None, 26400), Call("R"))
+
+
+def test_calls_and_services_run_on_past_midnight():
+    text = "name,departure,until,calls\na,,,P 23:55|Q 0:05\nb,23:55,,Q 0:05\nc,0:05,,P 23:55\n"
+    *trains, service = parse_traffic(text + "d,5:00,0:30,\n").rows
+    assert [row.times_s for row in trains] == [[86100, 86700]] * 3
+    assert service.until_s == 88200
+
+
+@given(st.data())
+def test_services_calls_and_links_read_back(data):
+    times = sorted(data.draw(st.lists(st.integers(0, 40_000), min_size=6, max_size=6)))
+    calls = tuple(
+        Call(data.draw(NAMES.filter(lambda name: name.strip("-"))), *pair)
+        for at in range(data.draw(st.integers(0, 2)))
+        for pair in [[data.draw(st.sampled_from([None, t])) for t in times[2 * at + 1 :][:2]]]
+    )
+    row = TrafficRow(
+        "R",
+        trains=data.draw(st.integers(0, 3)),
+        departure_s=times[0],
+        every_min=data.draw(st.sampled_from([None, 7.5, 1.125])),
+        until_s=data.draw(st.sampled_from([None, times[-1]])),
+        times_at=data.draw(st.sampled_from(["", "station", "ends"])),
+        calls=calls,
+        dwell_min=data.draw(st.sampled_from([None, 0, 0.5])),
+        next="|".join(data.draw(st.lists(NAMES, max_size=2))),
+        priority=data.draw(st.sampled_from([None, 2.5])),
+    )
+    assert parse_traffic(traffic_text([row])).rows == (row,)
 
 
 def test_columns_can_be_matched_by_hand():

@@ -71,7 +71,7 @@ def _least_cycle(problem: Problem, flows: list[int]) -> int:
         return int(counts[0] * spacing[0, 0])
     if not _take_turns(spacing):
         return 0
-    from ortools.graph.python.min_cost_flow import SimpleMinCostFlow  # type: ignore[import-untyped]
+    from ortools.graph.python.min_cost_flow import SimpleMinCostFlow
 
     size = len(flows)
     network = SimpleMinCostFlow()

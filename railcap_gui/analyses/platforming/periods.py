@@ -76,7 +76,7 @@ def _stretch(option: Option) -> frozenset[int]:
 
 
 def _assign(trains: Sequence[ScoredTrain], penalty: float, first_slot: int) -> list[Placement]:
-    from ortools.graph.python.min_cost_flow import SimpleMinCostFlow  # type: ignore[import-untyped]
+    from ortools.graph.python.min_cost_flow import SimpleMinCostFlow
 
     alike: dict[tuple[object, tuple[float, ...]], list[ScoredTrain]] = {}
     for train in trains:

@@ -57,6 +57,9 @@ def rename(session: Session, thing: LayoutObject | Node, new: str) -> None:
     # Where two things had one name, the traffic goes on meaning the other.
     if old and renaming.names_of(session.layout, what).count(old) == 1:
         study = renaming.renamed(study, what, old, new)
+    if isinstance(thing, Stop) and not thing.station:
+        stations = session.derived.stations.all
+        study = renaming.with_stations_followed(stations, study, session.alternative.id)
     rows = sum(a != b for a, b in zip(study.traffic, session.study.traffic, strict=True))
     others = sum(
         a != b for a, b in zip(study.alternatives, session.study.alternatives, strict=True)

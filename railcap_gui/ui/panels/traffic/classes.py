@@ -9,8 +9,8 @@ from PySide6.QtWidgets import QFileDialog, QHBoxLayout, QMenu, QPushButton, QVBo
 
 from railcap_gui.errors import InputError
 from railcap_gui.files import cells
-from railcap_gui.files.study_checks import MAX_ALLOWANCE_PERCENT, PRIORITY
-from railcap_gui.files.traffic_table import MAX_LENGTH_M
+from railcap_gui.files.study_checks import MAX_ALLOWANCE_PERCENT
+from railcap_gui.files.traffic_table import MAX_LENGTH_M, PRIORITY
 from railcap_gui.tracknet.names import unique
 from railcap_gui.traffic.classes import NO_CLASS, STOCK_CLASSES, TrainClass
 from railcap_gui.ui.panels.traffic.edits import with_class

@@ -17,6 +17,7 @@ from railcap_gui.files.traffic_table import (
     traffic_from,
 )
 from railcap_gui.study.model import Study
+from railcap_gui.study.renaming import row_renamed
 from railcap_gui.traffic.classes import TrainClass
 from railcap_gui.traffic.model import TrafficRow
 
@@ -45,7 +46,7 @@ def with_cells(study: Study, typed: Mapping[tuple[int, int], str]) -> Study:
         if column >= len(KEYS):
             raise InputError("the cells reach beyond the last column")
         by_row.setdefault(number, {})[column] = text
-    rows, settings = list(study.traffic), study.settings
+    rows, renames = list(study.traffic), []
     for number, texts in by_row.items():
         if number >= len(rows):
             rows.append(TrafficRow(""))
@@ -56,9 +57,11 @@ def with_cells(study: Study, typed: Mapping[tuple[int, int], str]) -> Study:
         except InputError as error:
             raise InputError(error.cause, place=f"row {number + 1}") from None
         if old.name and old.name != new.name and all(row.name != old.name for row in rows):
-            for section in settings.changed:
-                settings = settings.with_section(section.renamed("train", old.name, new.name))
-    return with_traffic(replace(study, settings=settings), rows)
+            renames.append((old.name, new.name))
+    study = with_traffic(study, rows)
+    for names in renames:
+        study = row_renamed(study, *names)
+    return study
 
 
 def with_traffic(study: Study, rows: Sequence[TrafficRow]) -> Study:

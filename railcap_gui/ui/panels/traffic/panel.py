@@ -29,7 +29,8 @@ from railcap_gui.wording import counted
 
 _HEADINGS = (
     *("Name", "Class", "From", "Via", "To", "Trains", "Arrival", "Departure"),
-    *("Duration (min)", "Length (m)", "Electric", "Stops", "On this layout"),
+    *("Duration (min)", "Length (m)", "Electric", "Stops", "Every (min)", "Until"),
+    *("Times at", "Calls", "Dwell (min)", "Next", "Priority", "On this layout"),
 )
 _HINTS = {
     "from": "A boundary, group, signal or station track. Join several with |. Blank: starts at Via",
