@@ -11,6 +11,7 @@ Point = tuple[float, float]
 LineKind = Literal["line", "crossover"]
 LineDirection = Literal["both", "forward", "backward"]
 MarkKind = Literal["diamond", "bridge", "single_slip", "double_slip", "stated"]
+NoteKind = Literal["guess", "left_out", "few_signals", "apart"]
 
 DEFAULT_SPEED_KMH: dict[LineKind, float] = {"line": 100.0, "crossover": 40.0}
 
@@ -106,12 +107,13 @@ class Mark(Record, frozen=True):
 
 
 class Note(Record, frozen=True):
-    """A guess made on import. It is listed with the problems until the user confirms it."""
+    """What an import guessed or left out. It is a problem until the user confirms it."""
 
     id: int
     name: str
     at: Point
     message: str
+    kind: NoteKind = "guess"
 
 
 class Turnout(Record, frozen=True):

@@ -4,11 +4,12 @@ from itertools import pairwise
 
 from railcap_gui.layout.geometry import GAP_M, TOUCH_M, angle_deg
 from railcap_gui.layout.model import Layout, Signal, Stop
+from railcap_gui.tracknet import hazards
 from railcap_gui.tracknet.contacts import PolylineIndex
 from railcap_gui.tracknet.names import give_names
 from railcap_gui.tracknet.pieces import Leg, Piece, Site, cut_into_pieces
 from railcap_gui.tracknet.placing import Placed, assign, place_on_track
-from railcap_gui.tracknet.problems import Problem
+from railcap_gui.tracknet.problems import Problem, of_note
 from railcap_gui.tracknet.reading import read_site
 from railcap_gui.tracknet.steps import is_backward, reverse, segment_of
 from railcap_gui.tracknet.topology import (
@@ -25,11 +26,15 @@ from railcap_gui.tracknet.turnouts import set_branch_speeds
 
 def build_topology(layout: Layout) -> Topology:
     net = Topology()
-    pieces, sites = cut_into_pieces(layout.lines, net.problems)
+    cut = cut_into_pieces(layout.lines)
+    pieces, sites = cut.pieces, cut.sites
+    few_signals = [of_note(note) for note in layout.notes if note.kind == "few_signals"]
+    net.problems += few_signals + cut.problems
+    levels = hazards.levels_marked(cut, layout.marks)
     index = PolylineIndex([piece.shape for piece in pieces])
     placed = place_on_track([*layout.signals, *layout.stops], index, pieces, sites, net.problems)
     spans, arrivals = _cut_segments(net, pieces, placed)
-    loose = _read_sites(net, layout, sites, spans)
+    loose = _read_sites(net, layout, sites, spans, {mark.id for mark in levels.values()})
     free_ends = {node.index: node.at for node in net.nodes if node.is_free_end}
     for number, end in assign(layout.ends, free_ends, "a free end", net.problems).items():
         net.nodes[number].end = end
@@ -41,8 +46,10 @@ def build_topology(layout: Layout) -> Topology:
     _add_station_tracks(net, arrivals)
     give_names(net, layout)
     set_branch_speeds(net, layout.turnouts)
-    remedy = "Correct it if it is wrong, then confirm"
-    net.problems += [Problem("guess", n.message, remedy, n.at, (n.id,)) for n in layout.notes]
+    net.problems += hazards.interlaced(net, cut, levels)
+    if not few_signals:
+        net.problems += hazards.unprotected(net)
+    net.problems += [of_note(note) for note in layout.notes if note.kind != "few_signals"]
     return net
 
 
@@ -92,12 +99,14 @@ def _add_node(net: Topology, node: Node) -> None:
 
 
 def _read_sites(
-    net: Topology, layout: Layout, sites: list[Site], spans: list[tuple[int, int]]
+    net: Topology, layout: Layout, sites: list[Site], spans: list[tuple[int, int]], in_use: set[int]
 ) -> dict[int, Leg]:
     """Adds the nodes of every site. Returns the nodes that are the only leg of theirs."""
     # Only stated connections mean anything where a mere two legs meet.
     shared = {i: site.at for i, site in enumerate(sites) if len(site.legs) > 1}
-    marks = assign(layout.marks, shared, "a place where tracks meet", net.problems)
+    strays: list[Problem] = []
+    marks = assign(layout.marks, shared, "a place where tracks meet", strays)
+    net.problems += [problem for problem in strays if problem.objects[0] not in in_use]
     loose = {}
     for number, site in enumerate(sites):
         mark = marks.get(number)

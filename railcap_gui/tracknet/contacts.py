@@ -1,6 +1,7 @@
 """Finds, in bulk, where polylines touch or cross."""
 
 from collections.abc import Sequence
+from functools import cached_property
 from itertools import chain
 from typing import NamedTuple
 
@@ -22,6 +23,19 @@ _VERTEX_M = 1e-3
 SAME_STRETCH_M = 1.0
 SHARPEST_TURN_DEG = 89.99
 """Trains turn by less than 90 degrees. The margin keeps rounding from opening a right angle."""
+INTERLACED_M = 1.5
+"""Tracks whose middles are closer than this have their rails between each other's."""
+
+
+class Alongside(NamedTuple):
+    """A stretch of the first polyline that is within `INTERLACED_M` of the second."""
+
+    first: int
+    second: int
+    start_m: float
+    end_m: float
+    gap_m: float
+    """The least."""
 
 
 class Contact(NamedTuple):
@@ -75,17 +89,66 @@ class PolylineIndex:
         if not self.polylines:
             return [], []
         reach = TOUCH_M + 1e-6
-        one, other = self._query(
-            np.minimum(self._start, self._end) - reach, np.maximum(self._start, self._end) + reach
-        )
-        distinct = one != other
-        one, other = one[distinct], other[distinct]
+        one, other = self._neighbours
         tolerance = np.where(self._start_m[one] == 0, reach, _VERTEX_M)
         last = self._is_last[one]
         touches = self._touches(self._start, self._start_m, one, other, tolerance)
         touches += self._touches(self._end, self._end_m, one[last], other[last], reach)
         once = one < other
         return touches, self._crossings(one[once], other[once])
+
+    def alongside(self, shortest_m: float) -> list[Alongside]:
+        """Where two polylines keep close together without touching."""
+        if not self.polylines:
+            return []
+        one, other = self._neighbours
+        keep = self._owner[one] < self._owner[other]
+        one, other = one[keep], other[keep]
+        (u0, v0), (u1, v1) = self._in_frame(one, other)
+        # The shares of `one` between which it is abreast of `other`, and close to it.
+        low, high = np.zeros(len(one)), np.ones(len(one))
+        length_m = self._end_m[other] - self._start_m[other]
+        for start, end, least, most in (
+            (u0, u1, -TOUCH_M, length_m + TOUCH_M),
+            (v0, v1, -INTERLACED_M, INTERLACED_M),
+        ):
+            change = np.where(np.abs(end - start) < 1e-9, 1e-9, end - start)
+            shares = (least - start) / change, (most - start) / change
+            low, high = np.maximum(low, np.minimum(*shares)), np.minimum(high, np.maximum(*shares))
+        left, right = v0 + (v1 - v0) * low, v0 + (v1 - v0) * high
+        gap_m = np.where(left * right < 0, 0.0, np.minimum(np.abs(left), np.abs(right)))
+        columns = (
+            self._owner[one],
+            self._owner[other],
+            *(self._offset(one, s) for s in (low, high)),
+        )
+        rows = np.stack([*columns, gap_m])[:, low < high]
+        found: list[list[float]] = []
+        for row in rows[:, np.lexsort(rows[2::-1])].T.tolist():
+            if found and (last := found[-1])[:2] == row[:2] and row[2] < last[3] + SAME_STRETCH_M:
+                last[3:] = max(last[3], row[3]), min(last[4], row[4])
+            else:
+                found.append(row)
+        return [
+            Alongside(int(first), int(second), start_m, end_m, gap_m)
+            for first, second, start_m, end_m, gap_m in found
+            if gap_m > TOUCH_M and end_m - start_m >= shortest_m
+        ]
+
+    @cached_property
+    def _neighbours(self) -> tuple[Ints, Ints]:
+        """Pairs of straight pieces that may be close, both ways round."""
+        low, high = np.minimum(self._start, self._end), np.maximum(self._start, self._end)
+        one, other = self._query(low - INTERLACED_M, high + INTERLACED_M)
+        distinct = one != other
+        return one[distinct], other[distinct]
+
+    def _in_frame(self, one: Ints, other: Ints) -> list[tuple[Floats, Floats]]:
+        """Both ends of `one`, as distances along `other` and to its left."""
+        origin = self._start[other]
+        x, y = (self._end[other] - origin).T / (self._end_m[other] - self._start_m[other])
+        ends = (self._start[one] - origin).T, (self._end[one] - origin).T
+        return [(x * east + y * north, x * north - y * east) for east, north in ends]
 
     def hairpins(self) -> list[tuple[int, float]]:
         """Inner vertices too sharp for a train: (polyline, offset)."""
@@ -137,11 +200,7 @@ class PolylineIndex:
 
     def _straddles(self, one: Ints, other: Ints) -> tuple[NDArray[np.bool_], Floats]:
         """Whether `one` has an end clearly on each side of `other`, and where it crosses."""
-        origin = self._start[other]
-        along = (self._end[other] - origin) / (self._end_m[other] - self._start_m[other])[:, None]
-        start, end = self._start[one] - origin, self._end[one] - origin
-        left_start = along[:, 0] * start[:, 1] - along[:, 1] * start[:, 0]
-        left_end = along[:, 0] * end[:, 1] - along[:, 1] * end[:, 0]
+        (_, left_start), (_, left_end) = self._in_frame(one, other)
         clear = np.minimum(np.abs(left_start), np.abs(left_end)) > _VERTEX_M / 2
         clean = clear & (left_start * left_end < 0)
         return clean, left_start / np.where(clean, left_start - left_end, 1.0)

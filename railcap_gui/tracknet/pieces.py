@@ -9,13 +9,14 @@ from typing import NamedTuple
 
 from railcap_gui.layout.geometry import TOUCH_M, Polyline, heading_deg, without_jitter
 from railcap_gui.layout.model import Line, Point
-from railcap_gui.tracknet.contacts import SAME_STRETCH_M, Contact, PolylineIndex
+from railcap_gui.tracknet.contacts import SAME_STRETCH_M, Alongside, Contact, PolylineIndex
 from railcap_gui.tracknet.problems import Problem
 from railcap_gui.tracknet.unions import Unions
 
 # A leg's heading is taken this far out, so that a slightly missed joint does not skew it.
 _HEADING_BASE_M = 1.0
 _FLATTEST_SWITCH = 1 / 300
+_SHORTEST_INTERLACED_M = 20.0
 
 
 @dataclass(slots=True)
@@ -54,20 +55,23 @@ class Site:
     legs: list[Leg] = field(default_factory=list)
 
 
-def cut_into_pieces(
-    drawn: Sequence[Line], problems: list[Problem]
-) -> tuple[list[Piece], list[Site]]:
-    """Callers must not change what they get: it is kept for as long as the lines stay the same."""
-    pieces, sites, found = _cut(tuple(drawn))
-    problems += found
-    return pieces, sites
+class Cut(NamedTuple):
+    pieces: list[Piece]
+    sites: list[Site]
+    problems: list[Problem]
+    lines: list[Line]
+    """Those that are long enough to be track, in the order of `index`."""
+    index: PolylineIndex
+    alongside: list[Alongside]
 
 
 @lru_cache(maxsize=1)
-def _cut(drawn: tuple[Line, ...]) -> tuple[list[Piece], list[Site], list[Problem]]:
+def cut_into_pieces(drawn: tuple[Line, ...]) -> Cut:
+    """Callers must not change what they get: it is kept for as long as the lines stay the same."""
     problems: list[Problem] = []
     lines, shapes = _usable(drawn, problems)
-    sites, cuts = _find_sites(shapes)
+    line_index = PolylineIndex(shapes)
+    sites, cuts = _find_sites(shapes, line_index)
     pieces = []
     for line, shape, line_cuts in zip(lines, shapes, cuts, strict=True):
         scale = line.length_m / shape.length_m if line.length_m else 1.0
@@ -82,7 +86,8 @@ def _cut(drawn: tuple[Line, ...]) -> tuple[list[Piece], list[Site], list[Problem
         back = heading_deg(shape.points[-1], shape.point_at(shape.length_m - _HEADING_BASE_M))
         sites[piece.sites[0]].legs.append(Leg(piece, True, out))
         sites[piece.sites[1]].legs.append(Leg(piece, False, back))
-    return pieces, sites, problems
+    alongside = line_index.alongside(_SHORTEST_INTERLACED_M)
+    return Cut(pieces, sites, problems, lines, line_index, alongside)
 
 
 def _usable(drawn: Sequence[Line], problems: list[Problem]) -> tuple[list[Line], list[Polyline]]:
@@ -98,9 +103,10 @@ def _usable(drawn: Sequence[Line], problems: list[Problem]) -> tuple[list[Line],
     return lines, shapes
 
 
-def _find_sites(shapes: list[Polyline]) -> tuple[list[Site], list[list[tuple[float, int]]]]:
+def _find_sites(
+    shapes: list[Polyline], index: PolylineIndex
+) -> tuple[list[Site], list[list[tuple[float, int]]]]:
     """The sites, and for each line its cuts in order: (offset, site)."""
-    index = PolylineIndex(shapes)
     touches, crossings = index.contacts()
     contacts = touches + _without_overshoots(crossings, touches, shapes)
     marks = [cut for c in contacts for cut in ((c.first, c.first_m), (c.second, c.second_m))]

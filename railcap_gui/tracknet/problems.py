@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from typing import Literal
 
-from railcap_gui.layout.model import Point
+from railcap_gui.layout.model import Note, NoteKind, Point
 
 ProblemKind = Literal[
     "gap",
@@ -21,8 +21,17 @@ ProblemKind = Literal[
     "doubled",
     "same_name",
     "lost_rule",
-    "guess",
+    "interlaced",
+    "unprotected",
+    NoteKind,
 ]
+
+_NOTE_REMEDIES: dict[NoteKind, str] = {
+    "guess": "Correct it if it is wrong, then confirm",
+    "left_out": "Draw what is needed, then confirm",
+    "few_signals": "Draw the real ones, or let Railcap place signals (--place-signals)",
+    "apart": "Join them if the map is wrong, or confirm",
+}
 
 
 @dataclass(frozen=True, slots=True)
@@ -39,3 +48,12 @@ class Problem:
     @property
     def message(self) -> str:
         return f"{self.cause} (at x {self.at[0]:.1f}, y {self.at[1]:.1f}). {self.remedy}."
+
+    @property
+    def is_fault(self) -> bool:
+        """As opposed to what an import merely asks to have confirmed."""
+        return self.kind not in ("guess", "left_out")
+
+
+def of_note(note: Note) -> Problem:
+    return Problem(note.kind, note.message, _NOTE_REMEDIES[note.kind], note.at, (note.id,))

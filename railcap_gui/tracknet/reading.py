@@ -5,7 +5,7 @@ from itertools import combinations
 from typing import Literal
 
 from railcap_gui.layout.geometry import ahead, angle_deg, heading_deg
-from railcap_gui.layout.model import Mark
+from railcap_gui.layout.model import Mark, Point
 from railcap_gui.tracknet.contacts import SAME_STRETCH_M, SHARPEST_TURN_DEG
 from railcap_gui.tracknet.pieces import Leg, Site
 from railcap_gui.tracknet.problems import Problem, ProblemKind
@@ -19,6 +19,8 @@ Pair = tuple[int, int]
 _SAME_ANGLE_DEG = 0.01
 # A stated leg is recognised by its heading, which shifts a little as the drawing is edited.
 _STATED_LEG_DEG = 20.0
+_WIDEST_SWITCH_DEG = 20.0
+_TOE_M = 10.0
 
 
 @dataclass(slots=True)
@@ -83,11 +85,7 @@ class _SiteReader:
         if len(legs) < 2:
             return [Reading("boundary", [leg]) for leg in legs]
         if not any(self._passable(pair) for pair in combinations(legs, 2)):
-            self._report(
-                "hairpin",
-                f"{self._lines(legs)} turns by 90° or more, so no train can pass",
-                "Ease the bend, or add track on which trains can reverse",
-            )
+            self._report_hairpin(legs)
             return [Reading("blocked", [leg]) for leg in legs]
         if len(legs) == 2:
             return [self._joint((legs[0], legs[1]))]
@@ -103,6 +101,21 @@ class _SiteReader:
         if cut and max(map(self._turn, crossing)) < self._flattest_curve(legs, crossing):
             return [self._crossing(legs, crossing, None)]
         return self._switches(legs, through)
+
+    def _report_hairpin(self, legs: list[int]) -> None:
+        if min(map(self._turn, combinations(legs, 2))) < 180 - _WIDEST_SWITCH_DEG:
+            cause = f"{self._lines(legs)} turns by 90° or more, so no train can pass"
+            self._report(
+                "hairpin", cause, "Ease the bend, or add track on which trains can reverse"
+            )
+            return
+        cause = (
+            f"{self._lines(legs)} runs into a switch that has no toe, as where the edge of a map "
+            "cuts one. No train can pass, so the track that leads there has no route"
+        )
+        remedy = "Let trains enter and leave here, or take a larger part of the map"
+        toe = ahead(self.site.at, self._side((legs[0], legs[1])) + 180, _TOE_M)
+        self._report("hairpin", cause, remedy, target=toe)
 
     def _switches(self, legs: list[int], through: list[Pair]) -> list[Reading]:
         """A switch, a three-way switch, or two back to back: a fan of legs on either side."""
@@ -271,11 +284,16 @@ class _SiteReader:
         return f"Line {names[0]}" if len(names) == 1 else f"Track {' / '.join(names)}"
 
     def _report(
-        self, kind: ProblemKind, cause: str, remedy: str, legs: list[int] | None = None
+        self,
+        kind: ProblemKind,
+        cause: str,
+        remedy: str,
+        legs: list[int] | None = None,
+        target: Point | None = None,
     ) -> None:
         if kind == "stray_mark" and self.mark:
             objects = [self.mark.id]
         else:
             objects = [self.legs[leg].line.id for leg in legs or range(len(self.legs))]
         ids = tuple(dict.fromkeys(objects))
-        self.problems.append(Problem(kind, cause, remedy, self.site.at, ids))
+        self.problems.append(Problem(kind, cause, remedy, self.site.at, ids, target))

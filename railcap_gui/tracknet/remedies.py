@@ -8,11 +8,31 @@ from typing import NamedTuple
 
 from msgspec.structs import replace
 
-from railcap_gui.layout.edits import updated, with_rule, without
-from railcap_gui.layout.geometry import TOUCH_M, Polyline, compass
-from railcap_gui.layout.model import Layout, Line, Point, RouteRule, Signal
+from railcap_gui.layout.edits import added, next_name, updated, with_rule, without
+from railcap_gui.layout.geometry import (
+    GAP_M,
+    TOUCH_M,
+    Polyline,
+    angle_deg,
+    compass,
+    heading_deg,
+)
+from railcap_gui.layout.model import (
+    End,
+    Layout,
+    Line,
+    Mark,
+    Note,
+    NoteKind,
+    Point,
+    RouteRule,
+    Signal,
+)
 from railcap_gui.tracknet.derived import Derived
+from railcap_gui.tracknet.hazards import middle_of
+from railcap_gui.tracknet.pieces import cut_into_pieces
 from railcap_gui.tracknet.problems import Problem
+from railcap_gui.tracknet.signalling import with_signals
 
 
 class Remedy(NamedTuple):
@@ -34,13 +54,27 @@ def remedies(derived: Derived, problem: Problem) -> list[Remedy]:
     delete = partial(without, layout, {item.id})
     if kind == "overlap":
         return _shortenings(layout, problem)
+    if isinstance(item, Note):
+        mends: dict[NoteKind, Remedy] = {
+            "few_signals": Remedy("Place signals", partial(signals_placed, derived)),
+            "apart": Remedy("Join them", lambda: _joined(delete(), item.at)),
+        }
+        return [*filter(None, [mends.get(item.kind)]), Remedy("Confirm", delete)]
+    if kind == "interlaced":
+        bridge = Mark(layout.next_id(), "", problem.at, "bridge")
+        return [
+            Remedy("Make them conflict", partial(_interlaced, layout, problem)),
+            Remedy("One is above the other", partial(added, layout, bridge)),
+        ]
+    if kind == "unprotected" and target:
+        return [Remedy("Place a signal", partial(_protected, layout, target, problem.at))]
     if isinstance(item, Line):
+        if target and kind == "hairpin":
+            return [Remedy("Let trains enter and leave", partial(_opened, layout, item, problem))]
         if target and kind in ("gap", "overshoot"):
             name = "Close the gap" if kind == "gap" else "Shorten it"
             return [Remedy(name, partial(updated, layout, _ending_at(item, problem.at, target)))]
         return [Remedy("Delete it", delete)] if kind in ("too_short", "dangling") else []
-    if kind == "guess":
-        return [Remedy("Confirm", delete)]
     found = []
     if target:
         found.append(Remedy("Move it there", partial(updated, layout, replace(item, at=target))))
@@ -58,6 +92,78 @@ def remedies(derived: Derived, problem: Problem) -> list[Remedy]:
             Remedy(f"Call it {n}", partial(updated, layout, replace(item, name=n))) for n in given
         ]
     return found if kind == "on_switch" else [*found, Remedy("Delete it", delete)]
+
+
+def signals_placed(derived: Derived) -> Layout:
+    """Answers an import's warning of few signals."""
+    layout = with_signals(derived)
+    return without(layout, {note.id for note in layout.notes if note.kind == "few_signals"})
+
+
+def _joined(layout: Layout, end: Point) -> Layout:
+    """Takes a free end onto the nearest other line, and removes what kept the two apart."""
+    cut = cut_into_pieces(layout.lines)
+    hits = cut.index.near([end], GAP_M)[0]
+    own = next((hit for hit in hits if _is_end(cut.index.polylines[hit.polyline], end)), None)
+    other = next((hit for hit in hits if own and hit.polyline != own.polyline), None)
+    if own is None or other is None:
+        return layout  # The user has moved them since.
+    shape = cut.index.polylines[other.polyline]
+    tips = (tip for tip in (shape.points[0], shape.points[-1]) if math.dist(tip, end) <= GAP_M)
+    target = next(tips, shape.point_at(other.offset_m))
+    keepers: list[End | Mark] = [*layout.ends, *layout.marks]
+    gone = {
+        k.id for k in keepers if min(math.dist(k.at, end), math.dist(k.at, target)) < 2 * TOUCH_M
+    }
+    return updated(without(layout, gone), _ending_at(cut.lines[own.polyline], end, target))
+
+
+def _is_end(shape: Polyline, at: Point) -> bool:
+    return min(math.dist(at, shape.points[0]), math.dist(at, shape.points[-1])) < 0.001
+
+
+def _opened(layout: Layout, leg: Line, problem: Problem) -> Layout:
+    """Gives a switch whose toe is missing a short one, which ends at a boundary."""
+    toe = Line(
+        layout.next_id(),
+        next_name("Toe ", layout.lines),
+        (problem.at, problem.target or problem.at),
+        speed_kmh=leg.limit_kmh,
+        electrified=leg.electrified,
+    )
+    return added(layout, toe)
+
+
+def _interlaced(layout: Layout, problem: Problem) -> Layout:
+    """Lets the two lines share a frog at each end of the stretch, as gauntlet track does."""
+    cut = cut_into_pieces(layout.lines)
+    close = next(close for close in cut.alongside if middle_of(cut, close) == problem.at)
+    shape, other = cut.index.polylines[close.first], cut.index.polylines[close.second]
+    points: list[Point] = []
+    marks: list[Mark] = []
+    done_m = 0.0
+    for offset_m in (close.start_m + 4, close.end_m - 4):
+        other_m = other.nearest(shape.point_at(offset_m))[1]
+        frog = other.point_at(other_m)
+        points += (*shape.part(done_m, offset_m - 3), frog)
+        done_m = offset_m + 3
+        pairs = tuple(
+            (
+                heading_deg(frog, own.point_at(at_m - far_m)),
+                heading_deg(frog, own.point_at(at_m + far_m)),
+            )
+            for own, at_m, far_m in ((shape, offset_m, 3), (other, other_m, 1))
+        )
+        marks.append(Mark(layout.next_id() + len(marks), "", frog, "stated", None, pairs))
+    points += shape.part(done_m, shape.length_m)
+    return added(updated(layout, replace(cut.lines[close.first], points=tuple(points))), *marks)
+
+
+def _protected(layout: Layout, at: Point, junction: Point) -> Layout:
+    towards_deg = heading_deg(at, junction)
+    heading = min(_headings(layout, at), key=lambda deg: angle_deg(deg, towards_deg))
+    name = next_name("S", [*layout.signals, *layout.ends])
+    return added(layout, Signal(layout.next_id(), name, at, heading))
 
 
 def _ending_at(line: Line, end: Point, target: Point) -> Line:

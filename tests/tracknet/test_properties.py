@@ -120,7 +120,7 @@ def test_routes_variants_and_conflicts_agree_with_brute_force(seed):
     layout = random_layout(seed)
     derived, brute = Derived(layout), BruteForce(layout)
     runs = brute.all_runs()
-    assert derived.problems == []
+    assert {problem.kind for problem in derived.problems} <= {"unprotected"}
     assert sorted((r.start, r.end) for r in derived.routes) == sorted(runs)
     held = []
     for route in derived.routes:

@@ -19,7 +19,7 @@ def make_marks(net: Network, drawn: Drawn, draft: Draft) -> list[Mark]:
     bridges = []
     paths = _Paths(net, drawn)
     # The drawing's own reader says where it would join tracks that share no node.
-    for site in cut_into_pieces([line for line, _ in drawn], [])[1]:
+    for site in cut_into_pieces(tuple(line for line, _ in drawn)).sites:
         groups = paths.groups(site)
         if len(groups) < 2:
             continue
