@@ -71,10 +71,11 @@ def add_import_options(parser: Parser) -> None:
         choices=EXTRA_RAILWAYS,
         help="also take this kind of track from OpenStreetMap; may be repeated",
     )
+    parser.add_argument("--end-at-buffers", action="store_true", help="accepted; it is the default")
     parser.add_argument(
-        "--end-at-buffers",
+        "--place-signals",
         action="store_true",
-        help="in OpenStreetMap, also close track that runs on a few metres behind a buffer stop",
+        help="add home and starter signals where a throat has none, as in many maps",
     )
     parser.add_argument(
         "--layer",
@@ -89,7 +90,7 @@ def add_import_options(parser: Parser) -> None:
 def import_options(args: argparse.Namespace) -> dict[str, Any]:
     return {
         "extra_railways": args.include,
-        "end_at_buffers": args.end_at_buffers,
+        "place_signals": args.place_signals,
         "layers": args.layer,
         "units": args.units,
     }

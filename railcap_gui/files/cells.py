@@ -76,6 +76,12 @@ def guarded(text: str) -> str:
     return f"'{text}" if _GUARDED.match(text.strip()) else text
 
 
+def unguarded(cell: str) -> str:
+    """For a workbook's text cell, which needs the guard only where `name` would change it."""
+    text = name(cell)
+    return text if not _ERROR.fullmatch(text) and name(text) == text else cell
+
+
 def yes_no(cell: str) -> bool | None:
     word = name(cell).casefold()
     if not word:

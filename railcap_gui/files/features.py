@@ -1,15 +1,18 @@
 """A layout as lines and points with properties, which is how GeoJSON and DXF both carry it."""
 
 import math
-from collections.abc import Iterator, Sequence
+import re
+from collections.abc import Container, Iterator, Mapping, Sequence
 from itertools import groupby
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, get_args
 
 import msgspec
 from msgspec.structs import replace
 
 from railcap_gui.errors import InputError
 from railcap_gui.files import cells, limits
+from railcap_gui.files.map_tags import KMH_PER_MPH, NOT_TRACK, TRACK_KEYS, Track, track_of
+from railcap_gui.files.options import METRES_PER_UNIT
 from railcap_gui.layout import edits
 from railcap_gui.layout.geometry import Polyline
 from railcap_gui.layout.mapping import all_points
@@ -21,6 +24,7 @@ from railcap_gui.layout.model import (
     Mark,
     NodeName,
     Note,
+    NoteKind,
     Point,
     RouteRule,
     Signal,
@@ -35,6 +39,8 @@ _MARK_KINDS = ("diamond", "bridge", "single_slip", "double_slip", "stated")
 _NODE_KINDS = ("switch", "end", "turnout")
 _POINT_KINDS = ("signal", "stop", "boundary", "buffer", "note", *_NODE_KINDS, *_MARK_KINDS)
 _WIRES = ("contact_line", "rail", "4th_rail", "ground-level_power_supply")
+_KMH_PER_UNIT = {"km/h": 1.0, "kmh": 1.0, "kph": 1.0, "mph": KMH_PER_MPH, "m/s": 3.6}
+_WITH_UNIT = re.compile(r"(.*\d) ?([a-zA-Z‰%][a-zA-Z/-]*)")
 _REMARKS_SHOWN = 20
 
 
@@ -55,8 +61,12 @@ class Properties:
     def error(self, cause: str) -> InputError:
         return InputError(cause, place=self.place)
 
+    def value(self, key: str) -> object:
+        # A shapefile on the way cuts the names of its fields to ten letters.
+        return self.values.get(key, self.values.get(key[:10]))
+
     def text(self, key: str) -> str:
-        value = self.values.get(key)
+        value = self.value(key)
         if isinstance(value, float) and value.is_integer():
             value = int(value)
         return "" if value is None else cells.tidy(str(value))
@@ -68,26 +78,44 @@ class Properties:
             raise self.error(f'{key} is "{value[:40]}", but must be one of {", ".join(options)}')
         return value or None
 
-    def number(self, key: str) -> float | None:
-        value = self.values.get(key)
+    def number(self, key: str, units: Mapping[str, float] | None = None) -> float | None:
+        """`units` are those that may follow the number, each with its factor."""
+        value = self.value(key)
         if isinstance(value, float) and math.isfinite(value):
             return value
+        text, factor = self.text(key), 1.0
+        if units and (found := _WITH_UNIT.fullmatch(text)) and found[2].lower() in units:
+            text, factor = found[1], units[found[2].lower()]
         try:
-            return cells.number(self.text(key))
+            number = cells.number(text)
         except InputError as error:
             raise self.error(f"{key}: {error.cause}") from None
+        return None if number is None else number * factor
+
+    def length_m(self, key: str) -> float | None:
+        return self.number(key, METRES_PER_UNIT)
+
+    def speed_kmh(self, key: str) -> float | None:
+        return self.number(key, _KMH_PER_UNIT)
 
     def names(self, key: str) -> tuple[str, ...]:
         """A list, or text with commas."""
-        value = self.values.get(key)
-        parts = value if isinstance(value, list) else self.text(key).split(",")
+        value = self.value(key)
+        parts = value if isinstance(value, list) else re.split("[,;]", self.text(key))
         return tuple(filter(None, (cells.tidy(str(part)) for part in parts if part is not None)))
 
-    def yes_no(self, key: str) -> bool | None:
+    def yes_no(self, key: str, also_yes: Container[str] = ()) -> bool | None:
+        if any(word.strip() in also_yes for word in self.text(key).lower().split(";")):
+            return True
         try:
             return cells.yes_no(self.text(key))
         except InputError as error:
             raise self.error(f"{key}: {error.cause}") from None
+
+    def mapped_track(self) -> Track:
+        """What OpenStreetMap's tags say, for a line that was taken from the map."""
+        tags = {key: self.text(key) or self.text(key.replace(":", "_")) for key in TRACK_KEYS}
+        return track_of(tags | {"gauge": ";".join(self.names("gauges_mm")) or tags["gauge"]})
 
 
 class Builder:
@@ -96,6 +124,9 @@ class Builder:
         self._node_names: list[NodeName] = []
         self._turnouts: list[Turnout] = []
         self._counts: dict[str, int] = {}
+        self._sharing: list[tuple[range, float]] = []
+        """The ids of a line's parts, with the length that is stated for them all."""
+        self._left_out: set[str] = set()
         self._remarks: dict[str, list[str]] = {}
         self._remarks_at: dict[str, Point | None] = {}
 
@@ -105,6 +136,10 @@ class Builder:
             message = "Further features are not understood"
         self._remarks.setdefault(message, []).extend([place] if place else [])
         self._remarks_at.setdefault(message, at)
+
+    def leave_out(self, message: str, place: str = "", at: Point | None = None) -> None:
+        self._left_out.add(message)
+        self.remark(message, place, at)
 
     def add_lines(self, feature: Properties, parts: Sequence[Sequence[Point]]) -> None:
         chains: list[list[Point]] = []
@@ -120,35 +155,49 @@ class Builder:
             message = f'Lines of the unknown kind "{feature.kind[:40]}" are read as plain lines'
             self.remark(message, feature.place, parts[0][0])
         kind: Any = "crossover" if feature.kind == "crossover" else "line"
-        stated_m = feature.number("length_m")
-        drawn_m = [Polyline(chain).length_m for chain in chains]
-        wired = feature.text("electrified").lower() in _WIRES or feature.yes_no("electrified")
+        if (railway := feature.text("railway").lower()) in NOT_TRACK and not feature.kind:
+            self.leave_out(
+                f"Lines tagged railway={railway} are left out", feature.place, parts[0][0]
+            )
+            return
+        mapped = feature.mapped_track()
+        speed_kmh, back_kmh = feature.speed_kmh("speed_kmh"), feature.speed_kmh("speed_back_kmh")
+        if speed_kmh is None and back_kmh is None:
+            speed_kmh = mapped.speed_kmh or mapped.speed_back_kmh
+            back_kmh = None if mapped.speed_back_kmh == speed_kmh else mapped.speed_back_kmh
+        if len(feature.names("gauges_mm")) > len(mapped.gauges_mm):
+            raise feature.error("gauges_mm must be different gauges in millimetres, such as 1435")
+        gradient = feature.number("gradient_permille", {"‰": 1.0, "%": 10.0})
+        stated_m = feature.length_m("length_m")
+        if stated_m and stated_m > 0 and len(chains) > 1:
+            first = len(self._objects) + 1
+            self._sharing.append((range(first, first + len(chains)), stated_m))
         for number, chain in enumerate(chains):
             identity, name = self._identity(feature, "X" if kind == "crossover" else "L")
             points = tuple(point for point, _ in groupby(chain))
-            share = drawn_m[number] / sum(drawn_m) if drawn_m[number] else 1.0
             line = Line(
                 identity,
                 f"{name} ({number + 1})" if number and feature.name else name,
                 points if len(points) > 1 else points * 2,
                 kind,
                 direction=feature.choice("direction", "both", "forward", "backward") or "both",
-                speed_kmh=feature.number("speed_kmh"),
-                electrified=wired is not False,
-                length_m=stated_m and stated_m * share,
-                speed_back_kmh=feature.number("speed_back_kmh"),
-                gradient_permille=feature.number("gradient_permille") or 0.0,
+                speed_kmh=speed_kmh,
+                electrified=feature.yes_no("electrified", _WIRES) is not False,
+                length_m=stated_m,
+                speed_back_kmh=back_kmh,
+                gradient_permille=mapped.gradient_permille if gradient is None else gradient,
+                gauges_mm=mapped.gauges_mm,
             )
             self._objects.append(line)
 
     def add_point(self, feature: Properties, at: Point) -> None:
         kind, add = feature.kind, self._objects.append
         if kind == "signal":
-            stated = map(feature.number, ("heading", "distant_m", "overlap_m"))
-            add(Signal(*self._identity(feature, "S"), at, *stated))
+            distances = map(feature.length_m, ("distant_m", "overlap_m"))
+            add(Signal(*self._identity(feature, "S"), at, feature.number("heading"), *distances))
         elif kind == "stop":
-            platform_m = feature.number("platform_m")
-            if platform_m is None and feature.values.get("platform") is not True:
+            platform_m = feature.length_m("platform_m")
+            if platform_m is None and not feature.yes_no("platform"):
                 platform_m = 0.0
             station, aliases = feature.text("station"), feature.names("aliases")
             add(Stop(*self._identity(feature, "T"), at, platform_m, station, aliases))
@@ -167,14 +216,15 @@ class Builder:
             if feature.name:
                 self._node_names.append(NodeName(feature.name, at, kind == "end"))
         elif kind == "turnout":
-            if (speed_kmh := feature.number("branch_speed_kmh")) is None:
+            if (speed_kmh := feature.speed_kmh("branch_speed_kmh")) is None:
                 raise feature.error("a turnout needs a branch_speed_kmh")
-            self._turnouts.append(Turnout(at, speed_kmh))
+            self._turnouts.append(Turnout(at, speed_kmh, feature.choice("side", "left", "right")))
         elif kind == "note":
-            add(Note(*self._identity(feature, ""), at, feature.text("message")))
+            about: NoteKind = feature.choice("about", *get_args(NoteKind)) or "guess"
+            add(Note(*self._identity(feature, ""), at, feature.text("message"), about))
         else:
             what = f'of the unknown kind "{kind[:40]}"' if kind else "without a kind"
-            self.remark(f"Points {what} are left out", feature.place, at)
+            self.leave_out(f"Points {what} are left out", feature.place, at)
 
     def _identity(self, feature: Properties, prefix: str) -> tuple[int, str]:
         limits.check_count(len(self._objects) + 1, limits.MAX_OBJECTS, "objects")
@@ -199,16 +249,29 @@ class Builder:
         for message, places in self._remarks.items():
             more = f" and {len(places) - 1:,} more" if len(places) > 1 else ""
             text = f"{message}: {places[0]}{more}" if places else message
-            layout = with_note(layout, text, self._remarks_at[message])
+            kind: NoteKind = "left_out" if message in self._left_out else "guess"
+            layout = with_note(layout, text, self._remarks_at[message], kind)
         return layout
 
+    def with_lengths_shared(self, layout: Layout) -> Layout:
+        """Parts share a stated length by their drawn ones, so the layout must be in metres."""
+        lines = {line.id: line for line in layout.lines}
+        for ids, stated_m in self._sharing:
+            drawn_m = {i: Polyline(lines[i].points).length_m for i in ids}
+            scale = stated_m / (sum(drawn_m.values()) or 1.0)
+            for i in ids:
+                lines[i] = replace(lines[i], length_m=drawn_m[i] * scale or None)
+        return replace(layout, lines=tuple(lines.values()))
 
-def with_note(layout: Layout, message: str, at: Point | None = None) -> Layout:
+
+def with_note(
+    layout: Layout, message: str, at: Point | None = None, kind: NoteKind = "guess"
+) -> Layout:
     """Without a place, the note concerns the whole file. An empty message adds none."""
     if not message:
         return layout
     at = at or next(iter(all_points(layout)), (0.0, 0.0))
-    return edits.added(layout, Note(layout.next_id(), "", at, message.rstrip(".")))
+    return edits.added(layout, Note(layout.next_id(), "", at, message.rstrip("."), kind))
 
 
 def with_encoding_note(layout: Layout, guess: str) -> Layout:
@@ -243,6 +306,7 @@ def features_of(layout: Layout) -> Iterator[Feature]:
             length_m=line.length_m,
             speed_back_kmh=line.speed_back_kmh,
             gradient_permille=line.gradient_permille or None,
+            gauges_mm=line.gauges_mm,
         )
     for signal in layout.signals:
         distances = {"distant_m": signal.distant_m, "overlap_m": signal.overlap_m}
@@ -260,8 +324,14 @@ def features_of(layout: Layout) -> Iterator[Feature]:
             (mark.at,), mark.kind, mark.name, heading=mark.heading_deg, connections=mark.connections
         )
     for note in layout.notes:
-        yield feature((note.at,), "note", note.name, message=note.message)
+        yield feature((note.at,), "note", note.name, message=note.message, about=note.kind)
     for name in layout.node_names:
         yield feature((name.at,), "end" if name.free_end else "switch", name.name)
     for turnout in layout.turnouts:
-        yield feature((turnout.at,), "turnout", "", branch_speed_kmh=turnout.branch_speed_kmh)
+        yield feature(
+            (turnout.at,),
+            "turnout",
+            "",
+            branch_speed_kmh=turnout.branch_speed_kmh,
+            side=turnout.side,
+        )

@@ -13,6 +13,10 @@ from railcap_gui.study.model import Alternative, Study
 STUDY_SUFFIX = ".railcap"
 _GEOJSON = (".geojson", ".json")
 _MAPS = (".osm", ".pbf", ".json", ".xml", ".gz", ".bz2")
+# GeoJSON is map data if it has the map's ids and tags, and nobody has made a drawing of it since.
+_MAP_ID = re.compile(r'"(?:@id|osm_id|full_id)"\s*:|"id"\s*:\s*"(?:way/|w)\d')
+_TRACK_TAG = re.compile(r'"railway\\?"\s*(?::|=>)\s*\\?"(?:rail|narrow_gauge)\\?"')
+_OWN_KEY = re.compile(r'"(?:kind|speed_kmh|length_m)"\s*:', re.IGNORECASE)
 READABLE = {
     "Railcap studies": (STUDY_SUFFIX, BACKUP_SUFFIX),
     "GeoJSON drawings": _GEOJSON,
@@ -29,10 +33,13 @@ def is_map(path: Path) -> bool:
     if suffix not in _GEOJSON:
         return suffix in _MAPS
     try:
-        first = re.search(r'"(elements|features)"\s*:\s*\[', read_text(path))
+        text = read_text(path)
     except InputError:
         return False  # Opening it will say why.
-    return first is not None and first[1] == "elements"
+    first = re.search(r'"(elements|features)"\s*:\s*\[', text)
+    if first is None or first[1] == "elements":
+        return first is not None
+    return bool(_MAP_ID.search(text) and _TRACK_TAG.search(text) and not _OWN_KEY.search(text))
 
 
 def is_cad(path: Path) -> bool:
@@ -44,14 +51,27 @@ def open_study(
     path: Path,
     extra_railways: Collection[str] = (),
     *,
-    end_at_buffers: bool = False,
+    place_signals: bool = False,
     layers: Collection[str] = (),
     units: str | None = None,
 ) -> Study:
     """Any file that Railcap opens. A drawing or a map becomes a study with one alternative.
 
-    The first two options are those of `read_osm`, and the others those of `read_dxf`.
+    The extra railways are for `read_osm`, and the layers and units for `read_dxf`.
     """
+    study = _read(path, extra_railways, layers, units)
+    if place_signals:
+        from railcap_gui.tracknet.derived import Derived
+        from railcap_gui.tracknet.remedies import signals_placed
+
+        for one in study.alternatives:
+            study = study.with_layout(one.id, signals_placed(Derived(one.layout)))
+    return study
+
+
+def _read(
+    path: Path, extra_railways: Collection[str], layers: Collection[str], units: str | None
+) -> Study:
     suffix = path.suffix.lower()
     if suffix in READABLE["Railcap studies"]:
         from railcap_gui.files.study_file import read_study
@@ -61,7 +81,7 @@ def open_study(
     if is_map(path):
         from railcap_gui.files.osm import read_osm
 
-        return Study.of(read_osm(path, extra_railways, end_at_buffers), name)
+        return Study.of(read_osm(path, extra_railways), name)
     if is_cad(path):
         from railcap_gui.files.dxf import read_dxf
 

@@ -24,10 +24,6 @@ from railcap_gui.layout.model import Layout, Point
 # A drawing with no place on a map still needs a projected `crs` to be read as metres.
 # Around its origin this one is true to scale.
 _FREE_DRAWING_CRS = "urn:ogc:def:crs:EPSG::3857"
-_FROM_MAP = (
-    "This looks like OpenStreetMap data turned into GeoJSON, so bridges are read as diamonds and "
-    "signals are lost. Open the map data itself (.osm, .pbf or Overpass JSON) to keep them"
-)
 
 
 def read_geojson(path: Path) -> Layout:
@@ -44,8 +40,6 @@ def layout_from(document: object) -> Layout:
         if not isinstance(feature, dict) or "geometry" not in feature:
             raise InputError("it has no geometry", place=f"feature {number}")
         properties = Properties(f"feature {number}", feature.get("properties") or {})
-        if properties.text("railway") and not properties.kind and _has_map_id(properties):
-            builder.remark(_FROM_MAP)
         _add(builder, properties, feature["geometry"])
     own = document.get("railcap") or {}
     if not isinstance(own, dict):
@@ -53,10 +47,10 @@ def layout_from(document: object) -> Layout:
     layout = builder.layout(own, document.get("attribution"))
     if not layout.lines and layout.notes:
         raise InputError(f"the file has no lines to take as track. {layout.notes[0].message}")
-    crs = _crs_name(document.get("crs"))
+    crs = projection.crs_name(document.get("crs"))
     if not (own.get("free_drawing") and crs == _FREE_DRAWING_CRS):
         layout = with_note(*projection.on_the_ground(layout, crs, str(own.get("crs"))))
-    return limits.check_layout(layout)
+    return limits.check_layout(builder.with_lengths_shared(layout))
 
 
 def _features(document: Json) -> list[Any]:
@@ -71,21 +65,6 @@ def _features(document: Json) -> list[Any]:
     raise InputError('this is not a GeoJSON drawing: it has no list of "features"')
 
 
-def _has_map_id(properties: Properties) -> bool:
-    return any(key in properties.values for key in ("@id", "osm_id", "full_id"))
-
-
-def _crs_name(member: object) -> str:
-    if member is None:
-        return projection.LON_LAT
-    stated = member.get("properties") if isinstance(member, dict) else {"name": member}
-    if isinstance(stated, dict) and isinstance(stated.get("name"), str):
-        return str(stated["name"]).strip()
-    if isinstance(stated, dict) and "code" in stated:
-        return f"EPSG:{stated['code']}"
-    raise InputError('it names no coordinate system, such as "EPSG:25832"', place="crs")
-
-
 def _add(builder: Builder, feature: Properties, geometry: object) -> None:
     def listed(value: object) -> list[Any]:
         if not isinstance(value, list):
@@ -96,7 +75,7 @@ def _add(builder: Builder, feature: Properties, geometry: object) -> None:
         raise feature.error("its geometry is not an object")
     shape, coordinates = (geometry or {}).get("type"), (geometry or {}).get("coordinates")
     if not geometry or coordinates == []:
-        builder.remark("Features without geometry are left out", feature.place)
+        builder.leave_out("Features without geometry are left out", feature.place)
     elif shape in ("Point", "MultiPoint"):
         for at in _points(feature, [coordinates] if shape == "Point" else listed(coordinates)):
             builder.add_point(feature, at)
@@ -114,7 +93,7 @@ def _add(builder: Builder, feature: Properties, geometry: object) -> None:
             if id(member) not in taken:
                 _add(builder, feature, member)
     elif shape in ("Polygon", "MultiPolygon"):
-        builder.remark("Polygons are not track, and are left out", feature.place)
+        builder.leave_out("Polygons are not track, and are left out", feature.place)
     else:
         raise feature.error(f"{shape!r:.40} is not a type of geometry")
 

@@ -1,6 +1,6 @@
 """What callers need to know of the readers without importing them, which takes time."""
 
-EXTRA_RAILWAYS = ("tram", "light_rail", "subway")
+EXTRA_RAILWAYS = ("narrow_gauge", "tram", "light_rail", "subway")
 
 METRES_PER_UNIT = {
     "m": 1.0,

@@ -3,8 +3,10 @@
 import math
 import re
 from collections.abc import Sequence
+from itertools import chain
 from typing import TYPE_CHECKING, Any, NamedTuple
 
+import numpy as np
 from msgspec.structs import replace
 
 from railcap_gui.errors import InputError
@@ -20,6 +22,7 @@ MAX_WIDTH_KM = 600
 """From east to west. At the edges of so wide a map, lengths are 0.1% too long."""
 _LOCAL = "+proj=tmerc +lat_0={:.6f} +lon_0={:.6f} +k=1 +ellps=WGS84 +units=m"
 _IS_LOCAL = re.compile(re.escape(_LOCAL).replace(re.escape("{:.6f}"), r"(-?[0-9]+\.[0-9]{6})"))
+_EQUATOR_M, _FLATTENING = 6_378_137.0, 1 / 298.257223563
 _KM_PER_DEGREE = 111.3
 # National grids stay well within this, and their metres are the ones that surveyors use.
 _TRUE_SCALE = 0.01
@@ -62,17 +65,53 @@ def utm_zone(local: str) -> str:
     return f"EPSG:{(32601 if lat >= 0 else 32701) + int((lon + 180) // 6) % 60}"
 
 
+def to_local(lon_lat: Sequence[Point], local: str) -> list[Point]:
+    """Krüger's series for the transverse Mercator projection, good to well under a millimetre.
+
+    Importing pyproj takes longer than reading a large station does.
+    """
+    lat_0, lon_0 = map(float, _IS_LOCAL.findall(local)[0])
+    places = np.fromiter(chain((lon_0, lat_0), *lon_lat), float).reshape(-1, 2)
+    lon, sine = np.radians(places[:, 0] - lon_0), np.sin(np.radians(places[:, 1]))
+    n = _FLATTENING / (2 - _FLATTENING)
+    e = 2 * math.sqrt(n) / (1 + n)
+    with np.errstate(all="ignore"):
+        t = np.sinh(np.arctanh(sine) - e * np.arctanh(e * sine))
+        on_sphere = np.arctan2(t, np.cos(lon)) + 1j * np.arctanh(np.sin(lon) / np.hypot(1, t))
+        terms = (
+            n / 2 - 2 * n**2 / 3 + 5 * n**3 / 16 + 41 * n**4 / 180,
+            13 * n**2 / 48 - 3 * n**3 / 5 + 557 * n**4 / 1440,
+            61 * n**3 / 240 - 103 * n**4 / 140,
+        )
+        grid = on_sphere + sum(a * np.sin(2 * j * on_sphere) for j, a in enumerate(terms, 1))
+    if not np.isfinite(grid).all():
+        raise InputError("some coordinates are no place on Earth in their system")
+    metres = (grid[1:] - grid[0]) * _EQUATOR_M / (1 + n) * (1 + n**2 / 4 + n**4 / 64)
+    return list(zip(metres.imag.tolist(), metres.real.tolist(), strict=True))
+
+
+def crs_name(member: object) -> str:
+    """From the `crs` member of a GeoJSON file."""
+    if member is None:
+        return LON_LAT
+    stated = member.get("properties") if isinstance(member, dict) else {"name": member}
+    if isinstance(stated, dict) and isinstance(stated.get("name"), str):
+        return str(stated["name"]).strip()
+    if isinstance(stated, dict) and "code" in stated:
+        return f"EPSG:{stated['code']}"
+    raise InputError('it names no coordinate system, such as "EPSG:25832"', place="crs")
+
+
 def convert(points: Sequence[Point], source: str, target: str) -> list[Point]:
-    from pyproj import Proj, Transformer
+    if source == LON_LAT and is_local(target):
+        return to_local(points, target)
+    from pyproj import Transformer
     from pyproj.exceptions import ProjError
 
     xs, ys = [p[0] for p in points], [p[1] for p in points]
     try:
-        if source == LON_LAT and is_local(target):
-            xs, ys = Proj(target)(xs, ys, errcheck=True)  # Spares the search of a database.
-        else:
-            between = Transformer.from_crs(source, target, always_xy=True)
-            xs, ys = between.transform(xs, ys, errcheck=True)
+        between = Transformer.from_crs(source, target, always_xy=True)
+        xs, ys = between.transform(xs, ys, errcheck=True)
     except ProjError:
         raise InputError("some coordinates are no place on Earth in their system") from None
     return list(zip(xs, ys, strict=True))

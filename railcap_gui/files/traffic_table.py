@@ -16,6 +16,7 @@ from railcap_gui.files.calls import calls_text, parse_calls
 from railcap_gui.files.grid import PASTED, Row, parse_grids, read_grids
 from railcap_gui.files.tables import Column, Table, find_table, listed
 from railcap_gui.files.text import write_atomically
+from railcap_gui.files.workbook import sheet_bytes
 from railcap_gui.tracknet.places import names_in
 from railcap_gui.traffic.model import TrafficRow
 from railcap_gui.traffic.trains import MOST_TRAINS, timetable_of
@@ -232,7 +233,17 @@ def _number_text(value: float | None) -> str:
     return f"{text}0" if text[-4:-3] == "." else text
 
 
+def _typed(key: str, cell: str) -> str:
+    is_number = key in ("trains", "priority") or key.endswith(("_m", "_min"))
+    return cells.Numeric(cell) if is_number and cell else cells.unguarded(cell)
+
+
 def write_traffic(path: Path | str, rows: Iterable[TrafficRow]) -> None:
+    if Path(path).suffix.lower() == ".xlsx":
+        keys = [column.key for column in COLUMNS]
+        typed = ([*map(_typed, keys, traffic_cells(row))] for row in rows)
+        write_atomically(path, sheet_bytes("Traffic", keys, typed))
+        return
     delimiter = "\t" if Path(path).suffix.lower() == ".tsv" else ","
     # Without the byte-order mark Excel reads UTF-8 as a local code page.
     write_atomically(path, traffic_text(rows, delimiter).encode("utf-8-sig"))

@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 from msgspec.structs import replace
 
-from railcap_gui.layout.model import Layout, Point
+from railcap_gui.layout.model import Layout, Point, Side
 
 
 def all_points(layout: Layout) -> list[Point]:
@@ -24,6 +24,8 @@ def mapped(
     def turned(deg: float | None) -> float | None:
         return None if deg is None else heading(deg)
 
+    mirrors = (heading(90) - heading(0)) % 360 > 180
+    sides: dict[Side | None, Side] = {"left": "right", "right": "left"} if mirrors else {}
     return replace(
         layout,
         lines=tuple(replace(line, points=tuple(map(point, line.points))) for line in layout.lines),
@@ -43,5 +45,8 @@ def mapped(
         ),
         notes=tuple(replace(note, at=point(note.at)) for note in layout.notes),
         node_names=tuple(replace(name, at=point(name.at)) for name in layout.node_names),
-        turnouts=tuple(replace(one, at=point(one.at)) for one in layout.turnouts),
+        turnouts=tuple(
+            replace(one, at=point(one.at), side=sides.get(one.side, one.side))
+            for one in layout.turnouts
+        ),
     )

@@ -11,6 +11,7 @@ Point = tuple[float, float]
 LineKind = Literal["line", "crossover"]
 LineDirection = Literal["both", "forward", "backward"]
 MarkKind = Literal["diamond", "bridge", "single_slip", "double_slip", "stated"]
+Side = Literal["left", "right"]
 NoteKind = Literal["guess", "left_out", "few_signals", "apart"]
 
 DEFAULT_SPEED_KMH: dict[LineKind, float] = {"line": 100.0, "crossover": 40.0}
@@ -121,6 +122,8 @@ class Turnout(Record, frozen=True):
 
     at: Point
     branch_speed_kmh: float
+    side: Side | None = None
+    """To which the branch leaves, seen from the toe. None: it is the leg that turns more."""
 
 
 class NodeName(Record, frozen=True):

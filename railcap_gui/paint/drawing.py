@@ -141,7 +141,7 @@ class _Frame:
             x, y = symbols.signal_head(at, way, self.signal_size)
             self.space.take(x - 3, y - 3, 6, 6)
         for at, problem in plan.problems.in_view(view, 150):
-            symbols.problem(painter, at, problem.kind == "guess", theme)
+            symbols.problem(painter, at, not problem.is_fault, theme)
 
     def plates(self) -> None:
         for (x, y), stop in self.plan.stops.in_view(self.view, self.most // 2):

@@ -186,7 +186,9 @@ def _problems(entries: Sequence[Entry], inputs: Sequence[Inputs]) -> Block:
         Column("x", "m"),
         Column("y", "m"),
     ]
-    note = "Rings on the drawings mark their places; a dashed ring is a guess made on import."
+    note = (
+        "Rings on the drawings mark their places; a dashed ring is an import's guess or omission."
+    )
     return listing(Table("Open problems", columns, rows), note)
 
 

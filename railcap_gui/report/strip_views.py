@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 import shapely
 
-from railcap_gui.layout.model import Layout, Point
+from railcap_gui.layout.model import Layout, Note, Point
 from railcap_gui.layout.view import Floats, View, edges_of, main_axis_deg
 from railcap_gui.paint.plan import Plan
 from railcap_gui.tracknet.areas import links
@@ -132,7 +132,10 @@ def _cuts(xs: Floats, widest_m: float) -> list[float]:
 def _edges(layouts: Sequence[Layout]) -> Floats:
     edges = edges_of([line.points for one in layouts for line in one.lines])[0]
     # Things off the track are drawn too, as problems.
-    loose = np.array([item.at for one in layouts for item in one.point_objects()], float)
+    # What an import left out may lie far from any track that it took.
+    items = (item for one in layouts for item in one.point_objects())
+    shown = [item for item in items if not (isinstance(item, Note) and item.kind == "left_out")]
+    loose = np.array([item.at for item in shown], float)
     return np.concatenate([edges, loose.reshape(-1, 1, 2).repeat(2, axis=1)])
 
 

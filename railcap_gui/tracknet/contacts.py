@@ -84,6 +84,14 @@ class PolylineIndex:
             found.sort()
         return hits
 
+    def passes_near(self, sides: Sequence[tuple[Point, Point]], radius_m: float) -> list[int]:
+        """The straight sides that may be within the radius of a polyline."""
+        if not sides or not self.polylines:
+            return []
+        ends = np.array(sides, dtype=float)
+        asked, _ = self._query(ends.min(axis=1) - radius_m, ends.max(axis=1) + radius_m)
+        return sorted(set(asked.tolist()))
+
     def contacts(self) -> tuple[list[Contact], list[Contact]]:
         """Vertices that lie on other track (the vertex is `first`), and clean crossings."""
         if not self.polylines:

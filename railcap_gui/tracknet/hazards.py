@@ -11,12 +11,12 @@ from railcap_gui.tracknet.steps import Step, reverse, steps_on
 from railcap_gui.tracknet.topology import Topology
 
 # A boundary this near a junction stands for the signal that guards it, just outside the drawing.
-_BOUNDARY_AS_SIGNAL_M = 1000.0
+_BOUNDARY_AS_SIGNAL_M = 1500.0
 _HOME_M = 100.0
 
 
 def middle_of(cut: Cut, close: Alongside) -> Point:
-    return cut.index.polylines[close.first].point_at((close.start_m + close.end_m) / 2)
+    return cut.shapes.polylines[close.first].point_at((close.start_m + close.end_m) / 2)
 
 
 def levels_marked(cut: Cut, marks: Sequence[Mark]) -> dict[Alongside, Mark]:
@@ -24,7 +24,7 @@ def levels_marked(cut: Cut, marks: Sequence[Mark]) -> dict[Alongside, Mark]:
     if not cut.alongside:
         return {}
     bridges = [mark for mark in marks if mark.kind == "bridge" and not mark.connections]
-    hits = cut.index.near([mark.at for mark in bridges], ON_TRACK_M + INTERLACED_M)
+    hits = cut.shapes.near([mark.at for mark in bridges], ON_TRACK_M + INTERLACED_M)
     on_line: dict[int, list[tuple[float, Mark]]] = {}
     for mark, found in zip(bridges, hits, strict=True):
         for hit in found:
@@ -59,7 +59,7 @@ def interlaced(net: Topology, cut: Cut, apart: dict[Alongside, Mark]) -> Iterato
         if first.length_m or second.length_m:
             continue  # Not drawn to scale.
         at = middle_of(cut, close)
-        other_m = cut.index.polylines[close.second].nearest(at)[1]
+        other_m = cut.shapes.polylines[close.second].nearest(at)[1]
         if junctions(first.id, (close.start_m + close.end_m) / 2) & junctions(second.id, other_m):
             continue
         cause = (

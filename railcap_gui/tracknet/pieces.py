@@ -60,8 +60,8 @@ class Cut(NamedTuple):
     sites: list[Site]
     problems: list[Problem]
     lines: list[Line]
-    """Those that are long enough to be track, in the order of `index`."""
-    index: PolylineIndex
+    """Those that are long enough to be track, in the order of `shapes`."""
+    shapes: PolylineIndex
     alongside: list[Alongside]
 
 

@@ -1,9 +1,11 @@
 """What cannot be understood in a drawing."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Literal
 
 from railcap_gui.layout.model import Note, NoteKind, Point
+from railcap_gui.wording import counted
 
 ProblemKind = Literal[
     "gap",
@@ -28,7 +30,7 @@ ProblemKind = Literal[
 
 _NOTE_REMEDIES: dict[NoteKind, str] = {
     "guess": "Correct it if it is wrong, then confirm",
-    "left_out": "Draw what is needed, then confirm",
+    "left_out": "Confirm if it does not matter here",
     "few_signals": "Draw the real ones, or let Railcap place signals (--place-signals)",
     "apart": "Join them if the map is wrong, or confirm",
 }
@@ -53,6 +55,19 @@ class Problem:
     def is_fault(self) -> bool:
         """As opposed to what an import merely asks to have confirmed."""
         return self.kind not in ("guess", "left_out")
+
+
+def warnings_about(problems: Sequence[Problem]) -> list[str]:
+    """What every figure must be read with. A lack of signals spoils them all, so it comes first."""
+    found = [f"{one.cause}. {one.remedy}." for one in problems if one.kind == "few_signals"]
+    if faults := sum(one.is_fault for one in problems) - len(found):
+        found.append(f"The drawing has {counted(faults, 'open problem')}.")
+    guesses, omissions = (sum(p.kind == kind for p in problems) for kind in ("guess", "left_out"))
+    left = [counted(guesses, "guess", "guesses")] * bool(guesses)
+    left += [counted(omissions, "omission")] * bool(omissions)
+    if left:
+        found.append(f"The import left {' and '.join(left)} to confirm.")
+    return found
 
 
 def of_note(note: Note) -> Problem:

@@ -1,7 +1,7 @@
 """Edits that mend a problem, where it is clear what they should be."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Collection
 from functools import partial
 from itertools import pairwise
 from typing import NamedTuple
@@ -94,21 +94,23 @@ def remedies(derived: Derived, problem: Problem) -> list[Remedy]:
     return found if kind == "on_switch" else [*found, Remedy("Delete it", delete)]
 
 
-def signals_placed(derived: Derived) -> Layout:
-    """Answers an import's warning of few signals."""
-    layout = with_signals(derived)
+def signals_placed(derived: Derived, junctions: Collection[int] | None = None) -> Layout:
+    """At these junctions, or at all, which answers an import's warning of few signals."""
+    layout = with_signals(derived, junctions)
+    if junctions is not None:
+        return layout
     return without(layout, {note.id for note in layout.notes if note.kind == "few_signals"})
 
 
 def _joined(layout: Layout, end: Point) -> Layout:
     """Takes a free end onto the nearest other line, and removes what kept the two apart."""
     cut = cut_into_pieces(layout.lines)
-    hits = cut.index.near([end], GAP_M)[0]
-    own = next((hit for hit in hits if _is_end(cut.index.polylines[hit.polyline], end)), None)
+    hits = cut.shapes.near([end], GAP_M)[0]
+    own = next((hit for hit in hits if _is_end(cut.shapes.polylines[hit.polyline], end)), None)
     other = next((hit for hit in hits if own and hit.polyline != own.polyline), None)
     if own is None or other is None:
         return layout  # The user has moved them since.
-    shape = cut.index.polylines[other.polyline]
+    shape = cut.shapes.polylines[other.polyline]
     tips = (tip for tip in (shape.points[0], shape.points[-1]) if math.dist(tip, end) <= GAP_M)
     target = next(tips, shape.point_at(other.offset_m))
     keepers: list[End | Mark] = [*layout.ends, *layout.marks]
@@ -138,7 +140,7 @@ def _interlaced(layout: Layout, problem: Problem) -> Layout:
     """Lets the two lines share a frog at each end of the stretch, as gauntlet track does."""
     cut = cut_into_pieces(layout.lines)
     close = next(close for close in cut.alongside if middle_of(cut, close) == problem.at)
-    shape, other = cut.index.polylines[close.first], cut.index.polylines[close.second]
+    shape, other = cut.shapes.polylines[close.first], cut.shapes.polylines[close.second]
     points: list[Point] = []
     marks: list[Mark] = []
     done_m = 0.0

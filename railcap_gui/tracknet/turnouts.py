@@ -5,8 +5,8 @@ from collections.abc import Sequence
 
 from msgspec.structs import replace
 
-from railcap_gui.layout.geometry import ON_TRACK_M
-from railcap_gui.layout.model import Layout, Turnout
+from railcap_gui.layout.geometry import ON_TRACK_M, heading_deg
+from railcap_gui.layout.model import Layout, Side, Turnout
 from railcap_gui.layout.snapping import TURNOUT_SPEED_KMH
 from railcap_gui.layout.view import is_schematic
 from railcap_gui.tracknet.placing import nearby
@@ -29,6 +29,22 @@ def set_branch_speeds(net: Topology, turnouts: Sequence[Turnout]) -> None:
         if found:
             node, speed_kmh = nodes[found[0]], turnout.branch_speed_kmh
             node.branch_speed_kmh = min(node.branch_speed_kmh or speed_kmh, speed_kmh)
+            if turnout.side and len(node.legs) == 3 and len(node.passages) == 2:
+                _make_branch(net, node, turnout.side)
+
+
+def _make_branch(net: Topology, node: Node, side: Side) -> None:
+    first, second = node.passages
+    headings = [
+        heading_deg(*net.points([leg])[:2])
+        for way, other in ((first, second), (second, first))
+        for leg in {way.first, way.second} - {other.first, other.second}
+    ]
+    is_first = ((headings[0] - headings[1]) % 360 < 180) == (side == "left")
+    node.passages = [
+        way._replace(branches=int(is_branch), through=not is_branch)
+        for way, is_branch in ((first, is_first), (second, not is_first))
+    ]
 
 
 def turnout_ratio(layout: Layout, node: Node) -> float | None:
@@ -50,4 +66,8 @@ def suggested_kmh(ratio: float) -> float:
 
 def with_branch_speed(layout: Layout, node: Node, speed_kmh: float | None) -> Layout:
     kept = tuple(one for one in layout.turnouts if math.dist(one.at, node.at) > ON_TRACK_M)
-    return replace(layout, turnouts=(*kept, Turnout(node.at, speed_kmh)) if speed_kmh else kept)
+    side = next(
+        (one.side for one in layout.turnouts if math.dist(one.at, node.at) <= ON_TRACK_M), None
+    )
+    stated = (Turnout(node.at, speed_kmh, side),) if speed_kmh else ()
+    return replace(layout, turnouts=kept + stated)

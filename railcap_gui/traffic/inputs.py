@@ -7,6 +7,7 @@ from typing import Any
 from railcap_gui.layout.model import Layout
 from railcap_gui.settings import InterlockingSettings, Section, Settings
 from railcap_gui.tracknet.derived import Derived
+from railcap_gui.tracknet.problems import warnings_about
 from railcap_gui.traffic.blocking import Timer, TimingSettings
 from railcap_gui.traffic.classes import DEFAULT_CLASSES, TrainClass
 from railcap_gui.traffic.links import Links, links_of
@@ -14,7 +15,6 @@ from railcap_gui.traffic.model import TrafficRow
 from railcap_gui.traffic.movements import Movement, Movements, movements
 from railcap_gui.traffic.timing_points import Schedule, schedule_of
 from railcap_gui.traffic.trains import Timetable, TrafficSettings, timetable_of
-from railcap_gui.wording import counted
 
 
 @lru_cache(maxsize=4)
@@ -82,14 +82,8 @@ class Inputs:
 
     def warnings(self) -> list[str]:
         """What every result must pass on, since its figures rest on it."""
-        found = [*self.movements.notes, *self.timetable.notes]
-        guesses = sum(problem.kind == "guess" for problem in self.derived.problems)
-        faults = len(self.derived.problems) - guesses
-        if faults:
-            found.append(f"The drawing has {counted(faults, 'open problem')}.")
-        if guesses:
-            found.append(f"The import left {counted(guesses, 'guess', 'guesses')} to confirm.")
-        return found
+        found = warnings_about(self.derived.problems)
+        return [*found, *self.movements.notes, *self.timetable.notes]
 
     def __reduce__(self) -> tuple[Any, ...]:
         # The worker derives for itself; that is quicker than sending it all.

@@ -111,17 +111,10 @@ class MapDialog(_OptionsDialog):
         self.extras = {
             kind: QCheckBox(kind.replace("_", " ").capitalize()) for kind in EXTRA_RAILWAYS
         }
-        self.buffers = QCheckBox("Close ends that have a buffer stop shortly before them")
-        self.fill(
-            label("Railways are always imported. Also import:"),
-            *self.extras.values(),
-            label(),
-            self.buffers,
-        )
+        self.fill(label("Railways are always imported. Also import:"), *self.extras.values())
 
     def options(self) -> Options:
-        extras = [kind for kind, box in self.extras.items() if box.isChecked()]
-        return {"extra_railways": extras, "end_at_buffers": self.buffers.isChecked()}
+        return {"extra_railways": [kind for kind, box in self.extras.items() if box.isChecked()]}
 
 
 class CadDialog(_OptionsDialog):

@@ -4,14 +4,18 @@ import json
 import random
 from collections import Counter
 from itertools import pairwise
+from typing import get_args
 
 import pytest
 
 from railcap_gui.errors import InputError
 from railcap_gui.files.formats import open_study
 from railcap_gui.files.osm import read_osm
+from railcap_gui.layout.model import NoteKind
 from railcap_gui.tracknet.derived import Derived
 from tests.files.maps import Map, station
+
+IN_REAL_MAPS = ("hairpin", "no_direction", "doubled", "unprotected")
 
 
 @pytest.fixture
@@ -27,11 +31,11 @@ def pairs(derived):
     ("name", "three_legs", "four_legs", "fewest", "most"),
     [
         ("koeln_sued.osm", 10, 1, 44, 44),
-        ("koeln_hbf.osm", 83, 29, 548, 565),
-        ("koeln_node_large.osm", 409, 63, 1960, 1996),
-        ("cologne-railway.osm.pbf", 2771, 211, 32_413, 32_754),
+        ("koeln_hbf.osm", 83, 29, 464, 475),
+        ("koeln_node_large.osm", 409, 63, 1800, 1827),
+        ("cologne-railway.osm.pbf", 2771, 211, 21_757, 22_023),
         ("bad_hersfeld.osm", 36, 0, 56, 56),
-        ("leipzig_hbf.osm", 20, 8, 53, 69),
+        ("leipzig_hbf.osm", 20, 8, 35, 45),
         ("bad_vilbel.overpass.json", 19, 0, None, None),
     ],
 )
@@ -40,7 +44,7 @@ def test_counts_of_real_maps(data, name, three_legs, four_legs, fewest, most):
     legs = Counter(len(node.legs) for node in derived.net.nodes if node.is_junction)
     assert legs == Counter({3: three_legs, 4: four_legs})
     assert fewest is None or fewest <= len(derived.routes) <= most
-    assert {p.kind for p in derived.problems} <= {"guess", "hairpin", "no_direction", "doubled"}
+    assert {p.kind for p in derived.problems} <= {*get_args(NoteKind), *IN_REAL_MAPS}
     assert "ODbL" in derived.layout.credit
 
 
@@ -62,7 +66,7 @@ def test_trams_come_on_request(data):
 def test_a_station_is_read_in_full(derive):
     derived = derive(station())
     layout = derived.layout
-    assert not derived.problems
+    assert [problem.cause[:23] for problem in derived.problems] == ["Left out 1 of 3 signals"]
     assert {(stop.name, stop.platform_m) for stop in layout.stops} == {("1", 220), ("2", 300)}
     ends = {(end.kind, end.group, end.regular) for end in layout.ends}
     assert ends == {("boundary", "171", "in"), ("boundary", "172", "out"), ("buffer", "", None)}
@@ -110,7 +114,8 @@ def test_four_legs(derive, tags, kind, routes, guesses):
     drawn.node((0, 0), **tags)
     derived = derive(drawn)
     assert [node.kind for node in derived.net.nodes if node.is_junction] == [kind]
-    assert (len(derived.routes), len(derived.problems)) == (routes, guesses)
+    assert len(derived.routes) == routes
+    assert [problem.kind for problem in derived.problems] == ["few_signals"] + ["guess"] * guesses
 
 
 @pytest.mark.parametrize(
@@ -130,7 +135,8 @@ def test_ways_without_a_shared_node_do_not_meet(derive, other):
     derived = derive(drawn)
     assert sorted(start[0] + end[0] for start, end in pairs(derived)) == ["aa", "aa", "bb", "bb"]
     assert derived.table.locked_cells == 8
-    assert not derived.problems
+    ends_beside = other[0][0] > 0 or other[-1][0] < 100
+    assert [problem.kind for problem in derived.problems] == ["apart"] * ends_beside
 
 
 @pytest.mark.parametrize("seed", range(25))
@@ -177,18 +183,18 @@ def test_a_bridge_right_over_a_switch_or_diamond(derive, x, start):
     assert doubtful == (bool(start) and x == 0)
     assert len(derived.routes) == 6
     assert derived.table.locked_cells == (6**2 if doubtful else 4**2 + 2**2)
-    assert {problem.kind for problem in derived.problems} <= {"guess"}
+    assert {problem.kind for problem in derived.problems} <= {"guess", "few_signals"}
 
 
-def test_a_buffer_stop_short_of_the_end(derive):
+@pytest.mark.parametrize(("end_m", "routes", "problems"), [(308, 1, 0), (349, 1, 0), (360, 2, 1)])
+def test_a_buffer_stop_short_of_the_end(tmp_path, railcap, end_m, routes, problems):
     drawn = Map()
-    drawn.way((0, 0), (300, 0), (308, 0))
+    drawn.way((0, 0), (300, 0), (end_m, 0))
     drawn.node((300, 0), railway="buffer_stop")
-    derived = derive(drawn)
-    assert len(derived.routes) == 2
-    assert "8 m before this end" in derived.problems[0].message
-    closed = derive(drawn, end_at_buffers=True)
-    assert (len(closed.routes), closed.problems) == (1, [])
+    path = drawn.write(tmp_path / "a.osm")
+    result = railcap("routes", path)
+    assert (len(result["routes"]), len(result["problems"])) == (routes, problems)
+    assert railcap("routes", path, "--end-at-buffers") == result
 
 
 def test_what_the_map_leaves_open_is_listed(derive):
@@ -198,6 +204,7 @@ def test_what_the_map_leaves_open_is_listed(derive):
     drawn.ways[0][1][2] = 999
     unused = {"railway__signal__main": "hp", "railway__signal__main__deactivated": "yes"}
     drawn.node((300, 0), **unused, ref="N")
+    drawn.node((400, 0), railway__signal__main="hp")
     text = " ".join(problem.message for problem in derive(drawn).problems)
     for words in ("no speed", "electrified", "lacks nodes", "only once", "out of use", "no direc"):
         assert words in text

@@ -67,7 +67,7 @@ def test_tools_work_on_the_true_track_through_the_schematic(curved):
     curved.drag(on_arc(130), on_arc(150, 995.5))
     first, last = session.layout.lines[-1].points
     assert 40 < math.dist(first, last) < 90 and last[0] < first[0]
-    assert session.derived.problems == []
+    assert {problem.kind for problem in session.derived.problems} == {"unprotected"}
     assert curved.canvas.shown().projection.point(on_arc(70)) == before
     study = session.study
     curved.keys("L")

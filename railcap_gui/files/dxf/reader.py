@@ -22,11 +22,14 @@ from railcap_gui.errors import InputError, naming
 from railcap_gui.files import limits, projection
 from railcap_gui.files.dxf.attached import attached, attached_head
 from railcap_gui.files.dxf.curves import is_curve, points_of
+from railcap_gui.files.dxf.own_layers import may_hold_track, symbol_properties
+from railcap_gui.files.dxf.scale import doubt_about_units, size_m
 from railcap_gui.files.features import Builder, Json, Properties, with_note
 from railcap_gui.files.options import METRES_PER_UNIT
 from railcap_gui.files.text import decode, read_bytes
 from railcap_gui.layout.geometry import heading_deg
 from railcap_gui.layout.model import Layout, Point
+from railcap_gui.tracknet.names import unique
 
 MAX_ENTITIES = 500_000
 """With every copy of a block counted."""
@@ -36,7 +39,7 @@ _ANNOTATIONS = re.compile(
     "M?TEXT|ATTDEF|ATTRIB|POINT|HATCH|SOLID|TRACE|IMAGE|WIPEOUT|VIEWPORT|XLINE|RAY|TOLERANCE"
     "|.*(DIMENSION|LEADER|UNDERLAY|TABLE)"
 )
-_USUAL_SIZE_M = (20, 500_000)
+_LARGEST_SYMBOL_M = 15.0
 
 # Without a handler, ezdxf's remarks on a file would land among the command line's errors.
 logging.getLogger("ezdxf").addHandler(logging.NullHandler())
@@ -61,6 +64,8 @@ class _Found(NamedTuple):
     matrix: Matrix44
     """From its block to the drawing."""
     properties: Json
+    block: int = 0
+    """Differs for each copy of a block, and is 0 outside them."""
 
     @property
     def usable(self) -> bool:
@@ -96,7 +101,7 @@ def read_dxf(path: Path, layers: Collection[str] = (), units: str | None = None)
         layout = replace(limits.check_layout(layout), crs=crs)
         if projection.is_local(local):
             return projection.reprojected(layout, crs, local)
-        return layout if head else with_note(layout, _size_remark(layout, units))
+        return layout if head else with_note(layout, doubt_about_units(layout, units))
 
 
 @contextmanager
@@ -124,20 +129,22 @@ class _Source:
         self.head = attached_head(self._document)
         self.found: list[_Found] = []
         self._seen = 0
-        self._walk(self._document.modelspace(), "0", Matrix44(), 0)
-        hidden = {
+        self.invisible: list[_Found] = []
+        self._hidden = {
             _layer_name(layer.dxf.name).casefold()
             for layer in self._document.layers
             if layer.is_off() or layer.is_frozen()
         }
+        self._walk(self._document.modelspace(), "0", Matrix44(), 0)
         counts = Counter(found.layer for found in self.found if found.usable)
-        layers = [Layer(name, n, name.casefold() not in hidden) for name, n in counts.items()]
+        layers = [Layer(name, n, not self._is_hidden(name)) for name, n in counts.items()]
         units = _UNIT_CODES.get(self._document.units) if has_units else None
         self.contents = Contents(sorted(layers), units)
 
     def _walk(self, entities: Any, outer_layer: str, matrix: Matrix44, depth: int) -> None:
         if depth > limits.MAX_NESTING:
             raise InputError(f"blocks are nested deeper than the limit of {limits.MAX_NESTING}")
+        part_of = self._seen
         for entity in entities:
             self._count(1)
             if not entity.dxf.is_supported("layer"):  # Some other program's own object.
@@ -145,14 +152,25 @@ class _Source:
                 continue
             # Inside a block, layer 0 stands for the layer that the block is inserted on.
             layer = outer_layer if entity.dxf.layer == "0" else _layer_name(entity.dxf.layer)
-            properties = attached(entity)
-            block = entity.block() if entity.dxftype() == "INSERT" and not properties else None
+            # A hidden block hides all that is in it. Choosing its layer brings that back.
+            if depth and self._is_hidden(outer_layer) and not self._is_hidden(layer):
+                layer = outer_layer
+            if entity.dxf.get("invisible", 0):
+                self.invisible.append(_Found(entity, layer, matrix, {}))
+                continue
+            properties, block = attached(entity), None
+            if entity.dxftype() == "INSERT" and not properties:
+                properties = symbol_properties(entity.dxf.name)
+                block = None if properties else entity.block()
             if block is None or block.block_record.is_xref:
-                self.found.append(_Found(entity, layer, matrix, properties))
+                self.found.append(_Found(entity, layer, matrix, properties, part_of))
                 continue
             self._count(entity.mcount - 1)
             for copy in entity.multi_insert() if entity.mcount > 1 else [entity]:
                 self._walk(block, layer, copy.matrix44() @ matrix, depth + 1)
+
+    def _is_hidden(self, layer: str) -> bool:
+        return layer.casefold() in self._hidden
 
     def _count(self, more: int) -> None:
         self._seen += max(more, 0)
@@ -184,7 +202,7 @@ def _chosen(contents: Contents, wanted: Collection[str], builder: Builder) -> se
         return {name.casefold() for name in wanted}
     taken = [layer.name for layer in contents.layers if layer.visible]
     if hidden := [name for name in names if name not in taken]:
-        builder.remark(f"Hidden layers are left out: {_listed(hidden)}")
+        builder.leave_out(f"Hidden layers are left out: {_listed(hidden)}")
     if len(taken) > 1 and not all(name.startswith("RAILCAP_") for name in taken):
         builder.remark(f"No layer was chosen, so all are taken as track: {_listed(taken)}")
     return {name.casefold() for name in taken}
@@ -197,11 +215,14 @@ def _listed(names: list[str]) -> str:
 
 def _add_all(builder: Builder, source: _Source, layers: set[str], units: str) -> None:
     scale = Matrix44.scale(METRES_PER_UNIT[units])
-    plain: dict[str, list[list[Point]]] = {}
+    chosen = [one for one in source.found if not one.layer or one.layer.casefold() in layers]
+    for found in source.invisible:
+        if found.usable or found.entity.dxftype() == "INSERT":
+            builder.leave_out("Invisible entities are left out", found.place, _where(found, scale))
+    taken = {str(found.properties.get("name")) for found in chosen}
+    curves: list[tuple[_Found, list[Point]]] = []
     count = 0
-    for found in source.found:
-        if found.layer and found.layer.casefold() not in layers:
-            continue
+    for found in chosen:
         entity, matrix = found.entity, found.matrix @ scale
         with _refusing(found.place):
             if is_curve(entity):
@@ -211,22 +232,61 @@ def _add_all(builder: Builder, source: _Source, layers: set[str], units: str) ->
                 if found.properties:
                     builder.add_lines(Properties(found.place, found.properties), [points])
                 elif len(set(points)) > 1:
-                    plain.setdefault(found.layer, []).append(points)
+                    curves.append((found, points))
             elif found.properties and entity.dxftype() == "INSERT":
-                _add_symbol(builder, found, entity.matrix44() @ matrix)
-            elif entity.dxftype() == "INSERT":
-                builder.remark("Blocks that are not in the file itself are left out", found.place)
-            elif not _ANNOTATIONS.fullmatch(entity.dxftype()):
-                builder.remark(f"{entity.dxftype()} entities are left out", found.place)
+                _add_symbol(builder, found, entity.matrix44() @ matrix, taken)
+            elif not _ANNOTATIONS.fullmatch(kind := entity.dxftype()):
+                what = (
+                    "Blocks that are not in the file itself"
+                    if kind == "INSERT"
+                    else f"{kind} entities"
+                )
+                builder.leave_out(f"{what} are left out", found.place, _where(found, scale))
+    symbols = _symbol_blocks(chosen, curves)
+    plain: dict[str, list[list[Point]]] = {}
+    for found, points in curves:
+        if found.block in symbols or not may_hold_track(found.layer):
+            builder.leave_out("The outlines of symbols are left out", found.place, points[0])
+        else:
+            plain.setdefault(found.layer, []).append(points)
     for layer, runs in sorted(plain.items()):
         for chain in _chains(runs):
-            builder.add_lines(Properties(f'layer "{layer}"', {}), [chain])
+            builder.add_lines(Properties(f'layer "{layer}"', symbol_properties(layer)), [chain])
 
 
-def _add_symbol(builder: Builder, found: _Found, matrix: Matrix44) -> None:
+def _where(found: _Found, scale: Matrix44) -> Point | None:
+    values, matrix = found.entity.dxf, found.matrix @ scale
+    with suppress(InputError), _refusing():
+        if is_curve(found.entity):
+            return next(iter(points_of(found.entity, matrix)), None)
+        for key in filter(values.hasattr, ("insert", "center")):
+            x, y, _ = matrix.transform(values.get(key))
+            return (x, y) if math.hypot(x, y) < limits.MAX_COORDINATE_M else None
+    return None
+
+
+def _symbol_blocks(chosen: list[_Found], curves: list[tuple[_Found, list[Point]]]) -> set[int]:
+    """Small blocks with a closed shape, such as a signal from the office's own library."""
+    closed = {found.block for found in chosen if found.entity.dxftype() in ("CIRCLE", "SOLID")}
+    closed |= {found.block for found, points in curves if points[0] == points[-1]}
+    parts: dict[int, list[Point]] = {}
+    for found, points in curves:
+        if found.block and found.block in closed:
+            parts.setdefault(found.block, []).extend(points)
+    return {block for block, points in parts.items() if size_m(points) < _LARGEST_SYMBOL_M}
+
+
+def _add_symbol(builder: Builder, found: _Found, matrix: Matrix44, taken: set[str]) -> None:
     """Its headings follow the symbol, which may have been turned or mirrored in CAD."""
     properties = Properties(found.place, found.properties)
-    values, written_deg = properties.values, properties.number("heading")
+    at, written_deg = (matrix.origin.x, matrix.origin.y), properties.number("heading")
+    if not attached(found.entity):  # Inserted in CAD, so that only its block says what it is.
+        if properties.kind not in ("signal", "stop", "boundary", "buffer"):
+            builder.leave_out("Symbols without properties are left out", found.place, at)
+            return
+        name = unique(f"New {properties.kind}", taken)
+        properties, written_deg = Properties(found.place, found.properties | {"name": name}), 0.0
+    values = properties.values
 
     def turned(deg: float) -> float:
         angle = math.radians(deg - (written_deg or 0.0))
@@ -236,7 +296,7 @@ def _add_symbol(builder: Builder, found: _Found, matrix: Matrix44) -> None:
     if written_deg is not None:
         values["heading"] = turned(written_deg)
     values["connections"] = [list(map(turned, pair)) for pair in values.get("connections", ())]
-    builder.add_point(properties, (matrix.origin.x, matrix.origin.y))
+    builder.add_point(properties, at)
 
 
 def _chains(runs: list[list[Point]]) -> list[list[Point]]:
@@ -244,12 +304,3 @@ def _chains(runs: list[list[Point]]) -> list[list[Point]]:
     rounded = [[(round(x, 6), round(y, 6)) for x, y in run] for run in runs]
     merged = shapely.line_merge(shapely.MultiLineString(rounded))
     return sorted(list(line.coords) for line in shapely.get_parts(merged))
-
-
-def _size_remark(layout: Layout, units: str) -> str:
-    """A template's units are often left as they were, whatever is then drawn."""
-    points = [point for line in layout.lines for point in line.points]
-    size_m = max(max(axis) - min(axis) for axis in zip(*points, strict=True))
-    if _USUAL_SIZE_M[0] <= size_m <= _USUAL_SIZE_M[1]:
-        return ""
-    return f"Read in {units}, the drawing is {size_m:,.1f} m across, so its units may be wrong"

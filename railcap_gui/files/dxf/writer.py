@@ -10,6 +10,7 @@ from ezdxf.layouts.layout import Modelspace
 from railcap_gui.errors import naming
 from railcap_gui.files import projection
 from railcap_gui.files.dxf.attached import APPLICATION, attach, attach_head
+from railcap_gui.files.dxf.own_layers import LAYER_OF, LAYERS
 from railcap_gui.files.features import LINE_KINDS, Feature, features_of, own_members
 from railcap_gui.files.text import write_atomically
 from railcap_gui.layout.mapping import all_points
@@ -17,21 +18,6 @@ from railcap_gui.layout.model import Layout, Point
 
 _TEXT_M = 1.5
 _LABELS = "RAILCAP_LABELS"
-_SQUARE = [(-1, -1), (1, -1), (1, 1), (-1, 1), (-1, -1)]
-_RHOMB = [(-1.2, 0), (0, -0.8), (1.2, 0), (0, 0.8), (-1.2, 0)]
-# The kinds on each layer, its colour number, and the outline of its symbol.
-_LAYERS: dict[str, tuple[tuple[str, ...], int, list[tuple[float, float]]]] = {
-    "TRACK": (("line",), 7, []),
-    "CROSSOVERS": (("crossover",), 5, []),
-    "SIGNALS": (("signal",), 1, [(0, 0), (0, -2.2), (2.4, -1.5), (0, -0.8)]),
-    "STOPS": (("stop",), 3, [(2 * x, y) for x, y in _SQUARE]),
-    "BOUNDARIES": (("boundary",), 4, _RHOMB),
-    "BUFFERS": (("buffer",), 1, [*_SQUARE]),
-    "CROSSINGS": (("diamond", "bridge", "single_slip", "double_slip", "stated"), 6, _RHOMB),
-    "NAMES": (("switch", "end", "turnout"), 8, [(0, -0.6), (0, 0.6)]),
-    "NOTES": (("note",), 30, [(-1, -0.6), (1, -0.6), (0, 1.2), (-1, -0.6)]),
-}
-_LAYER_OF = {kind: f"RAILCAP_{name}" for name, (kinds, _, _) in _LAYERS.items() for kind in kinds}
 _UNLABELLED = (*LINE_KINDS, "note")
 
 
@@ -63,7 +49,7 @@ def _blank() -> Drawing:
     document.appids.add(APPLICATION)
     document.layers.add(_LABELS, color=8)
     document.styles.get("Standard").dxf.font = "arial.ttf"  # The default font lacks accents.
-    for name, (_, colour, outline) in _LAYERS.items():
+    for name, (_, colour, outline) in LAYERS.items():
         document.layers.add(f"RAILCAP_{name}", color=colour)
         if outline:
             document.blocks.new(f"RAILCAP_{name}").add_lwpolyline(outline)
@@ -72,7 +58,7 @@ def _blank() -> Drawing:
 
 def _add(space: Modelspace, feature: Feature) -> None:
     points, properties = feature
-    layer = _LAYER_OF[properties["kind"]]
+    layer = LAYER_OF[properties["kind"]]
     if properties["kind"] in LINE_KINDS:
         attach(space.add_lwpolyline(points, dxfattribs={"layer": layer}), properties)
     else:

@@ -5,10 +5,10 @@ from typing import NamedTuple
 
 from railcap_gui.errors import InputError
 from railcap_gui.files import limits
+from railcap_gui.files.map_tags import NOT_IN_USE, Tags
 
 MAX_NODES = 5_000_000
-
-Tags = dict[str, str]
+LIFECYCLE_KEYS = frozenset(f"{state}:railway" for state in NOT_IN_USE)
 
 
 class Way(NamedTuple):
@@ -33,6 +33,8 @@ class Extract:
     """Platforms that are relations."""
     guess: str = ""
     """About the encoding."""
+    named_as_drawing: bool = False
+    """Lines and their ends get the names that they have in any other GeoJSON file."""
     _unnumbered: dict[tuple[float, float], int] = field(default_factory=dict)
 
     def add_node(self, node: int | None, lon: float, lat: float) -> int:
@@ -60,6 +62,24 @@ class Extract:
         for node, tags in list(self.node_tags.items()) if self._unnumbered else ():
             if twin := self._unnumbered.get(self.positions.get(node, (999.0, 0.0))):
                 self.node_tags[twin] = tags
+
+
+def railway_of(tags: Tags) -> str:
+    """The kind of railway, or the state of one that is not in use. Empty for anything else."""
+    if "railway" in tags:
+        return tags["railway"].strip().lower()
+    return min(LIFECYCLE_KEYS & tags.keys(), default="").partition(":")[0]
+
+
+def is_stop_position(tags: Tags) -> bool:
+    if tags.get("railway") in ("stop", "halt", "tram_stop"):
+        return True
+    by_road = tags.get("bus") == "yes" and tags.get("train") != "yes"
+    return tags.get("public_transport") == "stop_position" and not by_road
+
+
+def is_station(tags: Tags) -> bool:
+    return tags.get("railway") in ("station", "halt")
 
 
 def is_platform(tags: Tags) -> bool:

@@ -4,22 +4,22 @@ import math
 from bisect import bisect_left
 from itertools import accumulate, combinations
 
-from railcap_gui.files.osm.draft import Draft, Names, label
+from railcap_gui.files.map_tags import label, speed_kmh
+from railcap_gui.files.osm.draft import Draft, Names
+from railcap_gui.files.osm.lines import Drawn
 from railcap_gui.files.osm.network import Network, Pair
 from railcap_gui.layout.geometry import TOUCH_M, ahead, angle_deg, heading_deg
-from railcap_gui.layout.model import Line, Mark, MarkKind, NodeName
+from railcap_gui.layout.model import Mark, MarkKind, NodeName, Side, Turnout
 from railcap_gui.tracknet.contacts import SHARPEST_TURN_DEG
 from railcap_gui.tracknet.pieces import Leg, Site, cut_into_pieces
 
-Drawn = list[tuple[Line, list[int]]]
 
-
-def make_marks(net: Network, drawn: Drawn, draft: Draft) -> list[Mark]:
+def make_marks(net: Network, drawn: list[Drawn], draft: Draft) -> list[Mark]:
     marks = {node: mark for node in net.through if (mark := _crossing_mark(net, node, draft))}
     bridges = []
     paths = _Paths(net, drawn)
     # The drawing's own reader says where it would join tracks that share no node.
-    for site in cut_into_pieces(tuple(line for line, _ in drawn)).sites:
+    for site in cut_into_pieces(tuple(one.line for one in drawn)).sites:
         groups = paths.groups(site)
         if len(groups) < 2:
             continue
@@ -42,9 +42,33 @@ def make_marks(net: Network, drawn: Drawn, draft: Draft) -> list[Mark]:
     return [*marks.values(), *bridges]
 
 
-def switch_names(net: Network, drawn: Drawn) -> list[NodeName]:
+def account_for_switches(net: Network, draft: Draft) -> None:
+    for node, tags in net.tagged:
+        if tags.get("railway") == "switch":
+            draft.count("switch")
+            if (on_track := net.on_track(node)) is None:
+                net.leave_off_track("switch", node, draft)
+            elif on_track not in net.through:
+                reason = "they lack a leg, which is left out or beyond the edge of the extract"
+                draft.leave_out(
+                    "switch", reason, label(tags, "ref") or f"node {node}", net.at[node]
+                )
+
+
+def make_turnouts(net: Network) -> list[Turnout]:
+    """The mapped side counts: on a curve, the branch is often drawn as the straighter leg."""
+    sides: dict[str, Side] = {"left": "left", "right": "right"}
+    return [
+        Turnout(net.at[node], speed, sides.get(tags.get("railway:turnout_side", "")))
+        for node in net.through
+        if "railway:maxspeed:diverging" in (tags := net.tags(node))
+        and (speed := speed_kmh(tags["railway:maxspeed:diverging"]))
+    ]
+
+
+def switch_names(net: Network, drawn: list[Drawn]) -> list[NodeName]:
     lines: dict[int, set[int]] = {node: set() for node in net.through}
-    for line, path in drawn:
+    for line, path, _, _ in drawn:
         for node in lines.keys() & path:
             lines[node].add(line.id)
     refs = {node: label(net.tags(node), "ref") for node in lines}
@@ -127,9 +151,9 @@ def _connections(legs: list[Leg], mark: Mark | None) -> list[tuple[float, float]
 class _Paths:
     """Finds the map's nodes again on the drawn lines."""
 
-    def __init__(self, net: Network, drawn: Drawn) -> None:
+    def __init__(self, net: Network, drawn: list[Drawn]) -> None:
         self._shared: dict[int, tuple[list[float], list[int]]] = {}
-        for line, path in drawn:
+        for line, path, _, _ in drawn:
             offsets = [0.0, *accumulate(map(math.dist, line.points, line.points[1:]))]
             kept = [0, *(i for i in range(1, len(path) - 1) if path[i] in net.through), -1]
             self._shared[line.id] = [offsets[i] for i in kept], [path[i] for i in kept]

@@ -1,82 +1,106 @@
-"""Ways chained into lines and crossovers, with their speeds and electrification."""
+"""Ways chained into lines and crossovers, with their speeds, gradients, gauges and wires."""
 
-import math
-import re
+from collections import Counter
 from itertools import groupby, pairwise
 from typing import NamedTuple
 
-from railcap_gui.files.osm.draft import Draft, Names, label
-from railcap_gui.files.osm.extract import Tags
-from railcap_gui.files.osm.network import Network
+from railcap_gui.files.map_tags import Tags, Track, label, speed_kmh, track_of
+from railcap_gui.files.osm.draft import Draft, Names
+from railcap_gui.files.osm.network import Network, Strand, Stretch
 from railcap_gui.layout.model import DEFAULT_SPEED_KMH, Line
 
 SERVICE_SPEED_KMH = 40.0
-_KMH_PER_MPH = 1.609344
 _LONGEST_CROSSOVER_M = 120.0
 _LONGEST_TAGGED_CROSSOVER_M = 500.0
 # So near a switch its legs almost touch, and a line that ended there would join the wrong one.
 _CLEAR_OF_SWITCH_M = 10.0
+# Trains run through from 1,435 to 1,432 mm, and from 1,520 to 1,524 mm.
+_SAME_GAUGE_MM = 5
 
 
-class Kind(NamedTuple):
-    """What must agree along a line."""
+class Drawn(NamedTuple):
+    line: Line
+    nodes: list[int]
+    """One for each of its points."""
+    strand: Strand
+    start_m: float
 
-    speed_kmh: float | None
-    electrified: bool
+
+class _Part(NamedTuple):
+    """A strand from one of its nodes to another, all on one way."""
+
+    start: int
+    end: int
+    tags: Tags
+    track: Track
     crossover: int = 0
     """Differs for each crossover, and is 0 on other track."""
 
 
-def speed_kmh(tags: Tags, *keys: str) -> float | None:
-    """The lowest of the speeds under these keys."""
-    speeds = [
-        float(found[1]) * (_KMH_PER_MPH if found[2] == "mph" else 1)
-        for key in keys
-        if key in tags
-        for part in tags[key].split(";")
-        if (found := re.fullmatch(r"\s*([0-9]{1,3}(?:\.[0-9]+)?) ?(mph|km/h|kmh)?\s*", part))
-    ]
-    return min((round(speed, 1) for speed in speeds if speed >= 1), default=None)
-
-
-def make_lines(
-    net: Network, strands: list[list[int]], draft: Draft
-) -> list[tuple[Line, list[int]]]:
-    """Each line with the nodes of its points."""
-    maker = _Maker(net, draft)
-    lines = [line for strand in strands for line in maker.lines(strand)]
+def make_lines(net: Network, draft: Draft, by_name: bool = False) -> list[Drawn]:
+    """`by_name`: a way's name comes before its numbers."""
+    maker = _Maker(net, draft, by_name)
+    lines = [line for strand in net.strands for line in maker.lines(strand)]
     maker.note_gaps()
     return lines
 
 
+def _tracks_of_ways(net: Network) -> dict[int, Track]:
+    """A way without a gauge gets that of its kind of railway, if the map shows only one."""
+    tracks = {way.id: track_of(way.tags) for way in net.ways}
+    used = Counter(mm for track in tracks.values() for mm in track.gauges_mm)
+    usual = {
+        mm: next(other for other, _ in used.most_common() if abs(other - mm) <= _SAME_GAUGE_MM)
+        for mm in used
+    }
+    stated: dict[str, set[int]] = {}
+    kinds = {(way.tags["railway"], tracks[way.id]) for way in net.ways}
+    for railway, track in kinds:
+        stated.setdefault(railway, set()).update(usual[mm] for mm in track.gauges_mm)
+    settled = {}
+    for railway, track in kinds:
+        gauges = (
+            stated[railway]
+            if len(stated[railway]) == 1
+            else map(usual.__getitem__, track.gauges_mm)
+        )
+        settled[railway, track] = track._replace(gauges_mm=tuple(sorted(set(gauges))))
+    return {way.id: settled[way.tags["railway"], tracks[way.id]] for way in net.ways}
+
+
 class _Maker:
-    def __init__(self, net: Network, draft: Draft) -> None:
+    def __init__(self, net: Network, draft: Draft, by_name: bool) -> None:
         self._net = net
         self._draft = draft
         self._names = Names()
-        self._of_way: dict[int, Kind] = {}
+        self._keys = [("railway:track_ref", "Track "), ("ref", ""), ("name", "")]
+        self._keys[:0] = [("name", "")] * by_name
+        self._of_way = _tracks_of_ways(net)
         self._crossovers = 0
-        self._unmapped: dict[str, list[list[int]]] = {"speed": [], "electrified": []}
+        self._unmapped: dict[str, list[Stretch]] = {"speed": [], "electrified": []}
 
-    def lines(self, strand: list[int]) -> list[tuple[Line, list[int]]]:
-        net = self._net
+    def lines(self, strand: Strand) -> list[Drawn]:
+        nodes, through = strand.nodes, self._net.through
         # A diamond does not end a run, so that each half of a scissors is one crossover.
-        inner = (i for i in range(1, len(strand) - 1) if strand[i] in net.through)
-        cuts = [0, *(i for i in inner if not self._is_diamond(strand[i])), len(strand) - 1]
-        kinds = [kind for a, b in pairwise(cuts) for kind in self._kinds(strand[a : b + 1])]
-        lines, start = [], 0
-        for kind, group in groupby(kinds):
-            path = strand[start : start + len(list(group)) + 1]
-            start += len(path) - 1
+        inner = [i for i in range(1, len(nodes) - 1) if nodes[i] in through]
+        cuts = [0, *(i for i in inner if not self._is_diamond(nodes[i])), len(nodes) - 1]
+        parts = [part for start, end in pairwise(cuts) for part in self._run(strand, start, end)]
+        lines = []
+        for (track, crossover), group in groupby(parts, lambda part: part[3:]):
+            own = list(group)
+            start, end = own[0].start, own[-1].end
             line = Line(
                 self._draft.new_id(),
-                self._name(path, bool(kind.crossover)),
-                tuple(map(net.at.__getitem__, path)),
-                "crossover" if kind.crossover else "line",
-                speed_kmh=kind.speed_kmh,
-                electrified=kind.electrified,
+                self._name(strand, own),
+                strand.shape.points[start : end + 1],
+                "crossover" if crossover else "line",
+                speed_kmh=track.speed_kmh,
+                electrified=track.electrified,
+                speed_back_kmh=None if track[0] == track[1] else track.speed_back_kmh,
+                gradient_permille=track.gradient_permille,
+                gauges_mm=track.gauges_mm,
             )
-            lines.append((line, path))
+            lines.append(Drawn(line, nodes[start : end + 1], strand, strand.shape.offsets_m[start]))
         return lines
 
     def note_gaps(self) -> None:
@@ -87,95 +111,114 @@ class _Maker:
             "electrified": "The map does not say whether {} of track, such as here, is "
             "electrified. It is taken to be",
         }
-        for key, paths in self._unmapped.items():
-            if paths:
-                lengths_m = list(map(self._net.length_m, paths))
-                total_m = sum(lengths_m)
+        for key, found in self._unmapped.items():
+            if found:
+                total_m = sum(stretch.length_m for stretch in found)
                 amount = f"{total_m:.0f} m" if total_m < 1000 else f"{total_m / 1000:.1f} km"
-                longest = paths[lengths_m.index(max(lengths_m))]
-                self._draft.note(
-                    self._net.at[longest[len(longest) // 2]], messages[key].format(amount)
-                )
+                strand, start_m, end_m = max(found, key=lambda stretch: stretch.length_m)
+                at = strand.shape.point_at((start_m + end_m) / 2)
+                self._draft.note(at, messages[key].format(amount))
 
     def _is_diamond(self, node: int) -> bool:
-        tags = self._net.tags(node)
-        plain = tags.get("railway") != "switch" and "railway:switch" not in tags
-        return plain and len(self._net.through[node]) >= 4
-
-    def _kinds(self, run: list[int]) -> list[Kind]:
-        """One for each edge of a run from switch to switch."""
-        net = self._net
-        parts: list[tuple[Kind, list[int], Tags]] = []
-        for way, path in net.by_way(run):
-            if way.id not in self._of_way:
-                speed = speed_kmh(way.tags, "maxspeed", "maxspeed:forward", "maxspeed:backward")
-                self._of_way[way.id] = Kind(speed, way.tags.get("electrified") != "no")
-            parts.append((self._of_way[way.id], path, way.tags))
-        known = [kind.speed_kmh for kind, _, _ in parts if kind.speed_kmh]
-        crossover = 0
-        if self._is_crossover(run, [tags for _, _, tags in parts]):
-            crossover = self._crossovers = self._crossovers + 1
-            ends = (net.tags(run[0]), net.tags(run[-1]))
-            known += filter(None, (speed_kmh(tags, "railway:maxspeed:diverging") for tags in ends))
-        kinds = []
-        for kind, path, tags in parts:
-            if kind.speed_kmh is None:
-                usual = SERVICE_SPEED_KMH if "service" in tags else None
-                kind = kind._replace(speed_kmh=min(known, default=usual))
-                if not (crossover and known):
-                    self._unmapped["speed"].append(path)
-            if "electrified" not in tags:
-                self._unmapped["electrified"].append(path)
-            kinds += [kind] * (len(path) - 1)
-        if crossover:
-            speed = min(filter(None, (kind.speed_kmh for kind in kinds)), default=None)
-            return [Kind(speed, all(kind.electrified for kind in kinds), crossover)] * len(kinds)
-        if len(parts) > 1:
-            self._keep_clear(run, kinds)
-            kinds.reverse()
-            self._keep_clear(run[::-1], kinds)
-            kinds.reverse()
-        return kinds
-
-    def _keep_clear(self, run: list[int], kinds: list[Kind]) -> None:
-        """Moves a change of speed or electrification just behind a switch onto the switch."""
-        at, i = self._net.at, 0
-        if run[0] in self._net.through:
-            while i + 1 < len(kinds) and math.dist(at[run[0]], at[run[i + 1]]) < _CLEAR_OF_SWITCH_M:
-                i += 1
-            wired = all(kind.electrified for kind in kinds[: i + 1])
-            if wired or not kinds[i].electrified:  # Never close a gap in the wires.
-                kinds[:i] = [kinds[i]] * i
-
-    def _is_crossover(self, run: list[int], ways: list[Tags]) -> bool:
-        net = self._net
-        if run[0] not in net.through or run[-1] not in net.through:
+        if len(self._net.through[node]) < 4:
             return False
-        length_m = net.length_m(run)
+        tags = self._net.tags(node)
+        return tags.get("railway") != "switch" and "railway:switch" not in tags
+
+    def _run(self, strand: Strand, start: int, end: int) -> list[_Part]:
+        """The parts from switch to switch."""
+        net, legs, offsets = self._net, strand.legs, strand.shape.offsets_m
+        cuts = [start, *(i for i in range(start + 1, end) if legs[i] is not legs[i - 1]), end]
+        parts = []
+        for first, last in pairwise(cuts):
+            way, forward = legs[first]
+            track = self._of_way[way.id]
+            parts.append(_Part(first, last, way.tags, track if forward else track.turned()))
+        known = [speed for part in parts for speed in part.track[:2] if speed]
+        is_crossover = self._is_crossover(strand, parts)
+        if is_crossover:
+            ends = net.tags(strand.nodes[start]), net.tags(strand.nodes[end])
+            known += filter(
+                None, (speed_kmh(t.get("railway:maxspeed:diverging", "")) for t in ends)
+            )
+        for i, (first, last, tags, track, _) in enumerate(parts):
+            if not (track.speed_kmh and track.speed_back_kmh):
+                usual = min(known, default=SERVICE_SPEED_KMH if "service" in tags else None)
+                track = Track(track.speed_kmh or usual, track.speed_back_kmh or usual, *track[2:])
+                parts[i] = _Part(first, last, tags, track)
+                if not (is_crossover and known):
+                    self._unmapped["speed"].append(Stretch(strand, offsets[first], offsets[last]))
+            if "electrified" not in tags:
+                self._unmapped["electrified"].append(Stretch(strand, offsets[first], offsets[last]))
+        if is_crossover:
+            self._crossovers += 1
+            track = _strictest([part.track for part in parts])
+            return [_Part(*part[:3], track, self._crossovers) for part in parts]
+        if len(parts) > 1:
+            for node in (start, end):
+                self._keep_clear(strand, node, parts)
+                parts.reverse()
+        return parts
+
+    def _keep_clear(self, strand: Strand, node: int, parts: list[_Part]) -> None:
+        """Moves a change of speed or the like that lies just behind a switch onto the switch."""
+        if strand.nodes[node] not in self._net.through:
+            return
+        offsets, i = strand.shape.offsets_m, 0
+        while i + 1 < len(parts) and all(
+            abs(offsets[index] - offsets[node]) < _CLEAR_OF_SWITCH_M for index in parts[i][:2]
+        ):
+            i += 1
+        track = parts[i].track
+        wired = all(part.track.electrified for part in parts[: i + 1])
+        if wired or not track.electrified:  # Never close a gap in the wires.
+            parts[:i] = [part._replace(track=track) for part in parts[:i]]
+
+    def _is_crossover(self, strand: Strand, parts: list[_Part]) -> bool:
+        net, nodes, start, end = self._net, strand.nodes, parts[0].start, parts[-1].end
+        if nodes[start] not in net.through or nodes[end] not in net.through:
+            return False
+        length_m = strand.shape.offsets_m[end] - strand.shape.offsets_m[start]
         if length_m >= _LONGEST_TAGGED_CROSSOVER_M:
             return False
-        if all(tags.get("service") == "crossover" for tags in ways):
+        if all(part.tags.get("service") == "crossover" for part in parts):
             return True
-        ends = ((run[0], run[1]), (run[-1], run[-2]))
+        if length_m >= _LONGEST_CROSSOVER_M:
+            return False
+        ends = ((nodes[start], nodes[start + 1]), (nodes[end], nodes[end - 1]))
         branches = [leg not in net.through[node] for node, leg in ends]
         slips = [len(net.legs[node]) == 4 for node, _ in ends]
         return (
-            length_m < _LONGEST_CROSSOVER_M
-            and any(branches)
+            any(branches)
             and all(map(max, branches, slips))
-            and not any("railway:track_ref" in tags for tags in ways)
+            and not any("railway:track_ref" in part.tags for part in parts)
         )
 
-    def _name(self, path: list[int], crossover: bool) -> str:
-        net = self._net
-        if crossover:
-            ends = [label(net.tags(node), "ref") for node in (path[0], path[-1])]
+    def _name(self, strand: Strand, parts: list[_Part]) -> str:
+        if parts[0].crossover:
+            tips = strand.nodes[parts[0].start], strand.nodes[parts[-1].end]
+            ends = [label(self._net.tags(node), "ref") for node in tips]
             if all(ends):
                 return self._names.unique(f"Crossover {ends[0]}/{ends[1]}")
             return self._names.numbered("Crossover ")
-        parts = sorted(net.by_way(path), key=lambda part: -net.length_m(part[1]))
-        longest_first = [way.tags for way, _ in parts]
-        for key, prefix in (("railway:track_ref", "Track "), ("ref", ""), ("name", "")):
-            if name := next(filter(None, (label(tags, key) for tags in longest_first)), ""):
-                return self._names.unique(prefix + name)
-        return self._names.numbered(f"{(label(longest_first[0], 'service') or 'line').title()} ")
+        offsets = strand.shape.offsets_m
+        longest_first = sorted(parts, key=lambda part: offsets[part.start] - offsets[part.end])
+        for key, prefix in self._keys:
+            for part in longest_first:
+                if key in part.tags and (name := label(part.tags, key)):
+                    return self._names.unique(prefix + name)
+        service = label(longest_first[0].tags, "service") or "line"
+        return self._names.numbered(f"{service.title()} ")
+
+
+def _strictest(tracks: list[Track]) -> Track:
+    if len(tracks) == 1:
+        return tracks[0]
+    gauges = [set(track.gauges_mm) for track in tracks if track.gauges_mm] or [set()]
+    return Track(
+        min(filter(None, (track.speed_kmh for track in tracks)), default=None),
+        min(filter(None, (track.speed_back_kmh for track in tracks)), default=None),
+        round(sum(track.gradient_permille for track in tracks) / len(tracks), 2),
+        all(track.electrified for track in tracks),
+        tuple(sorted(set.intersection(*gauges) or gauges[0])),
+    )

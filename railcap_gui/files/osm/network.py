@@ -1,14 +1,18 @@
 """The track as the file has it: nodes, and the legs that leave each of them."""
 
 import math
+from bisect import bisect_left, bisect_right
 from collections.abc import Iterator
+from functools import cached_property
 from itertools import combinations, pairwise
 from typing import NamedTuple
 
 from railcap_gui.errors import InputError
 from railcap_gui.files.limits import MAX_ENDS_AT_ONE_POINT
-from railcap_gui.files.osm.extract import Tags, Way
-from railcap_gui.layout.geometry import angle_deg, heading_deg
+from railcap_gui.files.map_tags import Tags, label
+from railcap_gui.files.osm.draft import Draft
+from railcap_gui.files.osm.extract import Way
+from railcap_gui.layout.geometry import Polyline, angle_deg, heading_deg
 from railcap_gui.layout.model import Point
 from railcap_gui.tracknet.contacts import SHARPEST_TURN_DEG
 
@@ -25,12 +29,57 @@ class Leg(NamedTuple):
     """Whether it leaves the node in the direction of its way."""
 
 
+class Strand:
+    """A longest path that goes straight on at every junction."""
+
+    def __init__(self, number: int, nodes: list[int], net: "Network") -> None:
+        self.number = number
+        self.nodes = nodes
+        self.legs = [net.legs[a][b] for a, b in pairwise(nodes)]
+        self.ways = [leg.way for leg in self.legs]
+        self.shape = Polyline([net.at[node] for node in nodes])
+
+    def indices(self, start_m: float, end_m: float) -> range:
+        """Of the nodes between two offsets."""
+        offsets = self.shape.offsets_m
+        return range(bisect_left(offsets, start_m), bisect_right(offsets, end_m))
+
+
+class Stretch(NamedTuple):
+    strand: Strand
+    start_m: float
+    end_m: float
+
+    @property
+    def length_m(self) -> float:
+        return self.end_m - self.start_m
+
+    @property
+    def points(self) -> tuple[Point, ...]:
+        return self.strand.shape.part(self.start_m, self.end_m)
+
+    @property
+    def edges(self) -> range:
+        """Each is known by the index of its first node."""
+        shape = self.strand.shape
+        return range(shape.index_at(self.start_m + 1e-3), shape.index_at(self.end_m - 1e-3) + 1)
+
+    def shared_m(self, other: "Stretch") -> float:
+        if self.strand is not other.strand:
+            return 0.0
+        return max(min(self.end_m, other.end_m) - max(self.start_m, other.start_m), 0.0)
+
+
 class Network:
     """A leg is known by the neighbouring node that it leads to."""
 
     def __init__(self, ways: list[Way], at: dict[int, Point], tags: dict[int, Tags]) -> None:
         self.at = at
-        self._tags = tags
+        self.ways = ways
+        self._own_tags = tags
+        self._tags = dict(tags)
+        self._merged: dict[int, int] = {}
+        self._lost_legs: dict[int, list[Leg]] = {}
         self.legs: dict[int, dict[int, Leg]] = {}
         self.doubled: dict[int, int] = {}
         """Ways that run over track that is there already, each with a node where it does."""
@@ -47,6 +96,8 @@ class Network:
                 self.legs.setdefault(b, {})[a] = back
                 if math.dist(at[a], at[b]) < _SAME_NODE_M:
                     short.append((a, b))
+        for node in {node for pair in short for node in pair}:
+            self._lost_legs[node] = list(self.legs[node].values())
         for a, b in short:
             if b in self.legs.get(a, ()):
                 self._merge(*sorted((a, b), key=lambda node: -len(self.legs[node])))
@@ -56,11 +107,81 @@ class Network:
                 raise InputError(cause, place=f"node {node}")
         self.through = {n: self._through(n) for n, legs in self.legs.items() if len(legs) > 2}
         """For each junction, the legs that continue each other, both ways round."""
-        self.tagged = [(node, tags[node]) for node in sorted(tags.keys() & self.legs.keys())]
+        self.tagged = [(node, tags[node]) for node in sorted(tags.keys() & at.keys())]
+        """All tagged nodes of the file, on the track or not."""
         self.free = [node for node, legs in self.legs.items() if len(legs) == 1]
+        self.strands = [Strand(number, path, self) for number, path in enumerate(self._paths())]
 
     def tags(self, node: int) -> Tags:
+        """With those of the nodes that were too close to be kept apart from it."""
         return self._tags.get(node, _NO_TAGS)
+
+    def own_tags(self, node: int) -> Tags:
+        return self._own_tags.get(node, _NO_TAGS)
+
+    def on_track(self, node: int) -> int | None:
+        """The node of the track that stands for one of the file."""
+        while node in self._merged:
+            node = self._merged[node]
+        return node if node in self.legs else None
+
+    def leave_off_track(self, what: str, node: int, draft: Draft) -> None:
+        which = label(self.own_tags(node), "name", "ref") or f"node {node}"
+        draft.leave_out(what, "they are not on track that is taken", which, self.at[node])
+
+    def place_of(self, node: int) -> tuple[Strand, int]:
+        """Of a tagged node on the track: a strand through it, and its index there."""
+        return self._places[self.on_track(node)]
+
+    @cached_property
+    def _places(self) -> dict[int | None, tuple[Strand, int]]:
+        places: dict[int | None, tuple[Strand, int]] = {}
+        for strand in self.strands:
+            for index, node in enumerate(strand.nodes):
+                if node in self._tags and (node not in places or 0 < index < len(strand.legs)):
+                    places[node] = strand, index
+        return places
+
+    def way_runs_along_strand(self, node: int) -> bool:
+        """Where two ways meet at a tagged node, the one that starts there counts."""
+        strand, index = self.place_of(node)
+        sides = [*strand.legs[index : index + 1], *strand.legs[max(index - 1, 0) : index]]
+        own = {leg.way.id for leg in self._lost_legs.get(node, ())}
+        return next((leg for leg in sides if leg.way.id in own), sides[0]).forward
+
+    def track_numbers(self, along: list[Stretch]) -> dict[str, float]:
+        """The operating numbers, each with the metres for which it holds."""
+        lengths: dict[str, float] = {}
+        for part in along:
+            offsets = part.strand.shape.offsets_m
+            for i in part.edges:
+                if number := label(part.strand.ways[i].tags, "railway:track_ref"):
+                    edge_m = part.shared_m(Stretch(part.strand, offsets[i], offsets[i + 1]))
+                    lengths[number] = lengths.get(number, 0.0) + edge_m
+        return lengths
+
+    def in_line(self, first: list[Stretch], second: list[Stretch], reach_m: float) -> bool:
+        """Whether a train runs from one onto the other within this distance, without reversing."""
+        goal = {frozenset(p.strand.nodes[i : i + 2]) for p in second for i in p.edges}
+        waiting = []
+        for part in first:
+            nodes, offsets, edges = part.strand.nodes, part.strand.shape.offsets_m, part.edges
+            for i in edges:
+                waiting.append((nodes[i + 1], nodes[i], part.start_m - offsets[i]))
+                waiting.append((nodes[i], nodes[i + 1], offsets[i + 1] - part.end_m))
+        return any(frozenset(edge) in goal for edge in self.onward(waiting, reach_m))
+
+    def onward(self, starts: list[tuple[int, int, float]], reach_m: float) -> Iterator[Pair]:
+        """The edges that trains reach from these, each of which comes with the metres run."""
+        waiting, seen = list(starts), set()
+        for before, node, run_m in waiting:
+            yield before, node
+            for leg in self.legs[node] if run_m < reach_m else ():
+                if leg == before or (node, leg) in seen:
+                    continue
+                if node not in self.through or self.turn_deg(node, (before, leg)) < 90:
+                    seen.add((node, leg))
+                    waiting.append((node, leg, run_m + math.dist(self.at[node], self.at[leg])))
 
     def edges(self) -> Iterator[Pair]:
         return ((a, b) for a, legs in self.legs.items() for b, leg in legs.items() if leg.forward)
@@ -71,12 +192,6 @@ class Network:
     def length_m(self, path: list[int]) -> float:
         points = [self.at[node] for node in path]
         return sum(map(math.dist, points, points[1:]))
-
-    def by_way(self, path: list[int]) -> list[tuple[Way, list[int]]]:
-        """A path cut where it passes from one way to the next."""
-        ways = [self.legs[a][b].way for a, b in pairwise(path)]
-        cuts = [0, *(i for i in range(1, len(ways)) if ways[i] is not ways[i - 1]), len(ways)]
-        return [(ways[start], path[start : end + 1]) for start, end in pairwise(cuts)]
 
     def turn_deg(self, node: int, pair: Pair) -> float:
         return 180 - angle_deg(self.heading_deg(node, pair[0]), self.heading_deg(node, pair[1]))
@@ -102,8 +217,7 @@ class Network:
             path.append(second if first == path[-2] else first)
         return path
 
-    def strands(self) -> list[list[int]]:
-        """All the track, as the longest paths that go straight on at every junction."""
+    def _paths(self) -> list[list[int]]:
         strands = []
         done: set[Pair] = set()
         for a, b in self.edges():
@@ -147,5 +261,6 @@ class Network:
                 del self.legs[other]
         if not self.legs[kept]:
             del self.legs[kept]
+        self._merged[gone] = kept
         if gone in self._tags:
             self._tags[kept] = self._tags[gone] | self.tags(kept)

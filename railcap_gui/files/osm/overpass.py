@@ -3,12 +3,10 @@
 from typing import Any
 
 from railcap_gui.errors import InputError
-from railcap_gui.files import limits
 from railcap_gui.files.osm.extract import Extract, Way, check_remark, is_platform
 
 
-def from_overpass(text: str) -> Extract:
-    document = limits.parse_json(text)
+def from_overpass(document: Any) -> Extract:
     if not isinstance(document.get("elements"), list):
         raise InputError("this is not Overpass JSON: it has no list of elements")
     check_remark(str(document.get("remark", "")))

@@ -11,11 +11,12 @@ import osmium
 from osmium.filter import IdFilter, KeyFilter
 
 from railcap_gui.errors import InputError
-from railcap_gui.files.osm.extract import Extract, Way
+from railcap_gui.files.osm.extract import LIFECYCLE_KEYS, Extract, Way
 
 _KEYS = (
     *("railway", "train", "public_transport", "railway:switch", "railway:signal:direction"),
     *("railway:signal:main", "railway:signal:combined", "railway:signal:train_protection"),
+    *LIFECYCLE_KEYS,
 )
 # The memory of an id filter grows with the largest id.
 _LARGEST_WAY_ID = 2**33

@@ -1,170 +1,348 @@
-"""One stop for each station track, from stop positions and track numbers."""
+"""One station track for each platform edge, stop position and numbered track."""
 
 import math
+from bisect import bisect_left
 from collections import Counter
-from dataclasses import dataclass
-from itertools import groupby, pairwise
+from dataclasses import dataclass, field
+from functools import cached_property
+from itertools import groupby, islice
 
 import shapely
 
-from railcap_gui.files.osm.draft import Draft, Names, label
-from railcap_gui.files.osm.extract import Tags
-from railcap_gui.files.osm.lineside import is_main_signal
-from railcap_gui.files.osm.network import Network
-from railcap_gui.files.osm.platforms import Platforms, Span
-from railcap_gui.layout.geometry import Polyline
+from railcap_gui.files.map_tags import label
+from railcap_gui.files.osm.draft import Draft, Names
+from railcap_gui.files.osm.extract import is_station, is_stop_position
+from railcap_gui.files.osm.lines import Drawn
+from railcap_gui.files.osm.neighbours import Located, stations_of
+from railcap_gui.files.osm.network import Network, Stretch
+from railcap_gui.files.osm.numbers import platform_numbers, station_name
+from railcap_gui.files.osm.platforms import Face, Platform
+from railcap_gui.files.osm.signals import Mapped
+from railcap_gui.layout.geometry import ON_TRACK_M, ahead
 from railcap_gui.layout.model import Point, Stop
+from railcap_gui.tracknet.contacts import PolylineIndex
+from railcap_gui.tracknet.names import natural_key
+from railcap_gui.tracknet.pieces import cut_into_pieces
+from railcap_gui.wording import listed
 
-_TRACK_REF = "railway:track_ref"
 # Parts with one number this near each other are one track, with a switch or a gap between.
 _SAME_TRACK_M = 150.0
-_PLATFORM_NEAR_STOP_M = 30.0
-_AROUND_M = 1000.0
+_SAME_STATION_M = 400.0
 _CLEAR_M = 2.0
 
 
-@dataclass
+@dataclass(eq=False)
 class _Track:
-    number: str
-    station: str
-    at: Point
+    along: list[Stretch]
     platform_m: float | None
-    stretch: tuple[int, int]
-    extent: shapely.Point | shapely.LineString
-    rank: tuple[bool, bool, float]
-    """Of several candidates for one track, the highest gets the stop."""
+    station: str = ""
+    numbers: list[str] = field(default_factory=list)
+    """Those that passengers see."""
+    others: list[str] = field(default_factory=list)
+    """Those of the operator, and of a platform that it shares."""
+    face: Face | None = None
+    stops: list[int] = field(default_factory=list)
+    at: Point = (0.0, 0.0)
+    spare_m: float = 0.0
+    """How far its stop could move either way."""
+    block: tuple[int, int] = (0, 0)
+    """The part of a strand between two signals or switches, in which it has its stop."""
+
+    @property
+    def names(self) -> list[str]:
+        return list(dict.fromkeys(self.numbers + self.others))
+
+    @cached_property
+    def extent(self) -> shapely.MultiLineString:
+        return shapely.MultiLineString([part.points for part in self.along])
 
 
 def make_stops(
-    net: Network, strands: list[list[int]], platforms: Platforms, draft: Draft
+    net: Network, faces: list[Face], drawn: list[Drawn], signals: list[Mapped], draft: Draft
 ) -> list[Stop]:
-    signals = {node for node, tags in net.tagged if is_main_signal(tags)}
-    halts = {node for node, tags in net.tagged if _is_stop_position(tags)}
-    found: list[_Track] = []
-    for number, path in enumerate(strands):
-        found += _Strand(net, number, path, signals, platforms).tracks(halts)
-    tracks = _one_each(found)
+    maker = _Maker(net, signals, draft)
+    calling = maker.at_platforms(faces)
+    tracks = maker.with_numbered(maker.one_each(calling), unknown=not calling)
+    _clear_of_bridges(net, tracks, cut_into_pieces(tuple(one.line for one in drawn)).shapes)
 
     # Traffic names tracks by bare numbers, and those can belong to one station only.
-    sizes = Counter(track.station for track in tracks if track.station and track.number)
+    sizes = Counter(track.station for track in tracks if track.station and track.names)
     main = max(sorted(sizes), key=lambda name: (_is_central(name), sizes[name]), default="")
+
+    def full(track: _Track, number: str) -> str:
+        return number if number and track.station == main else f"{track.station} {number}".strip()
+
     names = Names()
+    tracks.sort(key=lambda track: (not track.station, not track.numbers, track.platform_m == 0))
+    wanted = [full(track, next(iter(track.names), "")) or "Stop" for track in tracks]
+    given = [names.unique(name) for name in wanted]
+    bare = [track for track in tracks if track.platform_m == 0]
+    platforms = [Located(t.along, t.at, t.station) for t in tracks if t.platform_m != 0]
+    found = stations_of(net, [Located(track.along, track.at) for track in bare], platforms)
+    beside = dict(zip(bare, found, strict=True))
     stops = []
-    for track in sorted(tracks, key=lambda track: not track.station):
-        bare = track.number if track.station == main else ""
-        name = bare or f"{track.station} {track.number}".strip() or "Stop"
-        stops.append(Stop(draft.new_id(), names.unique(name), track.at, track.platform_m))
+    for track, wish, name in zip(tracks, wanted, given, strict=True):
+        if name != wish and track.numbers and track.station:
+            cause = f"Two platform tracks of {track.station} have the number {track.numbers[0]}"
+            draft.note(track.at, f'{cause}. This one is called "{name}"')
+        aliases = (full(track, number) for number in track.names[1:])
+        free = tuple(alias for alias in aliases if alias not in names.taken)
+        station = beside.get(track, track.station)
+        stops.append(Stop(draft.new_id(), name, track.at, track.platform_m, station, free))
     return stops
 
 
+def _clear_of_bridges(net: Network, tracks: list[_Track], lines: PolylineIndex) -> None:
+    """A stop right under other track could be taken to stand on that."""
+    for track, hits in zip(tracks, lines.near([t.at for t in tracks], ON_TRACK_M), strict=True):
+        if len({hit.polyline for hit in hits}) > 1:
+            shape = net.strands[track.block[0]].shape
+            offset_m = shape.nearest(track.at)[1]
+            shifts = (sign * m for m in range(2, int(track.spare_m), 2) for sign in (1, -1))
+            places = [shape.point_at(offset_m + shift_m) for shift_m in islice(shifts, 60)]
+            found = zip(places, lines.near(places, ON_TRACK_M), strict=True)
+            clear = (at for at, near in found if len({hit.polyline for hit in near}) == 1)
+            track.at = next(clear, track.at)
+
+
 def _is_central(station: str) -> bool:
-    words = ("Hauptbahnhof", "Hbf", "HB", "hl.n.", "nádraží", "Central", "Centraal", "Główny")
-    return station.endswith(words)
+    words = ("Hauptbahnhof", "Hbf", "HB", "hl.n.", "nádraží", "Główny")
+    return station.endswith((*words, "Central", "Centraal", "Centrale"))
 
 
-def _is_stop_position(tags: Tags) -> bool:
-    is_halt = tags.get("railway") in ("stop", "halt", "tram_stop")
-    return is_halt or tags.get("public_transport") == "stop_position"
-
-
-def _one_each(found: list[_Track]) -> list[_Track]:
-    kept: list[_Track] = []
-    by_number: dict[str, list[_Track]] = {}
-    by_stretch: dict[tuple[int, int], list[_Track]] = {}
-    for track in sorted(found, key=lambda track: track.rank, reverse=True):
-        namesakes = by_number.setdefault(track.number, []) if track.number else []
-        same = any(
-            other.station == track.station and math.dist(other.at, track.at) < _AROUND_M
-            if track.station
-            else other.extent.distance(track.extent) < _SAME_TRACK_M
-            for other in namesakes
-        )
-        namesakes.append(track)  # Even if it goes: the next part may be near this one only.
-        neighbours = by_stretch.setdefault(track.stretch, [])
-        if not same and not any(track.station in ("", other.station) for other in neighbours):
-            neighbours.append(track)
-            kept.append(track)
-    return kept
-
-
-class _Strand:
-    def __init__(
-        self, net: Network, number: int, path: list[int], signals: set[int], platforms: Platforms
-    ) -> None:
+class _Maker:
+    def __init__(self, net: Network, signals: list[Mapped], draft: Draft) -> None:
         self._net = net
-        self._number = number
-        self._path = path
-        self._signals = signals
-        self._platforms = platforms
-        self._ways = [net.legs[a][b].way.tags for a, b in pairwise(path)]
+        self._draft = draft
+        self._bounds = {net.on_track(one.node) for one in signals if one.heading_deg is not None}
+        self._bounds.update(net.through)
+        self._cuts_m: dict[int, list[float]] = {}
 
-    def tracks(self, halts: set[int]) -> list[_Track]:
-        path = self._path
-        if halts.isdisjoint(path) and not any(_TRACK_REF in way for way in self._ways):
-            return []
-        self._shape = Polyline([self._net.at[node] for node in path])
-        offsets = self._shape.offsets_m
-        inner = (i for i, n in enumerate(path) if n in self._signals or n in self._net.through)
-        cuts = sorted({0, *inner, len(path) - 1})
-        self._stretches = [(offsets[a], offsets[b]) for a, b in pairwise(cuts)]
-        tracks = [self._at_halt(i) for i, node in enumerate(path) if node in halts]
-        start = 0
-        for _, group in groupby(way.get(_TRACK_REF) for way in self._ways):
-            end = start + len(list(group))
-            if label(self._ways[start], _TRACK_REF):
-                may_have_platform = not halts and not self._platforms
-                tracks.append(self._numbered(start, end, may_have_platform))
-            start = end
+    def at_platforms(self, faces: list[Face]) -> list[_Track]:
+        """Where trains call: beside each platform edge, and at stop positions that have none."""
+        net, draft = self._net, self._draft
+        tracks = [
+            _Track(f.track, float(round(f.length_m)) if f.whole else None, face=f, stops=f.stops)
+            for f in faces
+        ]
+        for track in tracks:
+            self._place(track)
+        at_faces = {node for face in faces for node in face.stops}
+        stations = []
+        for node, tags in net.tagged:
+            on_track = net.on_track(node) is not None
+            if is_station(tags) and not (on_track and is_stop_position(tags)):
+                stations.append(node)
+            elif not is_stop_position(tags):
+                continue
+            elif not on_track:
+                net.leave_off_track("stop", node, draft)
+            elif node not in at_faces:
+                tracks.append(self._at_node(node))
+            draft.count("stop")
+        for node in stations:
+            near = (math.dist(net.at[node], track.at) < _SAME_STATION_M for track in tracks)
+            if net.on_track(node) is not None and not any(near):
+                tracks.append(self._at_node(node))
+        for track in tracks:
+            stops = [net.own_tags(node) for node in track.stops]
+            edges = [p for p in track.face.platforms if p.shape == "edge"] if track.face else []
+            stated = [*map(platform_numbers, stops), *(edge.numbers for edge in edges)]
+            track.numbers = list(dict.fromkeys(number for found in stated for number in found))
+            track.station = next(filter(None, map(station_name, stops)), "")
+            track.others = self._operating_numbers(track)
+        self._name_stations(tracks, stations)
+        self._number_from_platforms(tracks)
+        for node in stations:
+            name, at = station_name(net.own_tags(node)), net.at[node]
+            if not any(t.station == name or math.dist(at, t.at) < _SAME_TRACK_M for t in tracks):
+                reason = (
+                    "they are stations with no platform or stop position on track that is taken"
+                )
+                draft.leave_out("stop", reason, name or f"node {node}", at)
         return tracks
 
-    def _at_halt(self, i: int) -> _Track:
-        tags, offset_m = self._net.tags(self._path[i]), self._shape.offsets_m[i]
-        ways = self._ways[max(i - 1, 0) : i + 1]
-        way = max(ways, key=lambda way: _TRACK_REF in way)
-        number = label(way, _TRACK_REF) or label(tags, "local_ref", "ref")
-        spans = self._spans(offset_m, offset_m, way, number, _PLATFORM_NEAR_STOP_M)
-        span = max(spans, key=lambda span: span.end_m - span.start_m, default=None)
+    def _at_node(self, node: int) -> _Track:
+        strand, index = self._net.place_of(node)
+        offset_m = strand.shape.offsets_m[index]
         # A stop position is where the front of a train halts, often right at a signal.
-        low_m, high_m = span[:2] if span else (offset_m - _CLEAR_M, offset_m + _CLEAR_M)
-        at, stretch = self._place(low_m, high_m)
-        station = label(tags, "name")
-        rank = (True, bool(number), high_m - low_m)
-        return _Track(number, station, at, _length_m(span), stretch, shapely.Point(at), rank)
+        ends = max(offset_m - _CLEAR_M, 0.0), min(offset_m + _CLEAR_M, strand.shape.length_m)
+        return self._place(_Track([Stretch(strand, *ends)], None, stops=[node]))
 
-    def _numbered(self, start: int, end: int, may_have_platform: bool) -> _Track:
-        way = self._ways[(start + end) // 2]
-        number = label(way, _TRACK_REF)
-        low_m, high_m = self._shape.offsets_m[start], self._shape.offsets_m[end]
-        extent = shapely.LineString(self._shape.points[start : end + 1])
-        spans = self._spans(low_m, high_m, way, number, -_PLATFORM_NEAR_STOP_M)
-        span = max(spans, key=lambda span: span.end_m - span.start_m, default=None)
-        platform_m = _length_m(span)
-        if span:
-            low_m, high_m = max(low_m, span.start_m), min(high_m, span.end_m)
-        elif not may_have_platform or way.get("service") in ("yard", "spur"):
-            platform_m = 0.0
-        at, stretch = self._place(low_m, high_m)
-        rank = (False, bool(span), high_m - low_m)
-        return _Track(number, "", at, platform_m, stretch, extent, rank)
+    def _place(self, track: _Track) -> _Track:
+        """Its stop goes in the middle of its longest part that no signal or switch divides."""
+        best = -1.0
+        for strand, low_m, high_m in track.along:
+            if strand.number not in self._cuts_m:
+                offsets = strand.shape.offsets_m
+                inner = [m for m, n in zip(offsets, strand.nodes, strict=True) if n in self._bounds]
+                self._cuts_m[strand.number] = sorted({0.0, *inner, offsets[-1]})
+            cuts = self._cuts_m[strand.number]
+            for i in range(max(bisect_left(cuts, low_m), 1), len(cuts)):
+                start_m, end_m = max(low_m, cuts[i - 1]), min(high_m, cuts[i])
+                if start_m > high_m:
+                    break
+                if end_m - start_m > best:
+                    best = end_m - start_m
+                    track.at = strand.shape.point_at((start_m + end_m) / 2)
+                    track.block, track.spare_m = (strand.number, i), best / 2
+        return track
 
-    def _spans(
-        self, low_m: float, high_m: float, way: Tags, number: str, slack_m: float
-    ) -> list[Span]:
-        start_m = max(low_m - _AROUND_M, 0.0)
-        end_m = min(high_m + _AROUND_M, self._shape.length_m)
-        track = shapely.LineString(self._shape.part(start_m, end_m))
-        return [
-            Span(span.start_m + start_m, span.end_m + start_m, span.whole)
-            for span in self._platforms.beside(track, way, number)
-            if min(span.end_m + start_m, high_m) - max(span.start_m + start_m, low_m) > -slack_m
-        ]
+    def _operating_numbers(self, track: _Track) -> list[str]:
+        """The longest first. One that merely reaches the end of a platform is not its track's."""
+        lengths = self._net.track_numbers(track.along)
+        least_m = min(25.0, sum(part.length_m for part in track.along) / 4)
+        return [n for n in sorted(lengths, key=lambda n: -lengths[n]) if lengths[n] >= least_m]
 
-    def _place(self, low_m: float, high_m: float) -> tuple[Point, tuple[int, int]]:
-        """The middle of the longest part of this range that no signal or switch divides."""
-        parts = [(max(low_m, start_m), min(high_m, end_m)) for start_m, end_m in self._stretches]
-        best = max(range(len(parts)), key=lambda i: parts[i][1] - parts[i][0])
-        return self._shape.point_at(sum(parts[best]) / 2), (self._number, best)
+    def _name_stations(self, tracks: list[_Track], stations: list[int]) -> None:
+        """A track without a named stop position goes with the nearest name."""
+        net = self._net
+        places = [(track.at, track.station) for track in tracks if track.station]
+        places += [(net.at[node], station_name(net.own_tags(node))) for node in stations]
+        of_platform = {
+            platform: track.station
+            for track in tracks
+            if track.face and track.station
+            for platform in track.face.platforms
+        }
+        for track in tracks:
+            if track.station:
+                continue
+            platforms = track.face.platforms if track.face else []
+            stated = [name for p in platforms if (name := station_name(p.tags))]
+            near = sorted((math.dist(at, track.at), name) for at, name in places if name)
+            names = [name for apart_m, name in near if apart_m < _SAME_STATION_M]
+            shared = [of_platform[p] for p in platforms if p in of_platform]
+            track.station = next(
+                iter(shared + [n for n in stated if n in names] + names + stated), ""
+            )
+
+    def _number_from_platforms(self, tracks: list[_Track]) -> None:
+        beside: dict[Platform, list[_Track]] = {}
+        for track in tracks:
+            for platform in track.face.platforms if track.face else ():
+                if platform.numbers and platform.shape != "edge":
+                    beside.setdefault(platform, []).append(track)
+        for platform, own in beside.items():
+            for track in own:
+                track.numbers = (
+                    track.numbers or [n for n in track.others if n in platform.numbers][:1]
+                )
+        # Those that leave no choice go first, since they show which way the numbers run.
+        for platform, own in sorted(beside.items(), key=lambda item: len(item[1])):
+            blank = [track for track in own if not track.numbers]
+            spare = [n for n in platform.numbers if all(n not in t.numbers for t in own)]
+            if len(blank) == 1 and spare and not (len(spare) > 1 and blank[0].others):
+                blank[0].numbers = spare
+            elif len(spare) == len(blank) > 1:
+                self._guess_sides(blank, sorted(spare, key=natural_key), tracks, beside)
+            else:  # As in Poland, where a platform has a number and so has each of its tracks.
+                for track in blank:
+                    track.others += spare
+
+    def _guess_sides(
+        self,
+        blank: list[_Track],
+        numbers: list[str],
+        tracks: list[_Track],
+        beside: dict[Platform, list[_Track]],
+    ) -> None:
+        strand, start_m, end_m = blank[0].along[0]
+        across = ahead((0.0, 0.0), strand.shape.heading_at((start_m + end_m) / 2) % 180 + 90, 1)
+
+        def side_m(track: _Track) -> float:
+            return track.at[0] * across[0] + track.at[1] * across[1]
+
+        if all(track.others for track in blank):
+            blank.sort(key=lambda track: natural_key(track.others[0]))
+        else:
+            known = [(t, t.numbers[0]) for t in tracks if t.numbers]
+            known += [(t, p.numbers[0]) for p, own in beside.items() for t in own if t not in blank]
+            rising = sum(
+                1
+                if (side_m(t) > side_m(blank[0])) == (natural_key(n) > natural_key(numbers[0]))
+                else -1
+                for t, n in known
+                if math.dist(t.at, blank[0].at) < _SAME_STATION_M
+            )
+            blank.sort(key=side_m, reverse=rising < 0)
+        for track, number in zip(blank, numbers, strict=True):
+            track.numbers = [number]
+        cause = f"The map does not say which side of this platform is which of {listed(numbers)}"
+        self._draft.note(blank[0].at, f"{cause}. This one is taken as {numbers[0]}")
+
+    def one_each(self, found: list[_Track]) -> list[_Track]:
+        """Two are one if they share a block, or a number and a train can run through both."""
+        kept: list[_Track] = []
+        of_station: dict[str, list[_Track]] = {}
+        found = sorted(found, key=lambda t: (not t.face, not t.numbers, -(t.platform_m or 0)))
+        for track in found:
+            others = of_station.setdefault(track.station, [])
+            same = next((other for other in others if self._is_same(other, track)), None)
+            if same is None:
+                others.append(track)
+                kept.append(track)
+                continue
+            if track.face and same.face:
+                cause = (
+                    f"A further platform of {track.face.length_m:.0f} m lies along the same track "
+                    f"as one of {same.face.length_m:.0f} m. They make one station track, with the "
+                    "longer platform"
+                )
+                self._draft.note(track.at, cause)
+            same.numbers += track.numbers
+            same.others += track.others
+            same.along = same.along + track.along
+        return kept
+
+    def _is_same(self, kept: _Track, track: _Track) -> bool:
+        apart_m = math.dist(kept.at, track.at)
+        if kept.block == track.block:
+            return bool(track.station) or apart_m < _SAME_STATION_M
+        alike = not set(kept.names).isdisjoint(track.numbers or track.others)
+        if not alike and (track.face or track.names):
+            return False
+        reach_m = _SAME_TRACK_M if track.face else _SAME_STATION_M
+        return apart_m < 3 * _SAME_STATION_M and self._net.in_line(track.along, kept.along, reach_m)
+
+    def with_numbered(self, calling: list[_Track], unknown: bool) -> list[_Track]:
+        """Adds the tracks that have only a number. `unknown`: the map shows no platforms at all."""
+        net, found = self._net, []
+        for strand in net.strands:
+            start, offsets = 0, None
+            for number, group in groupby(way.tags.get("railway:track_ref") for way in strand.ways):
+                end = start + len(list(group))
+                tags = strand.ways[(start + end) // 2].tags
+                if number and (name := label(tags, "railway:track_ref")):
+                    offsets = offsets or strand.shape.offsets_m
+                    may_call = unknown and tags.get("service") not in ("yard", "spur")
+                    part = Stretch(strand, offsets[start], offsets[end])
+                    found.append(
+                        self._place(_Track([part], None if may_call else 0.0, others=[name]))
+                    )
+                start = end
+        kept = list(calling)
+        in_block = {track.block: track for track in calling}
+        by_number: dict[str, list[_Track]] = {}
+        for track in calling:
+            for name in track.names:
+                by_number.setdefault(name, []).append(track)
+        for track in sorted(found, key=lambda track: -track.along[0].length_m):
+            namesakes = by_number.setdefault(track.others[0], [])
+            same = any(_are_near(track, other) for other in namesakes)
+            namesakes.append(track)  # Even if it goes: the next part may be near this one only.
+            if not same:
+                first = in_block.setdefault(track.block, track)
+                if first is track:
+                    kept.append(track)
+                else:
+                    first.others += track.others
+        return kept
 
 
-def _length_m(span: Span | None) -> float | None:
-    return float(round(span.end_m - span.start_m)) if span and span.whole else None
+def _are_near(first: _Track, second: _Track) -> bool:
+    reach_m = sum(part.length_m for part in first.along + second.along) + _SAME_TRACK_M
+    return (
+        math.dist(first.at, second.at) < reach_m + _SAME_STATION_M
+        and first.extent.distance(second.extent) < _SAME_TRACK_M
+    )

@@ -3,6 +3,8 @@
 from pathlib import Path
 
 from railcap_gui.errors import InputError
+from railcap_gui.files import limits
+from railcap_gui.files.osm.exported import from_geojson
 from railcap_gui.files.osm.extract import Extract
 from railcap_gui.files.osm.overpass import from_overpass
 from railcap_gui.files.osm.xml_file import from_xml
@@ -20,11 +22,17 @@ def read_extract(path: Path | str) -> Extract:
     text = text.lstrip()
     if not text.startswith(("<", "{")):
         raise InputError("this is not OpenStreetMap XML, PBF or Overpass JSON")
-    extract = from_xml(text) if text[0] == "<" else from_overpass(text)
+    extract = from_xml(text) if text[0] == "<" else _from_json(text)
     extract.guess = guess
     extract.check_size()
     extract.tag_unnumbered()
     return extract
+
+
+def _from_json(text: str) -> Extract:
+    document = limits.parse_json(text)
+    is_geojson = "elements" not in document and isinstance(document.get("features"), list)
+    return from_geojson(document) if is_geojson else from_overpass(document)
 
 
 def _unpacked(data: bytes) -> bytes:

@@ -4,7 +4,8 @@ from xml.parsers import expat
 
 from railcap_gui.errors import InputError
 from railcap_gui.files import limits
-from railcap_gui.files.osm.extract import Extract, Tags, Way, check_remark
+from railcap_gui.files.map_tags import Tags
+from railcap_gui.files.osm.extract import Extract, Way, check_remark
 
 
 def from_xml(text: str) -> Extract:

@@ -10,8 +10,9 @@ from railcap_gui.files.study_checks import MAX_ALTERNATIVES
 from railcap_gui.layout.model import Layout
 from railcap_gui.settings import DrawingSettings
 from railcap_gui.study import alternatives
+from railcap_gui.tracknet.remedies import signals_placed
 from railcap_gui.tracknet.schematic import check_size, left_out, redrawn
-from railcap_gui.tracknet.signalling import junctions_at, with_signals
+from railcap_gui.tracknet.signalling import junctions_at
 from railcap_gui.ui.actions import Action
 from railcap_gui.ui.tools.base import Tool
 from railcap_gui.ui.tools.beside import LoopTool, ParallelTool, SidingTool, StationTool
@@ -99,7 +100,7 @@ class Drawing:
             new = {item.id for item in before.objects() if (item.id, item.name) not in old}
             junctions = junctions_at(net, new)
             nothing = "Nothing new needs a signal. To signal other track, select it first."
-        layout = with_signals(session.derived, junctions)
+        layout = signals_placed(session.derived, junctions)
         placed = [signal.id for signal in layout.signals[len(before.signals) :]]
         session.edit_layout("Place signals", layout)
         session.select_ids(placed)

@@ -27,7 +27,12 @@ class Inspecting:
         window.statusBar().addPermanentWidget(self.badge)
         self.session.changed.connect(self._count)
         self.session.selected.connect(self._show_properties)
+        self._just_opened = True
+        self.session.opened.connect(self._note_opening)
         self._count()
+
+    def _note_opening(self) -> None:
+        self._just_opened = True
 
     def _show_properties(self) -> None:
         if self.session.selection and self._canvas.hasFocus():
@@ -42,6 +47,9 @@ class Inspecting:
         self.tabs.setTabText(1, f"Problems ({count:,})" if count else "Problems")
         self.badge.setText(f"⚠ {counted(count, 'problem')}")
         self.badge.setVisible(bool(count))
+        if self._just_opened and self.problems.lacks_signals:
+            self.show_problems()
+        self._just_opened = False
 
 
 FEATURE = Feature(40, Inspecting)

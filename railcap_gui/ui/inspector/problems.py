@@ -13,6 +13,7 @@ from railcap_gui.ui.tools.targets import node_at
 from railcap_gui.ui.widgets.plain import button, label, menu_text
 
 _BUTTONS = 3
+_CONFIRM_ALL = "Confirm guesses and omissions"
 
 
 class ProblemsList(QWidget):
@@ -37,7 +38,7 @@ class ProblemsList(QWidget):
         self.buttons: list[QPushButton] = [
             button("", partial(self._mend, i)) for i in range(_BUTTONS)
         ]
-        self.confirm_all = button("Confirm all guesses", self._confirm_all)
+        self.confirm_all = button(_CONFIRM_ALL, self._confirm_all)
         column = QVBoxLayout(self)
         column.setContentsMargins(4, 4, 4, 4)
         column.setSpacing(3)
@@ -50,14 +51,21 @@ class ProblemsList(QWidget):
 
     def _refresh(self) -> None:
         self.setEnabled(True)
-        self.problems = sorted(self.session.derived.problems, key=lambda p: p.kind == "guess")
+        self.problems = sorted(self.session.derived.problems, key=lambda p: not p.is_fault)
         self._model.setStringList(
             [f"{'Guess: ' * (p.kind == 'guess')}{p.cause.rstrip('.')}." for p in self.problems]
         )
         none = "No problems. Gaps and anything else that is unclear are listed here as you draw."
         self.advice.setText("Click one to go there." if self.problems else none)
-        self.confirm_all.setVisible(sum(p.kind == "guess" for p in self.problems) > 1)
+        self.confirm_all.setVisible(sum(not p.is_fault for p in self.problems) > 1)
         self._offer([])
+        if self.lacks_signals:  # The offer stands without a click: every figure depends on it.
+            self.advice.setText("The map has few signals. Railcap can place some to start from.")
+            self._offer(remedies(self.session.derived, self.problems[0])[:1])
+
+    @property
+    def lacks_signals(self) -> bool:
+        return bool(self.problems) and self.problems[0].kind == "few_signals"
 
     def _offer(self, found: list[Remedy]) -> None:
         self._remedies = found
@@ -82,7 +90,5 @@ class ProblemsList(QWidget):
         self.session.edit_layout(remedy.name, remedy.apply())
 
     def _confirm_all(self) -> None:
-        layout = self.session.layout
-        self.session.edit_layout(
-            "Confirm all guesses", without(layout, {n.id for n in layout.notes})
-        )
+        ids = {problem.objects[0] for problem in self.problems if not problem.is_fault}
+        self.session.edit_layout(_CONFIRM_ALL, without(self.session.layout, ids))

@@ -58,9 +58,11 @@ def import_file(parent: QWidget, session: Session) -> None:
 
 
 def export_file(parent: QWidget, session: Session) -> None:
-    name, _ = QFileDialog.getSaveFileName(parent, "Export traffic", "traffic.csv", "CSV (*.csv)")
+    kinds = "CSV (*.csv);;Excel workbook (*.xlsx)"
+    name, kind = QFileDialog.getSaveFileName(parent, "Export traffic", "traffic", kinds)
     if name:
-        path = Path(name if name.lower().endswith((".csv", ".tsv", ".txt")) else f"{name}.csv")
+        known = name.lower().endswith((".xlsx", ".csv", ".tsv", ".txt"))
+        path = Path(name if known else name + (".xlsx" if "xlsx" in kind else ".csv"))
         write_traffic(path, session.study.traffic)
         session.say(f"The traffic was saved as {path.name}.")
 
