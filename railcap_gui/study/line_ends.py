@@ -1,4 +1,4 @@
-"""Names the two ends of a double line in one step: "West in" and "West out", together "West"."""
+"""The two ends of a double line: "West in" and "West out", together "West"."""
 
 import math
 from typing import Literal
@@ -11,6 +11,7 @@ from railcap_gui.layout.geometry import angle_deg, heading_deg
 from railcap_gui.layout.model import End, Layout
 from railcap_gui.study import renaming
 from railcap_gui.study.model import Study
+from railcap_gui.tracknet.derived import Derived
 from railcap_gui.tracknet.topology import Node, Topology
 
 _BESIDE_M = 15.0
@@ -48,6 +49,42 @@ def double_line_at(net: Topology, node: Node) -> tuple[Node, Node] | None:
     if apart_m[0] > apart_m[1] + 0.5:
         return None
     return (node, twin) if _left_m(net, node, twin) > 0 else (twin, node)
+
+
+def line_name(net: Topology, boundary: str) -> str:
+    """The group of a boundary that is for one direction, if it has one; else its own name."""
+    end = next((n.end for n in net.nodes if n.is_free_end and n.name == boundary), None)
+    one_way = end and (end.direction != "both" or end.regular)
+    return end.group if end and one_way and end.group else boundary
+
+
+def _one_line(*ends: Node) -> bool:
+    """Two-way tracks side by side are two single lines if they are named after different places."""
+    two_way = [n.end for n in ends if n.end and n.end.direction == "both" and not n.end.regular]
+    places = {end.group or end.name.strip("0123456789 ") for end in two_way if end.name}
+    return len(places) < 2
+
+
+def way_back(derived: Derived, origin: str, destination: str) -> tuple[str, str]:
+    """From and to of the return service, which on a double line takes the other track."""
+
+    def opposite(name: str, starts: bool) -> str:
+        places = derived.places.find(name)
+        if any(place.kind == "signal" for place in places):
+            raise InputError(f"signal {name} is for one direction only")
+        if len(places) == 1 and (pair := double_line_at(net, net.nodes[places[0].node])):
+            twin = next(node for node in pair if node.index != places[0].node)
+            if _one_line(*pair) and (twin.inbound if starts else twin.outbound):
+                return twin.name
+        if not any(place.starts if starts else place.ends for place in places):
+            raise InputError(f"no train can {'enter' if starts else 'leave'} at {name}")
+        return name
+
+    net = derived.net
+    back = opposite(destination, True), opposite(origin, False)
+    if origin == destination or back == (origin, destination):
+        raise InputError("it turns back by itself")
+    return back
 
 
 def with_double_line_named(

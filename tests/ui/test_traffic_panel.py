@@ -38,7 +38,10 @@ def test_a_flow_is_added_by_two_clicks_and_lit(window, hand, panel):
     hand.push(panel.buttons["Click a flow"])
     hand.click(ends["A1"])
     hand.click(ends["B1"])
-    assert traffic(panel)[2] == TrafficRow("A1 – B1", "A1", "B1")
+    hand.push(panel.flow.add)
+    assert traffic(panel)[2].name == "Express Anastazewo – Borek"
+    with hand.qtbot.waitActive(window):
+        window.activateWindow()
     lit = window.session.display.shown.strokes[0].points
     assert (lit[0], lit[-1]) == (pytest.approx(ends["A1"]), pytest.approx(ends["B1"]))
     hand.keys("Ctrl+Z")

@@ -15,11 +15,11 @@ from railcap_gui.files.traffic_table import traffic_cells, traffic_text
 from railcap_gui.tracknet.names import natural_key, unique
 from railcap_gui.traffic.blocking import TimingSettings
 from railcap_gui.traffic.model import TrafficRow
-from railcap_gui.ui.display import Pick
 from railcap_gui.ui.panel import Panel, scrolling
 from railcap_gui.ui.panels.traffic import exchange
 from railcap_gui.ui.panels.traffic.classes import ClassesPage
 from railcap_gui.ui.panels.traffic.edits import KEYS, with_cells, with_traffic
+from railcap_gui.ui.panels.traffic.flows import FlowDialog
 from railcap_gui.ui.session import Session
 from railcap_gui.ui.widgets.plain import attempt, button, label, sentence
 from railcap_gui.ui.widgets.result import ResultView
@@ -54,8 +54,10 @@ class TrafficPanel(Panel):
         self.sheet.selectionModel().currentRowChanged.connect(self._choose)
         self.sheet.clicked.connect(self._choose)
         self.summary, self.run_summary = label(wrap=True), label(wrap=True)
+        self.flow = FlowDialog(self, session)
+        self.flow.added.connect(self.sheet.start_row)
         actions: list[tuple[str, Callable[[], object], str]] = [
-            ("Click a flow", self._pick, "Click where trains start on the drawing, then their end"),
+            ("Click a flow", self.flow.pick, "Click where trains start, then where they end"),
             ("Add row", lambda: self._add("New flow"), "An empty row, to type into"),
             ("Remove", self._remove, "The selected rows"),
             (
@@ -176,22 +178,12 @@ class TrafficPanel(Panel):
         except InputError as error:
             self.session.say(f"The traffic was not changed. {sentence(str(error))}")
 
-    def _add(self, name: str, origin: str = "", destination: str = "", via: str = "") -> None:
+    def _add(self, name: str) -> None:
         study = self.session.study
         name = unique(name, {row.name for row in study.traffic})
-        row = TrafficRow(name, origin, destination, via)
+        row = TrafficRow(name)
         self.session.edit("Add flow", with_traffic(study, [*study.traffic, row]))
         self.sheet.start_row(len(study.traffic))
-
-    def _pick(self) -> None:
-        def started(start: Pick) -> None:
-            def ended(end: Pick) -> None:
-                places = start.place, end.place
-                attempt(self, lambda: self._add(" – ".join(places), *places))
-
-            self.session.display.pick_place(f"From {start.place}: click where it ends", ended)
-
-        self.session.display.pick_place("Click where the flow starts", started)
 
     def _remove(self) -> None:
         study, chosen = self.session.study, set(self.sheet.selected_rows())
