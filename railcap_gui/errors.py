@@ -19,6 +19,12 @@ class InputError(Exception):
         return " ".join(text.splitlines())
 
 
+class Failure(str):
+    """The message of a job that broke down, and was not refused: it may work another time."""
+
+    __slots__ = ()
+
+
 @contextmanager
 def naming(source: Path) -> Iterator[None]:
     """Adds the file's name to errors that arise where it is not known."""

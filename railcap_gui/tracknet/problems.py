@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Literal
 
-from railcap_gui.layout.model import Note, NoteKind, Point
+from railcap_gui.layout.model import Note, NoteKind, Point, RouteRule
 from railcap_gui.wording import counted
 
 ProblemKind = Literal[
@@ -46,6 +46,8 @@ class Problem:
     """Ids of the objects concerned, the one at fault first."""
     target: Point | None = None
     """Where the thing at fault probably belongs."""
+    rule: RouteRule | None = None
+    """The one that has no effect."""
 
     @property
     def message(self) -> str:

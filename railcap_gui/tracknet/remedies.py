@@ -42,12 +42,9 @@ class Remedy(NamedTuple):
 
 def remedies(derived: Derived, problem: Problem) -> list[Remedy]:
     layout, kind, target = derived.layout, problem.kind, problem.target
-    if kind == "lost_rule":
-        lost = (r for r in layout.route_rules if problem.cause.startswith(f"{r.start}-{r.end} "))
-        return [
-            Remedy("Remove the rule", partial(with_rule, layout, RouteRule(rule.start, rule.end)))
-            for rule in lost
-        ]
+    if rule := problem.rule:
+        cleared = RouteRule(rule.start, rule.end)
+        return [Remedy("Remove the rule", partial(with_rule, layout, cleared))]
     item = layout.by_id().get(problem.objects[0]) if problem.objects else None
     if item is None:
         return []

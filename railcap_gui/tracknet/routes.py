@@ -134,4 +134,4 @@ class RouteSet:
         ]
         at = net.start_node(steps[0]).at if steps else (0.0, 0.0)
         cause = f"{rule.start}-{rule.end} {fault}, so its rule has no effect"
-        self.problems.append(Problem("lost_rule", cause, "Remove the rule", at))
+        self.problems.append(Problem("lost_rule", cause, "Remove the rule", at, rule=rule))

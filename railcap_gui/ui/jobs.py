@@ -11,6 +11,7 @@ from typing import Any
 
 from PySide6.QtCore import QObject, Qt, QTimer, Signal
 
+from railcap_gui.errors import Failure
 from railcap_gui.ui import worker
 
 _WORKERS = 2
@@ -30,7 +31,7 @@ class Job:
     arguments: tuple[Any, ...]
     done: Callable[[Any], None]
     refused: Callable[[str], None] = _ignore
-    """Gets the message for the user: bad input, or that the job has failed."""
+    """Gets the message for the user: bad input, or a `Failure`."""
     progress: Callable[[float, str, Any], None] = _ignore
     wanted: bool = field(default=True, init=False)
 
@@ -164,5 +165,5 @@ class Jobs(QObject):
             job.refused(content)
         else:
             logging.getLogger("railcap").error("%s: %s", job.function.__qualname__, content)
-            job.refused("The calculation failed unexpectedly. The study is unharmed.")
+            job.refused(Failure("The calculation failed unexpectedly. The study is unharmed."))
             self.failed.emit(content)

@@ -1,8 +1,7 @@
 """What every panel under the drawing is, and the panel that shows any analysis."""
 
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass
-from typing import Any
+from dataclasses import dataclass, replace
 
 from PySide6.QtCore import Qt, QTimer
 from PySide6.QtGui import QShowEvent
@@ -19,14 +18,16 @@ from PySide6.QtWidgets import (
 
 from railcap_gui.analyses.base import Analysis
 from railcap_gui.analyses.result import Result
-from railcap_gui.traffic.inputs import Inputs
+from railcap_gui.errors import Failure
 from railcap_gui.ui.display import Offer
-from railcap_gui.ui.jobs import Job
+from railcap_gui.ui.result_store import Question, Work
 from railcap_gui.ui.session import Session
 from railcap_gui.ui.widgets.plain import button, label, sentence
 from railcap_gui.ui.widgets.result import ResultView
 
 _SETTLE_MS = 200
+_SO_FAR = "Still searching: this is the best so far."
+_STOPPED = "The search was stopped early: this is the best that it had found."
 
 
 class Panel(QWidget):
@@ -85,8 +86,7 @@ class AnalysisPanel(Panel):
         self.analysis = analysis
         self.result: Result | None = None
         """The result for the present inputs; None while there is none, or only an outdated one."""
-        self._job: Job | None = None
-        self._asked: tuple[str, Inputs] | None = None
+        self._interim: Result | None = None
         self._timer = QTimer(self, singleShot=True, interval=_SETTLE_MS)
         self._timer.timeout.connect(self.run)
 
@@ -123,6 +123,8 @@ class AnalysisPanel(Panel):
         frame.addWidget(splitter)
         self._set_running(False)
         session.key_selected.connect(self._light)
+        session.results.answered.connect(self._answered)
+        session.results.progressed.connect(self._progress)
         session.opened.connect(self._forget)
         session.edited.connect(self._grey_while_deriving)
 
@@ -134,70 +136,74 @@ class AnalysisPanel(Panel):
 
     @property
     def running(self) -> bool:
-        return self._job is not None or self._timer.isActive()
+        return self.session.results.work_for(self) is not None or self._timer.isActive()
 
     def refresh(self) -> None:
         self.update_controls()
-        inputs = self.session.inputs
-        if known := self.session.result(self.analysis, inputs):
+        store, question = self.session.results, self._question()
+        outcome, work = store.outcome(question), store.work_for(self)
+        if outcome is not None:
             self._stop()
-            self._show(known)
-        elif self.running and self._asked == self._question():
+            if isinstance(outcome, Result):
+                self._show(outcome)
+            else:
+                self._refused(outcome)
+        elif work and work.question == question:
             self._grey()
+            self._interim = None
+            self._progress(work)
         else:
             self._stop()
             self._grey()
-            self._asked = self._question()
             self._timer.start()
 
-    def _question(self) -> tuple[str, Inputs]:
-        return self.analysis.key, self.analysis.narrowed(self.session.inputs)
+    def _question(self) -> Question:
+        return Question(self.analysis, self.session.inputs)
 
     def run(self) -> None:
         self._stop()
-        self._asked = self._question()
-        analysis, inputs = self.analysis, self._asked[1]
-
-        def done(result: Result) -> None:
-            self._stop()
-            self.session.keep_result(analysis, inputs, result)
-            self._refresh_if_shown()
-
-        self._job = self.session.jobs.start(
-            Job(analysis.run, (inputs,), done, self._refused, self._progress)
-        )
+        work = self.session.results.ask(self._question(), self)
         self._set_running(True)
-        self._progress(0.0, "Working", None)
         if self.pages.currentWidget() is self.message:
             self.message.setText("Working…")
+        self._progress(work)
 
     def cancel(self) -> None:
+        if self._interim and self.result:
+            self._show(replace(self._interim, warnings=[_STOPPED, *self._interim.warnings]))
         self._stop()
         self.run_button.show()
         self.message.setText("Cancelled. Choose “Run again” to start over.")
 
     def _stop(self) -> None:
         self._timer.stop()
-        self.session.jobs.cancel(self._job)
-        self._job = None
+        self.session.results.withdraw(self)
+        self._interim = None
         self._set_running(False)
+
+    def _answered(self, question: Question) -> None:
+        if question.analysis.key == self.analysis.key and question == self._question():
+            self._refresh_if_shown()
 
     def _set_running(self, running: bool) -> None:
         self.progress.setVisible(running)
         self.cancel_button.setVisible(running)
         self.run_button.hide()
 
-    def _progress(self, fraction: float, text: str, partial: Any) -> None:
-        self.progress.setValue(round(100 * fraction))
-        self.progress.setFormat(text.replace("%", "％") or "%p%")
-        if isinstance(partial, Result) and self._asked == self._question():
-            self._show(partial)
+    def _progress(self, work: Work) -> None:
+        if self not in work.askers:
+            return
+        self.progress.setValue(round(100 * work.fraction))
+        self.progress.setFormat(work.text.replace("%", "％") or "%p%")
+        fresh = work.interim is not self._interim and self.isVisible() and self.session.ready
+        if work.interim and fresh and work.question == self._question():
+            self._interim = work.interim
+            self._show(replace(work.interim, warnings=[_SO_FAR, *work.interim.warnings]))
 
     def _refused(self, message: str) -> None:
-        self._stop()
         self._forget()
         self.message.setText(sentence(message))
-        self.run_button.setVisible("unexpectedly" in message)
+        self.run_button.setVisible(isinstance(message, Failure))
 
     def _forget(self) -> None:
         self.result = None

@@ -18,6 +18,12 @@ class Recent(Generic[K, V]):
             self._items[key] = value
         return value
 
+    def items(self) -> list[tuple[K, V]]:
+        return list(self._items.items())
+
+    def remove(self, key: K) -> None:
+        self._items.pop(key, None)
+
     def put(self, key: K, value: V) -> V:
         self._items.pop(key, None)
         self._items[key] = value

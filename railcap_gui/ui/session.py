@@ -6,8 +6,6 @@ from dataclasses import dataclass, replace
 
 from PySide6.QtCore import QObject, Qt, Signal
 
-from railcap_gui.analyses.base import Analysis
-from railcap_gui.analyses.result import Result
 from railcap_gui.layout.hits import Hits, Vertex
 from railcap_gui.layout.model import Layout, LayoutObject, Point
 from railcap_gui.settings import InterlockingSettings, Section
@@ -19,6 +17,7 @@ from railcap_gui.traffic.movements import unrouted
 from railcap_gui.ui.display import Display
 from railcap_gui.ui.jobs import Jobs
 from railcap_gui.ui.recent import Recent
+from railcap_gui.ui.result_store import ResultStore
 
 # A layout with more lines is derived in the background, since that could stall the window.
 QUICK_LINES = 200
@@ -50,13 +49,13 @@ class Session(QObject):
     selected = Signal()
     key_selected = Signal(str)
     """A train, or whatever else results tie together by a key. Empty for none."""
-    result_added = Signal()
     said = Signal(str)
     _finished = Signal(object)
 
     def __init__(self, parent: QObject | None = None) -> None:
         super().__init__(parent)
         self.jobs = Jobs(self)
+        self.results = ResultStore(self.jobs, self)
         self.display = Display(self)
         self.history = History(Study())
         self.saved: Study | None = self.study
@@ -68,7 +67,6 @@ class Session(QObject):
         self._number = self.study.alternatives[0].id
         self._derived: Recent[tuple[Layout, float], Derived] = Recent(12)
         self._inputs: Recent[Inputs, Inputs] = Recent(12)
-        self._results: Recent[tuple[str, Inputs], Result] = Recent(120)
         self._current: Inputs | None = None
         self._hits = Hits(self.layout)
         self._thread: threading.Thread | None = None
@@ -115,14 +113,6 @@ class Session(QObject):
         key = (inputs.layout, inputs.settings.get(InterlockingSettings).overlap_m)
         derived = self._derived.get(key) or self._derived.put(key, Derived(*key))
         return self._inputs.put(inputs, inputs.using(derived))
-
-    def result(self, analysis: Analysis, inputs: Inputs) -> Result | None:
-        """The result for exactly these inputs, if any panel has worked it out."""
-        return self._results.get((analysis.key, analysis.narrowed(inputs)))
-
-    def keep_result(self, analysis: Analysis, inputs: Inputs, result: Result) -> None:
-        self._results.put((analysis.key, analysis.narrowed(inputs)), result)
-        self.result_added.emit()
 
     def open(self, study: Study, saved: bool = True) -> None:
         self.history = History(study)
@@ -207,6 +197,7 @@ class Session(QObject):
     def _update(self, opened: bool = False) -> None:
         self._current = None
         self._number = self.alternative.id
+        self.results.keep_alternatives(set() if opened else {a.id for a in self.study.alternatives})
         if self.selection:
             counts = {line.id: len(line.points) for line in self.layout.lines}
             self.selection = Selection(
@@ -240,6 +231,7 @@ class Session(QObject):
         if named.layout.node_names is not self.derived.layout.node_names:
             study = self.study.with_layout(self.alternative.id, named.layout)
             self.saved = self.saved if self.modified else study
+            self.results.carry_over(self.layout, named.layout)
             self.history.amend(study)
             self._derived.put((named.layout, named.overlap_m), named)
             self._current = None

@@ -4,6 +4,7 @@ import os
 import sys
 import time
 
+from railcap_gui.analyses.result import Result
 from railcap_gui.errors import InputError
 
 
@@ -18,6 +19,19 @@ def refuse(progress):
 def dawdle(progress):
     progress(0.5, "Half way")
     time.sleep(600)
+
+
+def improve(inputs, progress):
+    progress(0.1, "First", lambda: Result("first"))
+    progress(0.2, "Too soon", lambda: 1 / 0)
+    progress(0.3, "Better", lambda: Result("better"))
+    while True:
+        time.sleep(0.05)
+        progress(0.4, "No better")
+
+
+def break_down(inputs, progress):
+    raise KeyError
 
 
 def die(progress):

@@ -12,7 +12,7 @@ from railcap_gui.layout.edits import without
 from railcap_gui.study.model import Study
 from railcap_gui.traffic.model import TrafficRow
 from railcap_gui.ui.features.alternatives.managing import Alternatives
-from railcap_gui.ui.ledger import Ledger
+from railcap_gui.ui.run_queue import RunQueue
 from railcap_gui.ui.widgets.sheet import Sheet
 from tests.drawings import CASES, case, crossover, draw
 from tests.ui.hand import LEFT
@@ -30,7 +30,7 @@ def names(hand):
 
 
 def settle(hand):
-    hand.qtbot.waitUntil(lambda: Ledger.of(hand.session).settled, timeout=60_000)
+    hand.qtbot.waitUntil(lambda: RunQueue.of(hand.session).settled, timeout=60_000)
     QApplication.processEvents()
 
 

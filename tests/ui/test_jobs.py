@@ -1,11 +1,12 @@
 import os
 import sys
 
-from railcap_gui.analyses.base import analyses
+from railcap_gui.analyses.base import Analysis, analyses
 from railcap_gui.analyses.locking.rates import LockingSettings
 from railcap_gui.errors import InputError
 from railcap_gui.ui.jobs import Job
 from railcap_gui.ui.panel import AnalysisPanel
+from railcap_gui.ui.result_store import Question
 from tests.drawings import case
 from tests.ui import errands
 
@@ -48,4 +49,35 @@ def test_an_outdated_result_is_greyed_until_it_is_replaced(window, hand):
     assert not panel.running and panel.result.figure("routes").value == 31
     window.session.edit_settings(LockingSettings(("none such",)))
     assert hand.result_of(panel) is None and "none such" in panel.message.text()
+    panel.close()
+
+
+def test_a_panel_shows_interim_results_but_none_is_kept_as_the_answer(window, hand):
+    session, analysis = window.session, Analysis("slow", "Slow", 0, errands.improve, (), "")
+    panel, question = AnalysisPanel(session, analysis), Question(analysis, session.inputs)
+    panel.show()
+    hand.qtbot.waitUntil(
+        lambda: bool(panel.result and panel.result.title == "better"), timeout=30_000
+    )
+    assert "best so far" in panel.view.figures.toPlainText()
+    assert session.results.ask(question, "another") is session.results.work_for(panel)
+    hand.push(panel.cancel_button)
+    assert "stopped early" in panel.view.figures.toPlainText()
+    assert session.jobs.busy
+    session.results.withdraw("another")
+    assert not session.jobs.busy and session.results.outcome(question) is None
+    panel.close()
+
+
+def test_only_a_job_that_broke_down_can_be_run_again(window, hand):
+    window.session.jobs.failed.disconnect()
+    panel = AnalysisPanel(window.session, Analysis("bad", "Bad", 0, errands.break_down, (), ""))
+    panel.show()
+    assert hand.result_of(panel) is None and panel.run_button.isVisible()
+    hand.push(panel.run_button)
+    assert panel.running
+    panel.analysis = analyses()["junction"]
+    panel.refresh()
+    assert hand.result_of(panel) is None and panel.message.text()
+    assert not panel.run_button.isVisible()
     panel.close()

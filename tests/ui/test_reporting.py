@@ -8,7 +8,8 @@ from railcap_gui.analyses.base import analyses
 from railcap_gui.bundled import EXAMPLES
 from railcap_gui.paint.theme import DARK
 from railcap_gui.ui.features.reporting.dialog import ReportDialog
-from railcap_gui.ui.ledger import Ledger
+from railcap_gui.ui.result_store import Question
+from railcap_gui.ui.run_queue import RunQueue
 from tests.ui.hand import LEFT
 
 
@@ -43,7 +44,8 @@ def test_choose_preview_and_save(window, hand, dialog, tmp_path, monkeypatch, me
     page = QImage.fromData(dialog.preview.pages[-1])
     assert (page.width() > page.height(), page.pixelColor(3, 3).name()) == (True, "#ffffff")
     session, study = window.session, window.session.study
-    assert session.result(analyses()["junction"], study.inputs(study.named("Junction 3")))
+    asked = Question(analyses()["junction"], study.inputs(study.named("Junction 3")))
+    assert session.results.outcome(asked).figures
 
     def save(path):
         monkeypatch.setattr(QFileDialog, "getSaveFileName", lambda *_: (str(path), ""))
@@ -71,12 +73,12 @@ def test_choose_preview_and_save(window, hand, dialog, tmp_path, monkeypatch, me
 def test_cancel_stops_the_analyses_and_nothing_can_be_saved(window, hand, dialog):
     hand.qtbot.waitUntil(dialog.cancel_button.isVisible)
     hand.push(dialog.cancel_button)
-    assert not Ledger.of(window.session).running
+    assert not RunQueue.of(window.session).running
     assert not any(button.isEnabled() for button in dialog.save_buttons.values())
     hand.push(dialog.run_button)
-    assert Ledger.of(window.session).running
+    assert RunQueue.of(window.session).running
     for one in window.session.study.alternatives:
         toggle(dialog.alternatives, one.name)
     wait(hand, dialog)
     assert "at least one" in dialog.status.text()
-    assert not Ledger.of(window.session).running
+    assert not RunQueue.of(window.session).running

@@ -21,7 +21,6 @@ from railcap_gui.traffic.trains import class_of
 from railcap_gui.wording import counted, tracks_text
 
 FULL_POINTS = 100.0
-_ELSEWHERE = "not at its station"
 NO_TRACK = ""
 """Stands for a way past the station, which only a train that does not stop can take."""
 
@@ -55,6 +54,9 @@ class Cell:
     @property
     def points(self) -> float | None:
         return self.options[0].points if self.options else None
+
+
+_ELSEWHERE = Cell("not at its station")
 
 
 @dataclass(frozen=True, eq=False)
@@ -169,7 +171,7 @@ class Scorer:
             elif track.name not in listed_for or (
                 homes and self.stations.of(track) is not self.stations.of(homes[0])
             ):
-                cells[track.name] = Cell(_ELSEWHERE)
+                cells[track.name] = _ELSEWHERE
             elif not listed_for[track.name].paths:
                 cells[track.name] = Cell(self._why_not(row, itinerary, track))
             else:
@@ -269,7 +271,7 @@ def _no_track(cells: dict[str, Cell], choice: TrainChoice) -> str:
         return f"it is pinned to track {choice.pinned}: {cells[choice.pinned].reason}"
     by_reason: dict[str, list[str]] = {}
     for name, cell in cells.items():
-        if name and cell.reason != _ELSEWHERE:
+        if name and cell is not _ELSEWHERE:
             by_reason.setdefault(cell.reason, []).append(name)
     text = "; ".join(f"{tracks_text(names)}: {why}" for why, names in by_reason.items())
     return f"no track is possible ({text})"

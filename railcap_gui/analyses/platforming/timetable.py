@@ -221,7 +221,7 @@ def solve(
     whole_work = budget.work = 0.7 * budget.work
 
     def tell(text: str, partial: bool = False) -> None:
-        result = show(_plan(search, False, None)) if show and partial else None
+        result = (lambda: show(_plan(search, False, None))) if show and partial else None
         progress(min(1.0, 1 - 0.9 * budget.work / whole_work), text, result)
 
     least_loss, proved = 0, True

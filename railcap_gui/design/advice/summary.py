@@ -1,6 +1,5 @@
 """The advice as a result."""
 
-import time
 from dataclasses import replace
 
 from railcap_gui.analyses.result import Figure, Result, format_value
@@ -13,18 +12,13 @@ from railcap_gui.progress import Progress, no_progress
 from railcap_gui.traffic.inputs import Inputs
 from railcap_gui.wording import counted
 
-_SHOW_EVERY_S = 1.5
-
 
 def run(inputs: Inputs, progress: Progress = no_progress) -> Result:
     """`Result.extra` has a `Proposal` for the key of each suggestion, and for `ROUTE_CHOICE`."""
     progress(0.0, "Measuring the layout as it is")
     search = Search(inputs)
-    shown_s = time.monotonic()
     for fraction, text in search.steps():
-        due = progress is not no_progress and time.monotonic() - shown_s > _SHOW_EVERY_S
-        progress(fraction, text, _result(search) if due else None)
-        shown_s = time.monotonic() if due else shown_s
+        progress(fraction, text, lambda: _result(search))
     return _result(search)
 
 

@@ -17,7 +17,7 @@ from railcap_gui.study.model import Alternative
 from railcap_gui.ui.canvas.viewer import Viewer
 from railcap_gui.ui.display import NO_OVERLAY
 from railcap_gui.ui.features.alternatives.differences import Differences
-from railcap_gui.ui.ledger import Ledger
+from railcap_gui.ui.run_queue import RunQueue
 from railcap_gui.ui.widgets.fields import Choice
 from railcap_gui.ui.window import MainWindow
 
@@ -28,7 +28,7 @@ class Beside(Viewer):
         self._window = window
         self._session = session = window.session
         self._differences = differences
-        self._ledger = Ledger.of(session)
+        self._queue = RunQueue.of(session)
         self._number: int | None = None
         self._asked: object = None
         self.choice = Choice()
@@ -46,7 +46,7 @@ class Beside(Viewer):
         sources = (session.edited, display.offers_changed, display.theme_changed)
         for signal in (
             *sources,
-            self._ledger.changed,
+            self._queue.changed,
             differences.found,
             window.canvas.schematics.changed,
         ):
@@ -144,12 +144,12 @@ class Beside(Viewer):
         spec = window.panel_specs[window.panel_tabs.currentIndex()]
         if title == NO_OVERLAY or spec.key not in analyses():
             return None
-        outcome = self._ledger.current(alternative, spec.key)
+        outcome = self._queue.current(alternative, spec.key)
         # Only once, or Cancel in the comparison would start it again.
         question = spec.key, self._session.study.inputs(alternative)
         if outcome is None and question != self._asked:
             self._asked = question
-            self._ledger.run([(alternative.id, spec.key)])
+            self._queue.run([(alternative.id, spec.key)])
         overlays = outcome.overlays if isinstance(outcome, Result) else ()
         return next((overlay for overlay in overlays if overlay.title == title), None)
 

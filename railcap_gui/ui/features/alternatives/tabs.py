@@ -9,7 +9,7 @@ from railcap_gui.design.comparison.entries import FACTS, lost_trains
 from railcap_gui.paint.labels import shortened
 from railcap_gui.study import alternatives
 from railcap_gui.study.model import Alternative
-from railcap_gui.ui.ledger import Ledger
+from railcap_gui.ui.run_queue import RunQueue
 from railcap_gui.ui.session import Session
 from railcap_gui.ui.widgets.plain import menu_text, tooltip
 from railcap_gui.wording import counted
@@ -34,7 +34,7 @@ class Tabs(QTabBar):
     def __init__(self, session: Session) -> None:
         super().__init__()
         self._session = session
-        self._ledger = Ledger.of(session)
+        self._queue = RunQueue.of(session)
         self._naming: int | None = None
         self.setDocumentMode(True)
         self.setDrawBase(False)
@@ -50,7 +50,7 @@ class Tabs(QTabBar):
         self.tabBarClicked.connect(lambda _: session.history.seal())
         self.tabBarDoubleClicked.connect(lambda i: self.start_naming() if i >= 0 else None)
         session.edited.connect(self._list)
-        self._ledger.changed.connect(self._label)
+        self._queue.changed.connect(self._label)
         self._list()
 
     def _ids(self) -> list[int]:
@@ -86,7 +86,7 @@ class Tabs(QTabBar):
 
     def _headline(self, alternative: Alternative) -> tuple[list[str], list[str]]:
         """For the tab and for its tooltip. A figure that is outdated stands in brackets."""
-        entry = self._ledger.entry(alternative)
+        entry = self._queue.entry(alternative)
         # Trains that are not carried would flatter every figure, so they take its place.
         if entry.facts and (lost := lost_trains(entry.facts.lost)):
             text = f"⚠ {lost:,} not carried"

@@ -30,7 +30,7 @@ from railcap_gui.report.choices import FORMATS, PAPERS, Choices
 from railcap_gui.ui.features.documents import Documents
 from railcap_gui.ui.features.reporting.preview import Preview
 from railcap_gui.ui.jobs import Job, Jobs
-from railcap_gui.ui.ledger import Ledger, Task
+from railcap_gui.ui.run_queue import RunQueue, Task
 from railcap_gui.ui.widgets.plain import ask, button, label, sentence
 from railcap_gui.ui.widgets.waiting import Waiting
 from railcap_gui.ui.window import MainWindow
@@ -73,7 +73,7 @@ class ReportDialog(QDialog):
         # Painting loads Qt, so it has processes of its own, and the solvers' stay free of it.
         self.painting_jobs = Jobs(self)
         self.painting_jobs.failed.connect(session.jobs.failed)
-        self._ledger = Ledger.of(session)
+        self._queue = RunQueue.of(session)
         self._awaited: set[Task] | None = None
         """The analyses that are being run for it; None when it waits for nothing."""
         self._painting: Job | None = None
@@ -105,7 +105,7 @@ class ReportDialog(QDialog):
         self._arrange()
 
         self._timer.timeout.connect(self._run)
-        self._ledger.progressed.connect(self._follow)
+        self._queue.progressed.connect(self._follow)
         for signal in (
             self.title.textEdited,
             self.author.textEdited,
@@ -183,12 +183,12 @@ class ReportDialog(QDialog):
             return
         missing = self._missing()
         self._awaited = set(missing)
-        self._ledger.run(missing)
+        self._queue.run(missing)
 
     def _outcomes(self) -> dict[Task, Outcome | None]:
         study, choices = self.session.study, self.choices
         return {
-            (number, key): self._ledger.current(study.alternative(number), key)
+            (number, key): self._queue.current(study.alternative(number), key)
             for number in choices.alternatives
             for key in choices.analyses
         }
@@ -199,13 +199,13 @@ class ReportDialog(QDialog):
     def _stop_analyses(self) -> None:
         awaited, self._awaited = self._awaited, None
         if awaited:
-            self._ledger.cancel()
+            self._queue.cancel()
 
     def _follow(self) -> None:
         if self._awaited is None or self._timer.isActive():
             return
         if self._missing():
-            self._show_progress(*self._ledger.progress())
+            self._show_progress(*self._queue.progress())
         else:
             self._awaited = None
             self._paint()

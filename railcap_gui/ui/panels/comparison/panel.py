@@ -18,9 +18,9 @@ from railcap_gui.design.comparison import summary
 from railcap_gui.design.comparison.cost import CostSettings
 from railcap_gui.design.comparison.table import Comparison, compare
 from railcap_gui.study.alternatives import baseline_position
-from railcap_gui.ui.ledger import Ledger
 from railcap_gui.ui.panel import Panel, scrolling
 from railcap_gui.ui.panels.comparison.grid import Grid
+from railcap_gui.ui.run_queue import RunQueue
 from railcap_gui.ui.session import Session
 from railcap_gui.ui.widgets.figures import Figures
 from railcap_gui.ui.widgets.plain import button, label
@@ -38,14 +38,14 @@ _NO_CHART = "Capacity against cost appears here once the junction capacity has b
 class ComparisonPanel(Panel):
     def __init__(self, session: Session) -> None:
         super().__init__(session)
-        self.ledger = Ledger.of(session)
+        self.queue = RunQueue.of(session)
         self.comparison: Comparison | None = None
         self.chart_view: ChartView | None = None
         self._chart: Chart | None = None
         self.run_button = button(
-            "Run everything", self.ledger.run_all, "Every analysis on every alternative"
+            "Run everything", self.queue.run_all, "Every analysis on every alternative"
         )
-        self.cancel_button = button("Cancel", self.ledger.cancel)
+        self.cancel_button = button("Cancel", self.queue.cancel)
         self.progress = QProgressBar(maximum=100)
         self.status = label()
         self.status.setMinimumWidth(1)
@@ -70,8 +70,8 @@ class ComparisonPanel(Panel):
         self.tabs.addTab(scrolling(self.prices), "Unit prices")
         self.tabs.addTab(self.lost, "Not carried")
         self._arrange()
-        self.ledger.changed.connect(self._refresh_if_shown)
-        self.ledger.progressed.connect(self._show_progress)
+        self.queue.changed.connect(self._refresh_if_shown)
+        self.queue.progressed.connect(self._show_progress)
         session.display.theme_changed.connect(self._recolour)
         self._show_progress()
 
@@ -99,7 +99,7 @@ class ComparisonPanel(Panel):
 
     def refresh(self) -> None:
         session, study = self.session, self.session.study
-        entries = [self.ledger.entry(alternative) for alternative in study.alternatives]
+        entries = [self.queue.entry(alternative) for alternative in study.alternatives]
         prices, theme = study.settings.get(CostSettings), session.display.theme
         self.comparison = comparison = compare(entries, prices, baseline_position(study))
         rows = [row for row in comparison.rows if row.main or self.every_figure.isChecked()]
@@ -152,8 +152,8 @@ class ComparisonPanel(Panel):
         self._chart = chart
 
     def _show_progress(self) -> None:
-        running = self.ledger.running
-        fraction, text = self.ledger.progress()
+        running = self.queue.running
+        fraction, text = self.queue.progress()
         self.progress.setValue(round(100 * fraction))
         self.progress.setFormat(text.replace("%", "％"))
         for widget in (self.progress, self.cancel_button):
