@@ -11,6 +11,7 @@ from railcap_gui.analyses.result import Column, Table, Value
 from railcap_gui.analyses.train_curves import traction_table
 from railcap_gui.design import comparison
 from railcap_gui.design.comparison.entries import Entry, Outcome
+from railcap_gui.files.calls import calls_text
 from railcap_gui.files.tables import listed
 from railcap_gui.report.document import Block, Cell, Chapter, Listing, Part, Text, listing, words
 from railcap_gui.settings import InterlockingSettings, Section, titled_settings
@@ -18,7 +19,7 @@ from railcap_gui.study.model import Study
 from railcap_gui.traffic.blocking import TimingSettings
 from railcap_gui.traffic.classes import NO_CLASS
 from railcap_gui.traffic.inputs import Inputs
-from railcap_gui.traffic.trains import class_named
+from railcap_gui.traffic.trains import TrafficSettings, class_named, timetable_of
 
 _TIMING = (
     "A section is blocked for route setting, sighting, the approach, running through it, clearing "
@@ -35,6 +36,13 @@ _TRAFFIC = {
     "trains": Column("Trains"),
     "arrival_s": Column("Arrival", "clock"),
     "departure_s": Column("Departure", "clock"),
+    "times_at": Column("Times at"),
+    "every_min": Column("Every", "min"),
+    "until_s": Column("Until", "clock"),
+    "calls": Column("Calls"),
+    "dwell_min": Column("Dwell", "min"),
+    "next": Column("Next"),
+    "priority": Column("Priority"),
     "duration_min": Column("Duration", "min"),
     "length_m": Column("Length", "m"),
     "electric": Column("Electric"),
@@ -63,7 +71,12 @@ def basis_chapter(
     remarks: Sequence[str],
 ) -> Chapter:
     used = (kind for one in chosen for kind in one.sections)
-    sections: list[type[Section]] = [InterlockingSettings, *used, comparison.CostSettings]
+    sections: list[type[Section]] = [
+        TrafficSettings,
+        InterlockingSettings,
+        *used,
+        comparison.CostSettings,
+    ]
     sections = list(dict.fromkeys(sections))
     methods = [Text([one.method], title=one.title) for one in chosen]
     if TimingSettings in sections:
@@ -107,8 +120,15 @@ def _traffic(study: Study) -> list[Block]:
     shown = [
         msgspec.structs.replace(c, acceleration_ms2=None) if c.traction else c for c in classes
     ]
+    counted_rows = timetable_of(study.traffic, study.settings.get(TrafficSettings).period_min).rows
+    rows = [
+        msgspec.structs.replace(
+            row, calls=calls_text(row.calls), trains=counted.trains if row.every_min else row.trains
+        )
+        for row, counted in zip(study.traffic, counted_rows, strict=True)
+    ]
     return [
-        _records("Traffic", study.traffic, _TRAFFIC),
+        _records("Traffic", rows, _TRAFFIC),
         _records("Train classes", shown, _CLASSES),
         *([listing(table)] if (table := traction_table(classes)).rows else []),
     ]

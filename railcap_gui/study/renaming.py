@@ -84,7 +84,7 @@ def renamed(study: Study, what: What, old: str, new: str) -> Study:
 
 
 def with_stations_followed(before: Sequence[Station], after: Study, number: int) -> Study:
-    """Renames each station of one alternative that has kept its tracks, but not its name."""
+    """Where a station has kept its tracks but got another automatic name, the rows follow it."""
 
     def names(stations: Sequence[Station]) -> dict[frozenset[int], str]:
         return {frozenset(t.stop.id for t in one.tracks): one.name for one in stations}
@@ -92,7 +92,11 @@ def with_stations_followed(before: Sequence[Station], after: Study, number: int)
     new = names(Derived(after.alternative(number).layout).stations.all)
     for tracks, name in names(before).items():
         if tracks in new and name not in new.values():
-            after = renamed(after, "station", name, new[tracks])
+            others = (a.layout for a in after.alternatives if a.id != number)
+            followed = renamed(after, "station", name, new[tracks])
+            # Other alternatives are left alone unless rows would lose their station there.
+            kept = any(name in names_of(layout, "station") for layout in others)
+            after = after if kept and followed.traffic == after.traffic else followed
     return after
 
 

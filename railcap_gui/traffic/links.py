@@ -7,7 +7,7 @@ from itertools import pairwise
 
 from railcap_gui.tracknet.places import names_in
 from railcap_gui.traffic.model import TrafficRow
-from railcap_gui.traffic.trains import MOST_TRAINS, Timetable, Train
+from railcap_gui.traffic.trains import HOUR_S, MOST_TRAINS, Timetable, Train
 from railcap_gui.wording import counted, listed, nearest
 
 
@@ -67,7 +67,10 @@ def _mismatch(own: Sequence[Train], theirs: Sequence[Train]) -> str:
 
 
 def missing_links(timetable: Timetable) -> list[tuple[int, int]]:
-    """Rows that end on a track, each with the row that next uses that track, by starting there."""
+    """Rows that end on a track, each with the row that next starts there.
+
+    Other trains on the track in between show that it was cleared, unless the two are close in time.
+    """
     rows = timetable.rows
     if all(row.destination or row.next for row in rows) or sum(timetable.counts) > MOST_TRAINS:
         return []
@@ -87,8 +90,10 @@ def missing_links(timetable: Timetable) -> list[tuple[int, int]]:
     found: dict[tuple[int, int], int] = {}
     for trains in by_track.values():
         trains.sort(key=lambda train: (train.row.times_s[0], not train.row.origin))
-        for first, second in pairwise(trains):
-            in_time = first.row.times_s[-1] <= second.row.times_s[0]
+        loose = [(n, train) for n, train in enumerate(trains) if ends(train.row) or starts(train)]
+        for (n, first), (m, second) in pairwise(loose):
+            gap_s = second.row.times_s[0] - first.row.times_s[-1]
+            in_time = gap_s >= 0 and (m == n + 1 or gap_s <= HOUR_S)
             if ends(first.row) and starts(second) and first.number == second.number and in_time:
                 found[first.index, second.index] = found.get((first.index, second.index), 0) + 1
     counts = timetable.counts

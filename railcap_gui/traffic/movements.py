@@ -104,7 +104,7 @@ def movements(
     return Movements(
         tuple(carried.values()),
         tuple(sorted(not_carried, key=lambda lost: lost.index)),
-        (*notes, *_platform_notes(running), *_link_notes(timetable)),
+        (*_link_notes(timetable), *notes, *_platform_notes(running)),
     )
 
 

@@ -1,6 +1,7 @@
 from dataclasses import replace
 
 import pytest
+from msgspec import structs
 from PySide6.QtCore import Qt
 from PySide6.QtGui import QGuiApplication, QKeySequence
 from PySide6.QtTest import QTest
@@ -10,8 +11,10 @@ from railcap_gui.analyses.junction.settings import JunctionSettings
 from railcap_gui.files.traffic_table import read_traffic
 from railcap_gui.study.model import Study
 from railcap_gui.traffic.blocking import TimingSettings
-from railcap_gui.traffic.model import TrafficRow
+from railcap_gui.traffic.model import Call, TrafficRow
 from railcap_gui.ui.features.viewing import Viewing
+from railcap_gui.ui.inspector.form import PropertiesForm
+from railcap_gui.ui.panels.traffic.columns import KEYS
 from railcap_gui.ui.widgets.importing import ImportDialog
 from tests.drawings import case
 from tests.ui.sheets import choose, type_into
@@ -72,6 +75,71 @@ def test_cells_are_edited_in_place_and_faults_are_told(window, hand, panel):
     type_into(hand, panel.sheet, 1, TO, "B11")
     assert 'the nearest name is "B1"' in panel.run_summary.text()
     assert "cannot carry 1 row" in panel.summary.text()
+
+
+def shown(panel, row, key):
+    return panel.sheet.model().index(row, KEYS.index(key)).data()
+
+
+def test_a_service_is_one_row_and_blank_cells_show_what_they_come_to(window, hand, panel):
+    assert (shown(panel, 0, "times_at"), shown(panel, 1, "every_min")) == ("Station 1", "30")
+    for key, text in (("every_min", "15"), ("departure", "1:04"), ("dwell_min", "2,5")):
+        type_into(hand, panel.sheet, 1, KEYS.index(key), text)
+    assert (traffic(panel)[1].trains, traffic(panel)[1].dwell_min) == (1, 2.5)
+    assert [shown(panel, 1, key) for key in ("trains", "times_at", "calls")] == ["4", "ends", ""]
+    hand.fill(panel.period.fields["period_min"], "120")
+    assert "9 trains in 2 rows, over 120 min" in panel.summary.text()
+    type_into(hand, panel.sheet, 1, KEYS.index("until"), "1:34")
+    assert shown(panel, 1, "trains") == "3"
+    type_into(hand, panel.sheet, 1, KEYS.index("calls"), "Station 1")
+    assert shown(panel, 1, "times_at") == "Station 1"
+    type_into(hand, panel.sheet, 1, KEYS.index("times_at"), "middle")
+    assert "neither station nor ends" in window.statusBar().currentMessage()
+    type_into(hand, panel.sheet, 1, TRAINS, "2")
+    assert (traffic(panel)[1].every_min, shown(panel, 1, "every_min")) == (None, "30")
+
+
+def test_turnrounds_are_linked_in_one_step_and_links_follow_their_rows(window, hand, cases):
+    rows = read_traffic(cases / "planning/turnround.csv").rows
+    rows = tuple(structs.replace(row, next="") for row in rows)
+    hand.open(replace(Study.of(case("planning/turnround"), "Test"), traffic=rows))
+    panel = window.panel("traffic")
+    assert "without being linked" in panel.summary.text()
+    hand.push(panel.buttons["Link"])
+    assert {row.name: row.next for row in traffic(panel) if row.next} == {"In": "Out"}
+    assert "linked" not in panel.summary.text() and not panel.buttons["Link"].isVisible()
+    out = [row.name for row in rows].index("Out")
+    type_into(hand, panel.sheet, out, NAME, "Back")
+    assert traffic(panel)[0].next == "Back"
+    hand.push(panel.buttons["Remove"])
+    assert [row.next for row in traffic(panel)] == ["", ""]
+
+
+def test_stations_are_renamed_and_regrouped_and_the_rows_follow(window, hand, panel):
+    def stations():
+        return {s.name: [t.name for t in s.tracks] for s in window.session.derived.stations.all}
+
+    def fields(track):
+        window.session.select_ids(s.id for s in window.session.layout.stops if s.name == track)
+        hand.qtbot.wait(10)
+        return window.findChild(PropertiesForm).fields
+
+    rows = (TrafficRow("R", "A1", "B1", "Station 1", calls=(Call("Station 1"), Call("3"))),)
+    window.session.edit("Rows", replace(window.session.study, traffic=rows))
+    (tracks,) = stations().values()
+    assert fields("3")["Station"].text() == "Station 1"
+    hand.fill(fields("1")["Name"], "0")
+    assert traffic(panel)[0].via == "Station 0"
+    hand.fill(fields("3")["Station"], "Skalice")
+    hand.fill(fields("3")["Name"], "3a")
+    assert traffic(panel)[0].via == "Skalice"
+    assert traffic(panel)[0].calls == (Call("Skalice"), Call("3a"))
+    choose(fields("2")["Belongs to"], "a new station")
+    assert stations()["Station 2"] == ["2"] and len(stations()["Skalice"]) == len(tracks) - 1
+    hand.fill(fields("2")["Station"], "Skalice")
+    assert "in use" in window.statusBar().currentMessage()
+    choose(fields("2")["Belongs to"], "as found from the drawing")
+    assert list(stations()) == ["Skalice"]
 
 
 def test_settings_and_rows_follow_new_names(hand, panel):

@@ -27,6 +27,7 @@ from railcap_gui.ui.inspector import changes
 from railcap_gui.ui.inspector.connections import ConnectionsDialog
 from railcap_gui.ui.inspector.properties import PLURALS, PROPERTIES, Property
 from railcap_gui.ui.inspector.ramps import RampsForm
+from railcap_gui.ui.inspector.stations import station_fields
 from railcap_gui.ui.tools.targets import node_at
 from railcap_gui.ui.widgets.fields import Choice, TextField, number_in, number_text
 from railcap_gui.ui.widgets.plain import button, label, sentence, tooltip
@@ -187,6 +188,11 @@ class PropertiesForm(QScrollArea):
                 self._heading(f"{plural}: {len(alike)}")
             if alike:
                 self._properties(alike)
+            if alike and kind is Stop and self.session.ready:
+                stops = [item for item in alike if isinstance(item, Stop)]
+                attempt = partial(self._attempt, title="The station")
+                for title, field in station_fields(self.session, stops, attempt).items():
+                    self._add(title, field)
             if alike and kind is Signal:
                 signals = [item for item in alike if isinstance(item, Signal)]
                 self._form.addRow(

@@ -85,14 +85,6 @@ PROPERTIES: dict[type[LayoutObject], tuple[Property, ...]] = {
             "platform_m", "Platform (m)", _optional(0, 5000), blank="not known", hint="0 for none"
         ),
         Property(
-            "station",
-            "Station",
-            _name,
-            blank="from the drawing",
-            hint="Tracks of one station can stand in for each other. Neighbours that name no "
-            "station go with this one, so to split a station, name both parts",
-        ),
-        Property(
             "aliases",
             "Also called",
             lambda text: tuple(dict.fromkeys(filter(None, map(_name, text.split(","))))),

@@ -28,6 +28,8 @@ class Cell(NamedTuple):
     colour: str = ""
     hint: str = ""
     bold: bool = False
+    implied: str = ""
+    """What a blank comes to. It is shown in italics, and is not the cell's text."""
 
 
 class _Model(QAbstractTableModel):
@@ -56,15 +58,19 @@ class _Model(QAbstractTableModel):
         if role not in _ANSWERED:
             return None
         cell = self.cell(index.row(), index.column())
+        shown, is_implied = cell.text or cell.implied, bool(cell.implied and not cell.text)
         if role == Role.ToolTipRole:
-            return tooltip(cell.hint or (cell.text if len(cell.text) > 18 else ""))
+            return tooltip("\n".join(filter(None, (shown * (len(shown) > 18), cell.hint))))
+        if role == Role.ForegroundRole and is_implied:
+            return self.sheet.palette().placeholderText().color()
         if role == Role.ForegroundRole:
             return QColor(cell.colour) if cell.colour else None
         if role == Role.FontRole:
             font = QFont(self.sheet.font())
             font.setBold(cell.bold)
+            font.setItalic(is_implied)
             return font
-        return cell.text
+        return shown if role == Role.DisplayRole else cell.text
 
     def setData(self, index: Index, value: Any, role: int = 0) -> bool:
         if value != self.cell(index.row(), index.column()).text:
@@ -99,7 +105,7 @@ class _Editor(QStyledItemDelegate):
 
     def setEditorData(self, editor: QWidget, index: Index) -> None:
         if isinstance(editor, QComboBox) and (line := editor.lineEdit()):
-            line.setText(index.data())
+            line.setText(index.data(Role.EditRole))
             line.selectAll()
         else:
             super().setEditorData(editor, index)
@@ -145,9 +151,10 @@ class Sheet(QTableView):
             model.endResetModel()
             self.verticalScrollBar().setValue(position)
         width_px = self.fontMetrics().horizontalAdvance
-        sample = range(0, len(rows), len(rows) // (40 if len(columns) < 20 else 2) + 1)
+        sample = range(0, len(rows), len(rows) // (40 if len(columns) < 25 else 2) + 1)
         for column, heading in enumerate(columns):
-            longest = max((cell(row, column).text for row in sample), key=len, default="")
+            cells = (cell(row, column) for row in sample)
+            longest = max((one.text or one.implied for one in cells), key=len, default="")
             needed = max(
                 *map(width_px, heading.split("\n")), min(width_px(longest), _WIDEST_PX), 28
             )

@@ -18,7 +18,8 @@ from railcap_gui.analyses.junction.settings import (
 from railcap_gui.errors import InputError
 from railcap_gui.files.grid import Grid, parse_grids, read_grids
 from railcap_gui.files.matrices import interval_matrix
-from railcap_gui.ui.panels.traffic.edits import KEYS, with_cells
+from railcap_gui.ui.panels.traffic.columns import KEYS
+from railcap_gui.ui.panels.traffic.edits import with_cells
 from railcap_gui.ui.session import Session
 from railcap_gui.ui.widgets.fields import Choice, number_in, number_text
 from railcap_gui.ui.widgets.importing import choose_table

@@ -54,7 +54,7 @@ class SharesDialog(QDialog):
 
     def _in_traffic(self, field: str) -> Counter[str]:
         counts = Counter[str]()
-        for row in self._session.study.traffic:
+        for row in self._session.inputs.timetable.rows:
             counts[getattr(row, _LISTS[field][1])] += row.trains
         return +counts
 

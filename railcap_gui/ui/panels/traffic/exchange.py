@@ -24,7 +24,12 @@ def known_names(session: Session) -> dict[str, list[str]]:
     """For each column that refers to something, what there is."""
     places = session.derived.places
     classes = [one.name for one in session.study.classes]
-    return {"class": classes, "from": places.names(), "via": [*places.tracks], "to": places.names()}
+    return {
+        "class": classes,
+        "from": places.names(),
+        "via": places.names(True),
+        "to": places.names(),
+    }
 
 
 def preview(

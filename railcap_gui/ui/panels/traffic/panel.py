@@ -11,34 +11,32 @@ from railcap_gui.analyses.result import Result
 from railcap_gui.analyses.speed_profile import speed_profile
 from railcap_gui.errors import InputError
 from railcap_gui.files import cells
-from railcap_gui.files.traffic_table import traffic_cells, traffic_text
+from railcap_gui.files.traffic_table import traffic_text
 from railcap_gui.tracknet.names import natural_key, unique
 from railcap_gui.traffic.blocking import TimingSettings
+from railcap_gui.traffic.links import missing_links
 from railcap_gui.traffic.model import TrafficRow
+from railcap_gui.traffic.trains import TrafficSettings
 from railcap_gui.ui.panel import Panel, scrolling
 from railcap_gui.ui.panels.traffic import exchange
 from railcap_gui.ui.panels.traffic.classes import ClassesPage
-from railcap_gui.ui.panels.traffic.edits import KEYS, with_cells, with_traffic
+from railcap_gui.ui.panels.traffic.columns import HEADINGS, HINTS, KEYS, implied, shown_cells
+from railcap_gui.ui.panels.traffic.edits import (
+    with_cells,
+    with_missing_links,
+    with_traffic,
+    without_rows,
+)
 from railcap_gui.ui.panels.traffic.flows import FlowDialog
 from railcap_gui.ui.session import Session
+from railcap_gui.ui.widgets.fields import TextField
 from railcap_gui.ui.widgets.plain import attempt, button, label, sentence
 from railcap_gui.ui.widgets.result import ResultView
 from railcap_gui.ui.widgets.settings import SettingsForm
 from railcap_gui.ui.widgets.sheet import Cell, Sheet
 from railcap_gui.wording import counted
 
-_HEADINGS = (
-    *("Name", "Class", "From", "Via", "To", "Trains", "Arrival", "Departure"),
-    *("Duration (min)", "Length (m)", "Electric", "Stops", "Every (min)", "Until"),
-    *("Times at", "Calls", "Dwell (min)", "Next", "Priority", "On this layout"),
-)
-_HINTS = {
-    "from": "A boundary, group, signal or station track. Join several with |. Blank: starts at Via",
-    "via": "A station track. Blank lets the analysis choose",
-    "to": "A boundary, group, signal or station track. Join several with |. Blank: ends at Via",
-    "duration_min": "Replaces the computed occupation time",
-    **dict.fromkeys(("length_m", "electric", "stops"), "Overrides the class"),
-}
+_HEADINGS = (*HEADINGS, "On this layout")
 _EMPTY = "No traffic yet. Click a flow on the drawing, paste cells from a spreadsheet, or import."
 
 
@@ -66,9 +64,13 @@ class TrafficPanel(Panel):
                 "Rows copied from a spreadsheet",
             ),
             ("Import…", lambda: exchange.import_file(self, session), "From CSV, XLSX, XLS or ODS"),
-            ("Export…", lambda: exchange.export_file(self, session), "As CSV"),
+            ("Export…", lambda: exchange.export_file(self, session), "As CSV or XLSX"),
         ]
         self.buttons = {text: self._button(text, work, hint) for text, work, hint in actions}
+
+        hint = "Each train that ends on a track goes on as the next that starts there"
+        self.buttons["Link"] = self._button("Link", self._link, hint)
+        self.period = SettingsForm(session, TrafficSettings)
 
         self.view = ResultView(session)
         self.view.figures.hide()
@@ -82,6 +84,7 @@ class TrafficPanel(Panel):
         for made in self.buttons.values():
             strip.addWidget(made)
         strip.addStretch(1)
+        strip.addWidget(self.period)
         columns = QVBoxLayout(left), QVBoxLayout(right)
         columns[0].addLayout(strip)
         for column, main, line in zip(
@@ -109,7 +112,9 @@ class TrafficPanel(Panel):
         rows, moved = inputs.traffic, inputs.movements
         ways = {m.index: ", ".join(stage.name for stage in m.stages) for m in moved.carried}
         reasons = {m.index: f"Not carried: {m.reason}" for m in moved.not_carried}
-        texts = cache(lambda row: traffic_cells(rows[row]))
+        texts = cache(lambda row: shown_cells(rows[row]))
+        carried = {movement.index: movement for movement in moved.carried}
+        blanks = cache(lambda row: implied(inputs, row, carried.get(row)))
 
         def cell(row: int, column: int) -> Cell:
             colour = theme.tones["bad"] if row in reasons else ""
@@ -117,17 +122,26 @@ class TrafficPanel(Panel):
                 return Cell(reasons.get(row) or ways[row], False, colour or theme.faint)
             text = texts(row)[column]
             text = cells.name(text) if text.startswith("'") else text
-            return Cell(text, True, colour, reasons.get(row) or _HINTS.get(KEYS[column], ""))
+            hint = reasons.get(row) or HINTS[column]
+            return Cell(text, True, colour, hint, implied=blanks(row).get(KEYS[column], ""))
 
         self.sheet.show_cells(_HEADINGS, len(rows), cell)
         self.sheet.setColumnWidth(len(KEYS), 420)
-        lines = [
-            f"{counted(sum(row.trains for row in rows), 'train')} in {counted(len(rows), 'row')}."
-        ]
+        timetable = inputs.timetable
+        trains, period = counted(sum(timetable.counts), "train"), f"{timetable.period_s / 60:g}"
+        lines = [f"{trains} in {counted(len(rows), 'row')}, over {period} min."]
+        if isinstance(field := self.period.fields["period_min"], TextField):
+            field.setPlaceholderText(period)
+            field.setFixedWidth(60)
+        unlinked = len(missing_links(timetable))
+        self.buttons["Link"].setText(f"Link {counted(unlinked, 'turnround')}")
+        self.buttons["Link"].setVisible(bool(unlinked))
         if reasons:
             lost = counted(len(reasons), "row")
             lines.append(f"This layout cannot carry {lost}, shown in red: see “Not carried”.")
-        self.summary.setText(" ".join([*lines, *moved.notes[:1]]) if rows else _EMPTY)
+        self.summary.setText(
+            " ".join([*lines, *moved.notes[:1], *timetable.notes]) if rows else _EMPTY
+        )
         for text in ("Remove", "Export…"):
             self.buttons[text].setEnabled(bool(rows))
         self.classes.refresh()
@@ -136,6 +150,10 @@ class TrafficPanel(Panel):
     def _choices(self, column: int) -> Sequence[str]:
         if KEYS[column] in ("electric", "stops"):
             return "", "yes", "no"
+        if KEYS[column] == "times_at":
+            return "", "station", "ends"
+        if KEYS[column] == "next":
+            return "", *self.session.inputs.timetable.row_names
         names = exchange.known_names(self.session).get(KEYS[column])
         return ["", *sorted(names, key=natural_key)] if names else ()
 
@@ -187,10 +205,14 @@ class TrafficPanel(Panel):
 
     def _remove(self) -> None:
         study, chosen = self.session.study, set(self.sheet.selected_rows())
-        kept = [row for number, row in enumerate(study.traffic) if number not in chosen]
-        self.session.edit(f"Remove {counted(len(chosen), 'row')}", with_traffic(study, kept))
+        self.session.edit(f"Remove {counted(len(chosen), 'row')}", without_rows(study, chosen))
         if not chosen:
             self.session.say("Select the rows to remove first.")
+
+    def _link(self) -> None:
+        timetable = self.session.inputs.timetable
+        self.session.edit("Link trains", with_missing_links(self.session.study, timetable))
+        self.session.say(f"Linked {counted(len(missing_links(timetable)), 'row')}: see “Next”.")
 
     def _whole_rows(self) -> bool:
         return len(self.sheet.selected_cells()) == len(_HEADINGS) * len(self.sheet.selected_rows())
@@ -207,7 +229,7 @@ class TrafficPanel(Panel):
         text = traffic_text((rows[row] for row in chosen), "\t")
         if not self._whole_rows():
             columns = sorted({c for _, c in self.sheet.selected_cells() if c < len(KEYS)})
-            lines = ("\t".join(traffic_cells(rows[row])[c] for c in columns) for row in chosen)
+            lines = ("\t".join(shown_cells(rows[row])[c] for c in columns) for row in chosen)
             text = "\n".join(lines)
         QGuiApplication.clipboard().setText(text)
 
