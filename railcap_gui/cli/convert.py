@@ -11,6 +11,7 @@ from railcap_gui.cli import common
 from railcap_gui.errors import naming
 from railcap_gui.files import projection
 from railcap_gui.files.formats import STUDY_SUFFIX, is_cad, write_file
+from railcap_gui.files.import_summary import what_it_has
 from railcap_gui.settings import DrawingSettings
 from railcap_gui.tracknet.derived import Derived
 from railcap_gui.tracknet.schematic import left_out, redrawn
@@ -45,6 +46,7 @@ def run(args: argparse.Namespace) -> None:
         study = replace(study, alternatives=(alternative,), baseline=None)
     write_file(args.out, study, alternative)
     notes = left + [problem.message for problem in derived.problems]
+    notes += [what_it_has(derived.net)] if derived.layout.notes else []
     if args.out.suffix.lower() != STUDY_SUFFIX and (study.traffic or len(study.alternatives) > 1):
         notes.append(f'This format holds one layout and no traffic: "{alternative.name}".')
     if is_cad(args.out) and projection.is_local(derived.layout.crs):

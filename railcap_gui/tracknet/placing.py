@@ -17,7 +17,7 @@ _CLEAR_OF_SWITCH_M = 0.01
 # Beyond this a signal points across the track rather than along it.
 _ALONG_TRACK_DEG = 80.0
 # How far away track may be and still be offered as the place where a stray object belongs.
-_OFFER_M = 25.0
+OFFER_M = 25.0
 
 T = TypeVar("T", End, Mark)
 
@@ -55,7 +55,7 @@ def _label(item: Signal | Stop) -> str:
 
 
 def _off_track(item: Signal | Stop, index: PolylineIndex) -> Problem:
-    hits = index.near([item.at], _OFFER_M)[0]
+    hits = index.near([item.at], OFFER_M)[0]
     target = index.polylines[hits[0].polyline].point_at(hits[0].offset_m) if hits else None
     cause = f"{_label(item)} is off the track, and is left out"
     return Problem("off_track", cause, "Move it onto a track", item.at, (item.id,), target)
@@ -137,7 +137,7 @@ def assign(
             problems.append(Problem("doubled", cause, "Delete one", item.at, (item.id,)))
         else:
             cause = f"{label} is not at {wanted}, and is ignored"
-            offer = nearby([item.at], points, _OFFER_M)[0]
+            offer = nearby([item.at], points, OFFER_M)[0]
             target = points[offer[0]] if offer else None
             remedy = "Move it there, or delete it"
             problems.append(Problem("stray_mark", cause, remedy, item.at, (item.id,), target))

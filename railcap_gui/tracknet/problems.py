@@ -20,6 +20,7 @@ ProblemKind = Literal[
     "no_direction",
     "on_switch",
     "stray_mark",
+    "stray_turnout",
     "doubled",
     "same_name",
     "lost_rule",

@@ -33,6 +33,7 @@ from railcap_gui.tracknet.hazards import middle_of
 from railcap_gui.tracknet.pieces import cut_into_pieces
 from railcap_gui.tracknet.problems import Problem
 from railcap_gui.tracknet.signalling import with_signals
+from railcap_gui.tracknet.turnouts import with_turnout_moved
 
 
 class Remedy(NamedTuple):
@@ -45,6 +46,12 @@ def remedies(derived: Derived, problem: Problem) -> list[Remedy]:
     if rule := problem.rule:
         cleared = RouteRule(rule.start, rule.end)
         return [Remedy("Remove the rule", partial(with_rule, layout, cleared))]
+    if kind == "stray_turnout":
+        places = {"Move it there": target} if target else {}
+        return [
+            Remedy(name, partial(with_turnout_moved, layout, problem.at, place))
+            for name, place in (*places.items(), ("Delete it", None))
+        ]
     item = layout.by_id().get(problem.objects[0]) if problem.objects else None
     if item is None:
         return []

@@ -1,5 +1,6 @@
 """Routes: the main one between each start and end, and its variants on demand."""
 
+import heapq
 from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
@@ -8,7 +9,8 @@ from railcap_gui.layout.model import RouteRule
 from railcap_gui.tracknet.graph import Tracknet
 from railcap_gui.tracknet.names import natural_key, unique
 from railcap_gui.tracknet.problems import Problem
-from railcap_gui.tracknet.search import Arcs, Labels, straightest, turned_round, walks
+from railcap_gui.tracknet.search import Arcs, Labels, Walk, straightest, turned_round, walks
+from railcap_gui.tracknet.steps import steps_on
 
 
 @dataclass(frozen=True, slots=True)
@@ -66,12 +68,9 @@ class RouteSet:
         order = {v: natural_key(name) for v, name in (self.starts | self.ends).items()}
         taken: set[str] = set()
         for start in sorted(self.starts, key=order.__getitem__):
-            best = straightest(self.graph, self.graph.onward, [start], self.ends)
-            arrivals = {vertex: label for vertex, label in best.items() if vertex in self.ends}
-            traced: dict[int, tuple[tuple[int, ...], int]] = {start: ((start,), 1)}
+            arrivals = self._arrivals(start)
             for end in sorted(arrivals, key=order.__getitem__):
-                branches, length_m, last = arrivals[end]
-                steps = _trace(last.tail, best, traced)
+                branches, length_m, steps = arrivals[end]
                 names = self.starts[start], self.ends[end]
                 name = unique("-".join(names), taken)
                 route = Route(name, *names, steps, end, length_m, branches)
@@ -82,17 +81,53 @@ class RouteSet:
         for rule in unused.values():
             self._lost(rule, "is no longer a route")
 
-    def variants(self, route: Route) -> Iterator[Route]:
-        """Every run from the route's start to its end, best first, the main route included."""
-        reached = straightest(self.graph, self._backward, [route.end_vertex], self.ends)
-        to_go = {vertex: label for vertex, label in reached.items() if vertex not in self.ends}
-        names, end = (route.name, route.start, route.end), route.end_vertex
-        for walk in walks(self.graph.onward, route.steps[0], {end}, to_go):
-            yield Route(*names, walk.vertices[:-1], end, walk.length_m, walk.branches)
+    def _arrivals(self, start: int) -> dict[int, Walk]:
+        """By end, the straightest run that keeps to one gauge. It leaves out the end's vertex."""
+        arrivals: dict[int, Walk] = {}
+        for arcs in self._by_gauge:
+            best = straightest(self.graph, arcs, [start], self.ends)
+            traced: dict[int, tuple[tuple[int, ...], int]] = {start: ((start,), 1)}
+            for end in best.keys() & self.ends.keys():
+                branches, length_m, last = best[end]
+                if end not in arrivals or (branches, length_m) < arrivals[end][:2]:
+                    arrivals[end] = Walk(branches, length_m, _trace(last.tail, best, traced))
+        return arrivals
 
     @cached_property
-    def _backward(self) -> Arcs:
-        return turned_round(self.graph.onward)
+    def _by_gauge(self) -> list[Arcs]:
+        """The arcs for the trains of each gauge."""
+        graph = self.graph
+        lines = [segment.line for segment in graph.net.segments]
+        gauges_mm = sorted({gauge_mm for line in lines for gauge_mm in line.gauges_mm})
+        if len(gauges_mm) < 2:
+            return [graph.onward]
+        found: list[Arcs] = []
+        for gauge_mm in gauges_mm:
+            arcs = list(graph.onward)
+            for number, line in enumerate(lines):
+                if line.gauges_mm and gauge_mm not in line.gauges_mm:
+                    along, against = steps_on(number)
+                    arcs[along] = arcs[against] = ()
+            found.append(arcs)
+        return found
+
+    def variants(self, route: Route) -> Iterator[Route]:
+        """Every run from the route's start to its end, best first, the main route included."""
+        names, end = (route.name, route.start, route.end), route.end_vertex
+        each = []
+        for arcs, backward in zip(self._by_gauge, self._backward, strict=True):
+            reached = straightest(self.graph, backward, [end], self.ends)
+            to_go = {vertex: label for vertex, label in reached.items() if vertex not in self.ends}
+            each.append(walks(arcs, route.steps[0], {end}, to_go))
+        seen = set()
+        for walk in heapq.merge(*each):
+            if walk not in seen:
+                seen.add(walk)
+                yield Route(*names, walk.vertices[:-1], end, walk.length_m, walk.branches)
+
+    @cached_property
+    def _backward(self) -> list[Arcs]:
+        return list(map(turned_round, self._by_gauge))
 
     def turns(self, route: Route) -> tuple[tuple[str, int], ...]:
         """Describes a variant by names alone, so that it outlasts edits to the drawing."""

@@ -150,7 +150,9 @@ class Topology:
         node, legs = self.end_node(step), {reverse(step), onward}
         if node.branch_speed_kmh is None:
             return None
-        branches = any(way.branches and {way.first, way.second} == legs for way in node.passages)
+        # Both legs of a symmetric switch curve.
+        curves = [way for way in node.passages if way.branches] or node.passages
+        branches = any({way.first, way.second} == legs for way in curves)
         return node.branch_speed_kmh if branches else None
 
     def gradient_permille(self, step: Step) -> float:

@@ -6,17 +6,18 @@ from collections.abc import Sequence
 from msgspec.structs import replace
 
 from railcap_gui.layout.geometry import ON_TRACK_M, heading_deg
-from railcap_gui.layout.model import Layout, Side, Turnout
+from railcap_gui.layout.model import Layout, Point, Side, Turnout
 from railcap_gui.layout.snapping import TURNOUT_SPEED_KMH
 from railcap_gui.layout.view import is_schematic
-from railcap_gui.tracknet.placing import nearby
+from railcap_gui.tracknet.placing import OFFER_M, nearby
+from railcap_gui.tracknet.problems import Problem
 from railcap_gui.tracknet.topology import Node, Topology
 
 _SHARP_KMH = 25.0
 
 
 def has_branch(node: Node) -> bool:
-    return any(way.branches for way in node.passages)
+    return node.is_junction and node.kind != "diamond"
 
 
 def set_branch_speeds(net: Topology, turnouts: Sequence[Turnout]) -> None:
@@ -24,13 +25,17 @@ def set_branch_speeds(net: Topology, turnouts: Sequence[Turnout]) -> None:
     if not turnouts:
         return
     nodes = [node for node in net.nodes if has_branch(node)]
-    near = nearby([turnout.at for turnout in turnouts], [node.at for node in nodes], ON_TRACK_M)
+    near = nearby([turnout.at for turnout in turnouts], [node.at for node in nodes], OFFER_M)
     for turnout, found in zip(turnouts, near, strict=True):
-        if found:
-            node, speed_kmh = nodes[found[0]], turnout.branch_speed_kmh
-            node.branch_speed_kmh = min(node.branch_speed_kmh or speed_kmh, speed_kmh)
-            if turnout.side and len(node.legs) == 3 and len(node.passages) == 2:
-                _make_branch(net, node, turnout.side)
+        node, speed_kmh = nodes[found[0]] if found else None, turnout.branch_speed_kmh
+        if node is None or math.dist(node.at, turnout.at) > ON_TRACK_M:
+            cause = f"A branch speed of {speed_kmh:g} km/h is not at a switch, and is ignored"
+            remedy, target = "Move it there, or delete it", node.at if node else None
+            net.problems.append(Problem("stray_turnout", cause, remedy, turnout.at, (), target))
+            continue
+        node.branch_speed_kmh = min(node.branch_speed_kmh or speed_kmh, speed_kmh)
+        if turnout.side and len(node.legs) == 3 and len(node.passages) == 2:
+            _make_branch(net, node, turnout.side)
 
 
 def _make_branch(net: Topology, node: Node, side: Side) -> None:
@@ -62,6 +67,13 @@ def suggested_kmh(ratio: float) -> float:
     """The speed of the flattest usual turnout that is no flatter than this one."""
     fitting = (kmh for usual, kmh in TURNOUT_SPEED_KMH.items() if usual <= ratio * 1.03)
     return max(fitting, default=_SHARP_KMH)
+
+
+def with_turnout_moved(layout: Layout, at: Point, target: Point | None) -> Layout:
+    """With no target, it is deleted."""
+    kept = [one for one in layout.turnouts if one.at != at]
+    moved = [replace(one, at=target) for one in layout.turnouts if one.at == at and target]
+    return replace(layout, turnouts=(*kept, *moved))
 
 
 def with_branch_speed(layout: Layout, node: Node, speed_kmh: float | None) -> Layout:

@@ -21,7 +21,7 @@ class Map:
         self.sign = sign
         self.nodes = {}
         self.ways = []
-        self.areas = []
+        self.relations = []
 
     def node(self, at, **tags):
         number, known = self.nodes.setdefault(at, (self.sign * (len(self.nodes) + 1), {}))
@@ -33,15 +33,17 @@ class Map:
         self.ways.append((len(self.ways) + 1, [self.node(at) for at in points], tags))
         return len(self.ways)
 
+    def relation(self, ways, **tags):
+        self.relations.append((ways, tags))
+
     def elements(self):
         for at, (number, tags) in self.nodes.items():
             lon, lat = lon_lat(*at[:2])
             yield {"type": "node", "id": number, "lon": lon, "lat": lat, "tags": tags}
         for number, nodes, tags in self.ways:
             yield {"type": "way", "id": number, "nodes": nodes, "tags": tags}
-        for number, way in enumerate(self.areas, 1):
-            members = [{"type": "way", "ref": way, "role": "outer"}]
-            tags = {"railway": "platform"}
+        for number, (ways, tags) in enumerate(self.relations, 1):
+            members = [{"type": "way", "ref": way, "role": "outer"} for way in ways]
             yield {"type": "relation", "id": number, "members": members, "tags": tags}
 
     def xml(self):
@@ -89,5 +91,5 @@ def station(sign=1):
     drawn.node((-200, 5), **signal, railway__signal__combined="CZ", ref="L2")
     drawn.way((-100, -1.7), (120, -1.7), railway="platform_edge")
     outline = (-150, 6.7), (150, 6.7), (150, 12), (-150, 12), (-150, 6.7)
-    drawn.areas.append(drawn.way(*outline, railway=None))
+    drawn.relation([drawn.way(*outline, railway=None)], railway="platform")
     return drawn

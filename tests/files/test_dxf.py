@@ -141,3 +141,23 @@ def test_our_export_is_sound_and_takes_edits_made_in_cad(tmp_path):
     assert edited.signals[0].at == (before.at[0] + 7, before.at[1])
     assert edited.signals[0].heading_deg == (before.heading_deg + 180) % 360
     assert len(edited.lines) == len(layout.lines) + 1
+
+
+@pytest.mark.parametrize("hide", ["off", "freeze", "invisible"])
+@pytest.mark.parametrize("level", range(3))
+def test_what_cad_hides_is_not_track(cad, saved, hide, level):
+    """Whether it is the line that is hidden, or either of the blocks around it."""
+    cad.modelspace().add_line((0, 0), (100, 0), {"layer": "track"})
+    nested = [
+        cad.blocks.new("inner").add_line((0, 9), (100, 9), {"layer": "track"}),
+        cad.blocks.new("outer").add_blockref("inner", (0, 0)),
+        cad.modelspace().add_blockref("outer", (0, 0)),
+    ]
+    assert len(read_dxf(saved()).lines) == 2
+    if hide == "invisible":
+        nested[level].dxf.invisible = 1
+    else:
+        getattr(cad.layers.add("Old"), hide)()
+        nested[level].dxf.layer = "OLD"
+    layout = read_dxf(saved())
+    assert (len(layout.lines), [note.kind for note in layout.notes]) == (1, ["left_out"])

@@ -234,3 +234,20 @@ def test_refusals(tmp_path, name, content, cause):
     (tmp_path / name).write_text(content, encoding="utf-8")
     with pytest.raises(InputError, match=f"{name}.*{cause}"):
         open_study(tmp_path / name)
+
+
+def test_only_tracks_that_can_stand_in_for_a_platform_belong_to_its_station(derive):
+    drawn = Map()
+    drawn.way((-2000, 0), (-300, 0), railway__track_ref="31")
+    drawn.way((-300, 0), (300, 0), railway__track_ref="2")
+    drawn.way((300, 0), (2000, 0))
+    drawn.way((-300, 0), (-200, 5), (0, 5), (200, 5), (300, 0))
+    drawn.node((0, 5), railway="stop", name="Town", ref="1")
+    drawn.way((-500, -20), (500, -20), railway__track_ref="7")
+    stations = derive(drawn).stations
+    assert {track.name: stations.of(track).name for track in stations.tracks} == {
+        "1": "Town",
+        "2": "Town",
+        "7": "Town south",
+        "31": "Town west",
+    }

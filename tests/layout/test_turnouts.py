@@ -67,3 +67,11 @@ def test_alternatives_differ_in_what_trains_feel():
         "branch 80 km/h",
         "now cab signalling",
     ]
+
+
+def test_a_symmetric_switch_limits_both_legs():
+    fork = draw(
+        line("a", (0, 0), (500, 0)), line("b", (500, 0), (900, 9)), line("c", (500, 0), (900, -9))
+    )
+    derived = Derived(replace(fork, turnouts=(Turnout((500, 0), 50),)))
+    assert [derived.net.branch_limit_kmh(*route.steps) for route in derived.routes] == [50] * 4

@@ -64,6 +64,6 @@ class Draft:
             at = self.nearest([at for _, at in items if at])
             names = [which for which, _ in sorted(items, key=lambda item: item[1] != at)]
             share = f"{len(items):,} of {counted(self._found[what], what, _PLURALS.get(what, ''))}"
-            self.note(at, f"Left out {share}: {reason}. See {listed(names, 5)}", "left_out")
+            self.note(at, f"Left out {share}: {reason}. See {listed(names, 3)}", "left_out")
         self._left_out.clear()
         return tuple(self._notes)

@@ -55,14 +55,17 @@ def account_for_switches(net: Network, draft: Draft) -> None:
                 )
 
 
-def make_turnouts(net: Network) -> list[Turnout]:
+def make_turnouts(net: Network, marks: list[Mark]) -> list[Turnout]:
     """The mapped side counts: on a curve, the branch is often drawn as the straighter leg."""
     sides: dict[str, Side] = {"left": "left", "right": "right"}
+    diamonds = {mark.at for mark in marks if mark.kind == "diamond"}
     return [
         Turnout(net.at[node], speed, sides.get(tags.get("railway:turnout_side", "")))
         for node in net.through
         if "railway:maxspeed:diverging" in (tags := net.tags(node))
         and (speed := speed_kmh(tags["railway:maxspeed:diverging"]))
+        and net.through[node]
+        and net.at[node] not in diamonds
     ]
 
 

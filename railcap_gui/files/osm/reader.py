@@ -86,7 +86,7 @@ def _layout(extract: Extract, extras: Collection[str]) -> Layout:
         node_names=tuple(switch_names(net, drawn)),
         crs=crs,
         credit=CREDIT,
-        turnouts=tuple(make_turnouts(net)),
+        turnouts=tuple(make_turnouts(net, marks)),
     )
 
 

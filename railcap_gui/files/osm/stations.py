@@ -75,11 +75,16 @@ def make_stops(
     names = Names()
     tracks.sort(key=lambda track: (not track.station, not track.numbers, track.platform_m == 0))
     wanted = [full(track, next(iter(track.names), "")) or "Stop" for track in tracks]
-    given = [names.unique(name) for name in wanted]
     bare = [track for track in tracks if track.platform_m == 0]
     platforms = [Located(t.along, t.at, t.station) for t in tracks if t.platform_m != 0]
     found = stations_of(net, [Located(track.along, track.at) for track in bare], platforms)
     beside = dict(zip(bare, found, strict=True))
+    given = [
+        names.unique(
+            f"{beside[track]} {name}".strip() if track in beside and name in names.taken else name
+        )
+        for track, name in zip(tracks, wanted, strict=True)
+    ]
     stops = []
     for track, wish, name in zip(tracks, wanted, given, strict=True):
         if name != wish and track.numbers and track.station:

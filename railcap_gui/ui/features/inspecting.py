@@ -45,9 +45,14 @@ class Inspecting:
     def _count(self) -> None:
         count = len(self.problems.problems)
         self.tabs.setTabText(1, f"Problems ({count:,})" if count else "Problems")
-        self.badge.setText(f"⚠ {counted(count, 'problem')}")
+        faults = sum(problem.is_fault for problem in self.problems.problems)
+        parts = {
+            f"⚠ {counted(faults, 'problem')}": faults,
+            f"{count - faults:,} to confirm": count - faults,
+        }
+        self.badge.setText(", ".join(text for text, number in parts.items() if number))
         self.badge.setVisible(bool(count))
-        if self._just_opened and self.problems.lacks_signals:
+        if self._just_opened and self.session.layout.notes:
             self.show_problems()
         self._just_opened = False
 

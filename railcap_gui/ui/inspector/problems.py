@@ -1,10 +1,14 @@
 """The list of problems. Choosing one goes to its place, and offers its remedies."""
 
+from collections.abc import Sequence
 from functools import partial
+from typing import Any, NamedTuple
 
-from PySide6.QtCore import QModelIndex, QStringListModel, Qt
+from PySide6.QtCore import QModelIndex, QPersistentModelIndex, QStringListModel, Qt
+from PySide6.QtGui import QFont
 from PySide6.QtWidgets import QAbstractItemView, QListView, QPushButton, QVBoxLayout, QWidget
 
+from railcap_gui.files.import_summary import what_it_has
 from railcap_gui.layout.edits import without
 from railcap_gui.tracknet.problems import Problem
 from railcap_gui.tracknet.remedies import Remedy, remedies
@@ -14,6 +18,33 @@ from railcap_gui.ui.widgets.plain import button, label, menu_text
 
 _BUTTONS = 3
 _CONFIRM_ALL = "Confirm guesses and omissions"
+_HEADINGS = {"guess": "Guessed", "left_out": "Left out"}
+Index = QModelIndex | QPersistentModelIndex
+
+
+class _Row(NamedTuple):
+    text: str
+    problem: Problem | None = None
+    bold: bool = False
+
+
+class _Rows(QStringListModel):
+    rows: Sequence[_Row] = ()
+
+    def show(self, rows: Sequence[_Row]) -> None:
+        self.rows = rows
+        self.setStringList([row.text for row in rows])
+
+    def flags(self, index: Index) -> Qt.ItemFlag:
+        plain = index.isValid() and not self.rows[index.row()].problem
+        return Qt.ItemFlag.ItemIsEnabled if plain else super().flags(index)
+
+    def data(self, index: Index, role: int = Qt.ItemDataRole.DisplayRole) -> Any:
+        if role == Qt.ItemDataRole.FontRole and self.rows[index.row()].bold:
+            font = QFont()
+            font.setBold(True)
+            return font
+        return super().data(index, role)
 
 
 class ProblemsList(QWidget):
@@ -22,7 +53,7 @@ class ProblemsList(QWidget):
         self.session = session
         self.problems: list[Problem] = []
         self._remedies: list[Remedy] = []
-        self._model = QStringListModel(self)
+        self._model = _Rows(self)
         self.list = QListView()
         self.list.setModel(self._model)
         self.list.setWordWrap(True)
@@ -52,9 +83,7 @@ class ProblemsList(QWidget):
     def _refresh(self) -> None:
         self.setEnabled(True)
         self.problems = sorted(self.session.derived.problems, key=lambda p: not p.is_fault)
-        self._model.setStringList(
-            [f"{'Guess: ' * (p.kind == 'guess')}{p.cause.rstrip('.')}." for p in self.problems]
-        )
+        self._model.show(self._rows())
         none = "No problems. Gaps and anything else that is unclear are listed here as you draw."
         self.advice.setText("Click one to go there." if self.problems else none)
         self.confirm_all.setVisible(sum(not p.is_fault for p in self.problems) > 1)
@@ -62,6 +91,21 @@ class ProblemsList(QWidget):
         if self.lacks_signals:  # The offer stands without a click: every figure depends on it.
             self.advice.setText("The map has few signals. Railcap can place some to start from.")
             self._offer(remedies(self.session.derived, self.problems[0])[:1])
+
+    def _rows(self) -> list[_Row]:
+        """After an import, its summary: what was taken, and the rest under headings."""
+        groups: dict[str, list[_Row]] = {heading: [] for heading in ("", *_HEADINGS.values())}
+        for problem in self.problems:
+            heading = _HEADINGS.get(problem.kind, "")
+            groups[heading].append(_Row(f"{problem.cause.rstrip('.')}.", problem))
+        faults = groups.pop("")
+        if not self.session.layout.notes:
+            return faults
+        rows = [faults.pop(0)] if self.lacks_signals else []
+        rows += [_Row("Import summary", bold=True), _Row(what_it_has(self.session.derived.net))]
+        for heading, own in {"To mend": faults, **groups}.items():
+            rows += [_Row(f"{heading} ({len(own):,})", bold=True), *own] if own else []
+        return rows
 
     @property
     def lacks_signals(self) -> bool:
@@ -74,9 +118,9 @@ class ProblemsList(QWidget):
             widget.setText(menu_text(found[number].name) if number < len(found) else "")
 
     def _choose(self, index: QModelIndex) -> None:
-        if not index.isValid():
+        if not index.isValid() or not (problem := self._model.rows[index.row()].problem):
             return
-        session, problem = self.session, self.problems[index.row()]
+        session = self.session
         session.display.focus([problem.at])
         if problem.kind in ("guess", "unclear_node") and node_at(session, problem.at):
             session.select(Selection(node=problem.at))
