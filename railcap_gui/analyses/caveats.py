@@ -16,6 +16,11 @@ def require_tracks(inputs: Inputs) -> None:
         raise InputError("this layout has no station tracks; put a stop on each")
 
 
+def nothing_carried(inputs: Inputs) -> InputError:
+    first = "".join(f". {name}: {reason}" for name, reason in inputs.not_carried()[:1])
+    return InputError(f"this layout can carry none of the traffic{first}")
+
+
 def timed_run_warnings(inputs: Inputs) -> list[str]:
     """For analyses that run each train through the layout at its time."""
     found = seam_warnings(inputs.traffic)

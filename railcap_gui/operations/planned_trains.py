@@ -2,13 +2,14 @@
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
+from itertools import zip_longest
 from typing import Literal, NamedTuple
 
 from railcap_gui.operations.slots import Slot
 from railcap_gui.operations.variants import Member, Part
 from railcap_gui.operations.workings import Working
 from railcap_gui.traffic.occupation import HAIR_S, Obstacle
-from railcap_gui.traffic.stairways import BlockingTime, Stand, Timing
+from railcap_gui.traffic.stairways import BlockingTime, Stand, Timing, merged
 from railcap_gui.traffic.train_paths import TrainPath
 
 
@@ -62,25 +63,29 @@ def planned_trains(slots: Iterable[Slot]) -> list[PlannedTrain]:
 
 
 def _handed_over(timings: Sequence[Timing]) -> list[list[BlockingTime]]:
-    times = [list(timing.blocking_times) for timing in timings]
-    last: dict[int, tuple[int, int]] = {}
-    for number, own in enumerate(times if len(times) > 1 else ()):
-        for at, time in enumerate(own):
-            if time.section in last and last[time.section][0] != number:
-                whose, where = last[time.section]
-                before = times[whose][where]
-                if time.start_s < before.end_s and before.start_s < time.end_s:
-                    # A portion that has left holds on until it is clear; one that waits gives way.
-                    leaves = before.start_leg == 0 and timings[whose].stairway.entry.leg
-                    cut_s = (
-                        min(before.end_s, time.end_s)
-                        if leaves
-                        else max(time.start_s, before.start_s)
-                    )
-                    times[whose][where] = before._replace(end_s=cut_s)
-                    own[at] = time._replace(start_s=cut_s, end_s=max(time.end_s, before.end_s))
-            last[time.section] = number, at
-    return [[time for time in own if time.end_s > time.start_s] for own in times]
+    """Where linked trains hold a section together, each gets its share of the time, in turn."""
+    if len(timings) == 1:
+        return [list(timings[0].blocking_times)]
+    held = sorted((time, n) for n, timing in enumerate(timings) for time in timing.blocking_times)
+    found: list[list[BlockingTime]] = [[] for _ in timings]
+    at = 0
+    for whole in merged(time for time, _ in held):
+        sharing = []
+        while at < len(held) and held[at][0][:2] <= (whole.section, whole.end_s):
+            sharing.append(held[at][::-1])
+            at += 1
+        sharing.sort()
+        start_s = whole.start_s
+        for (n, time), after in zip_longest(sharing, sharing[1:]):
+            end_s = whole.end_s
+            if after:
+                # A portion that has left holds on until it is clear; one that waits gives way.
+                leaves = time.start_leg == 0 and timings[n].stairway.entry.leg
+                end_s = time.end_s if leaves else min(time.end_s, after[1].start_s)
+            if end_s > start_s:
+                found[n].append(time._replace(start_s=start_s, end_s=end_s))
+                start_s = end_s
+    return [sorted(own, key=lambda time: (time.start_s, time.end_s)) for own in found]
 
 
 def _waits(slot: Slot, part: Part, placed: dict[Working, Slot]) -> Iterable[Wait]:

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from itertools import accumulate, combinations, pairwise
+from itertools import accumulate, combinations, pairwise, permutations
 from math import inf
 from typing import NamedTuple
 
@@ -245,11 +245,11 @@ class _Linking:
             after[first] |= after[second]
             leg, time_s = self._exit(first)
             gaps.append((leg, self._entry(second).leg, time_s + self._turnround_s(first, second)))
-        shared: list[set[int]] = [set() for _ in self.parts]
+        shared: dict[tuple[int, int], set[int]] = {}
         dwell_s = self.timer.settings.dwell_s
         for arriving, leaving in self.meetings:
-            for n in (*arriving, *leaving):
-                shared[n] |= self._standing(n, n in arriving)
+            for n, other_n in permutations((*arriving, *leaving), 2):
+                shared.setdefault((n, other_n), set()).update(self._standing(n, n in arriving))
             for one, other in pairwise(map(self._exit, arriving)):
                 gaps.append((one.leg, other.leg, one.time_s - other.time_s + dwell_s))
             for one, other in pairwise(map(self._entry, leaving)):
@@ -258,8 +258,8 @@ class _Linking:
         for first, second in combinations(range(len(self.parts)), 2):
             if second not in after[first]:
                 ahead, behind = (
-                    [t for i, t in enumerate(times[n]) if i not in shared[n]]
-                    for n in (first, second)
+                    [t for i, t in enumerate(times[n]) if i not in shared.get((n, partner), ())]
+                    for n, partner in ((first, second), (second, first))
                 )
                 gaps += [(a.end_leg, b.start_leg, s) for _, s, a, b in barred_shifts(ahead, behind)]
         return gaps

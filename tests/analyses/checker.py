@@ -4,7 +4,7 @@ It uses none of the solvers' sections, locks or tables: only the tracknet with i
 each train's speed profile and raw blocking times, and the rows of the traffic.
 """
 
-from itertools import accumulate, combinations, pairwise
+from itertools import accumulate, combinations, pairwise, permutations
 
 HAIR_S = 1e-4
 
@@ -53,6 +53,64 @@ def timed_faults(derived, trains):
     for what, uses in (("are on", bodies), ("have locked", blocks)):
         for place, spans in uses.items():
             faults += [f"{a[2]} and {b[2]} {what} {place}" for a, b in _overlapping(spans)]
+    return faults
+
+
+def linked_faults(inputs, trains):
+    """As `timed_faults`, for {name: (path, timing)} of single trains, some of them linked.
+
+    Those that meet on a track may share it, and nothing else. It is theirs from first to last.
+    """
+    net, rows, faults = inputs.derived.net, {row.name: row for row in inputs.traffic}, []
+    meetings, shared = [], set()
+    for name, (path, timing) in trains.items():
+        for other in filter(trains.get, rows[name].next.split("|")):
+            least_s = 60 * max(rows[name].dwell_min or 0, rows[other].dwell_min or 0)
+            if trains[other][1].entry_s < timing.exit_s + least_s - HAIR_S:
+                faults.append(f"{other} leaves too soon after {name}")
+            if path.destination.track is not trains[other][0].origin.track:
+                faults.append(f"{other} does not start where {name} ends")
+            if not path.destination.track:  # It is one train, and cannot be in its own way.
+                shared |= {(block.section, name, other) for block in timing.by_stage}
+            else:
+                same = [m for m in meetings if name in m[0] or other in m[1]]
+                meetings = [m for m in meetings if m not in same]
+                sides = {name}.union(*(m[0] for m in same)), {other}.union(*(m[1] for m in same))
+                meetings.append((*sides, path.destination.track))
+    uses = {}
+    for name, (path, timing) in trains.items():
+        for place, *span in _under_the_train(net, path.train.length_m, timing):
+            uses.setdefault(place, []).append((*span, name))
+        for block in timing.by_stage:
+            uses.setdefault(block.section, []).append((*block[1:3], name))
+    for arriving, leaving, track in meetings:
+        since_s = min(trains[name][1].exit_s for name in arriving)
+        until_s = max(trains[name][1].entry_s for name in leaving)
+        for side in (arriving, leaving):
+            if sum(trains[name][0].train.length_m for name in side) > track.clear_length_m:
+                faults.append(f"{sorted(side)} have no room")
+        standing = {f"segment {step >> 1}" for step in track.steps}
+        standing |= {b.section for n in leaving for b in trains[n][1].by_stage if b.start_leg == 0}
+        standing |= {
+            b.section
+            for n in arriving
+            for b in trains[n][1].by_stage
+            if b.end_leg == len(trains[n][1].shifts_s) - 1
+        }
+        for place in standing:
+            shared |= {(place, *pair) for pair in permutations(arriving | leaving, 2)}
+        for leg in net.nodes[track.node].legs:
+            faults += [
+                f"{name} is on track {track.name} while {sorted(arriving)} stand there"
+                for start_s, end_s, name in uses.get(f"segment {leg >> 1}", ())
+                if name not in arriving | leaving and start_s < until_s and since_s < end_s
+            ]
+    for place, spans in uses.items():
+        faults += [
+            f"{a[2]} and {b[2]} are both on {place}"
+            for a, b in _overlapping(spans)
+            if (place, a[2], b[2]) not in shared
+        ]
     return faults
 
 

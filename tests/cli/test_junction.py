@@ -159,3 +159,10 @@ def test_the_readable_form_and_a_profile(railcap, cases, capsys):
     assert found["running_s"] == pytest.approx(
         3.6 * found["distance_m"] / found["profile"][0]["speed_kmh"]
     )
+
+
+def test_short_blocks_do_not_shorten_the_braking_distance(railcap, cases):
+    """12 + 12 + 55.6 (3,086 m of braking) + 9 + 5.4 + 6 s."""
+    layout, traffic = (cases / f"planning/short-blocks.{kind}" for kind in ("geojson", "csv"))
+    found = railcap("junction", layout, "--traffic", traffic)
+    assert 3600 / found["tight_trains_per_hour"] == pytest.approx(100, abs=0.1)

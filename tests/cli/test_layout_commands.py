@@ -86,3 +86,9 @@ def test_every_listed_command_is_found_by_its_name(capsys):
         assert f"\n  {command.name} " in listing
         assert main([command.name, "--help"]) == 0
         assert f"railcap {command.name}" in capsys.readouterr().out
+
+
+def test_a_train_never_runs_into_its_own_tail(railcap, refusal, cases):
+    loop = "path", cases / "planning/balloon-short.geojson", "W", "W", "--train-length"
+    assert railcap(*loop, 300)["reversals"] == 0
+    assert "no path from W to W for a train of 600 m" in refusal(*loop, 600)

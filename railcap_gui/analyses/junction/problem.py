@@ -8,6 +8,7 @@ from math import ceil
 import numpy as np
 from numpy.typing import NDArray
 
+from railcap_gui.analyses.caveats import nothing_carried
 from railcap_gui.analyses.junction.settings import ConflictTable, JunctionSettings
 from railcap_gui.analyses.result import format_value
 from railcap_gui.errors import InputError
@@ -227,10 +228,9 @@ def _from_drawing(inputs: Inputs, chosen: set[int], settings: JunctionSettings) 
     carried = [movement for movement in inputs.movements.carried if movement.index in chosen]
     ways = passes(derived, carried, area)
     if not ways:
-        cause = "no train crosses the chosen area: choose another, or add flows that do"
         if not carried:
-            cause = f"this layout can carry none of the traffic. {lost[0][0]}: {lost[0][1]}"
-        raise InputError(cause)
+            raise nothing_carried(inputs)
+        raise InputError("no train crosses the chosen area: choose another, or add flows that do")
     _check_size(sum(way.movement.row.trains for way in ways))
 
     flows, timings, stays = [], [], []

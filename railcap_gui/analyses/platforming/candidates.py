@@ -6,20 +6,19 @@ best, and a set of them is the bits of a number.
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from itertools import product
 
 import numpy as np
 from numpy.typing import NDArray
 
+from railcap_gui.analyses.platforming.linking import variant_of
 from railcap_gui.analyses.platforming.scores import Option, ScoredTrain, ticks
 from railcap_gui.analyses.platforming.settings import PlatformingSettings
-from railcap_gui.operations.variants import Choice, Member, Variant, compose
+from railcap_gui.operations.variants import Variant
 from railcap_gui.progress import Progress
 from railcap_gui.traffic.inputs import Inputs
 from railcap_gui.traffic.occupation import HAIR_S
 from railcap_gui.traffic.stairways import Stairway, Timing, merged, shifted
 from railcap_gui.traffic.timing_points import schedule_of
-from railcap_gui.traffic.trains import Train
 
 Ints = NDArray[np.int64]
 Floats = NDArray[np.float64]
@@ -57,6 +56,7 @@ class Candidates:
         limits = (settings.earlier_min, settings.later_min)
         earlier, later = (int(60 * limit / self.step_s + 1e-9) for limit in limits)
         self._steps = np.arange(-earlier, later + 1)
+        self._latest_s = 60 * settings.later_min
         self._reach = earlier + later
         self._arrays: dict[Stairway, tuple[Floats, Ints]] = {}
         self._tables: dict[tuple[int, int, int], NDArray[np.bool_] | None] = {}
@@ -81,19 +81,7 @@ class Candidates:
         return [schedule_of(self.inputs.timer, train.row, itinerary, option.path).timing]
 
     def _linked(self, train: ScoredTrain, option: Option) -> Variant:
-        trains = (train, *train.partners)
-        members = [
-            Member(Train(t.name, t.index, 0, t.row), self.movements[t.index], 1.0) for t in trains
-        ]
-        leaving = [
-            n for n, part in enumerate(option.parts) if part.path.origin.track is part.path.track
-        ]
-        arriving = [n for n in range(len(trains)) if n not in leaving]
-        choices, links = (
-            [Choice(part.path) for part in option.parts],
-            list(product(arriving, leaving)),
-        )
-        variant = compose(self.inputs.timer, members, choices, links, [(arriving, leaving)])
+        variant = variant_of(self.inputs, (train, *train.partners), option.parts)
         assert variant
         return variant
 
@@ -117,6 +105,9 @@ class Candidates:
         options = train.suits.options
         points = np.array([ticks(option.points) for option in options])
         option, steps = (a.ravel() for a in np.meshgrid(np.arange(len(options)), self._steps))
+        if train.partners:
+            late_s = np.array([one.late_s for one in options])[option] + steps * self.step_s
+            option, steps = (a[late_s <= self._latest_s + 1e-6] for a in (option, steps))
         loss = (
             points[0] - points[option] + np.rint(100 * self.step_penalty * abs(steps)).astype(int)
         )

@@ -35,6 +35,8 @@ class Option(NamedTuple):
     points: float
     parts: tuple["Option", ...] = ()
     """Of linked trains, that of each."""
+    late_s: float = 0.0
+    """For waiting on the trains that it is linked to."""
 
     @property
     def locks(self) -> Locks:
@@ -183,6 +185,8 @@ class Scorer:
                 cells[NO_TRACK] = self._cell(past, homes, False)
         cells = {name: _as_chosen(name, cell, choice) for name, cell in cells.items()}
         refusal = "" if any(cell.options for cell in cells.values()) else _no_track(cells, choice)
+        if refusal and usual.shunting_moves and not self.settings.shunting:
+            refusal += ". It can run with a shunting move, once those are allowed"
         return Suitability(cells, refusal, complete, straightest, itinerary)
 
     def _passes(self, path: TrainPath, homes: Sequence[StationTrack]) -> bool:

@@ -8,7 +8,7 @@ from math import inf
 from railcap_gui.analyses.caveats import require_tracks, timed_run_warnings
 from railcap_gui.analyses.platforming import network, periods, pictures, timetable
 from railcap_gui.analyses.platforming.candidates import Candidates
-from railcap_gui.analyses.platforming.linking import linked, unlinked
+from railcap_gui.analyses.platforming.linking import linked, loose_links, unlinked
 from railcap_gui.analyses.platforming.listings import (
     assignment,
     digits_of,
@@ -101,7 +101,7 @@ def solve(
     scorer = Scorer(inputs, settings)
     trains = scorer.trains()
     usable = [train for train in trains if not refusal_of(train, model)]
-    units = linked(inputs, usable, settings.ways_per_track)
+    units = linked(inputs, usable, settings, model == "timetable")
     usable = [unit for unit in units if unit.suits.options]
     apart = [(unit, unit.suits.refusal) for unit in units if not unit.suits.options]
     solved = Solved(inputs, model, scorer, trains, Assignment([]))
@@ -184,7 +184,7 @@ def _figures_only(solved: Solved) -> Result:
     refused = {
         t.row_name if counts[t.index] == t.row.trains else t.name: why for t, why in solved.refused
     }
-    warnings = []
+    warnings = loose_links(solved.inputs, solved.trains)
     if names := [train.name for train, _ in plan.left_out]:
         warnings.append(f"No room for {listed(names, 3)}: see Left out.")
     if names := list(

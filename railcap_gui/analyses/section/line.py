@@ -1,11 +1,10 @@
 """The observed line: the track between the points that the user chose, or the gap in it."""
 
-import heapq
 import math
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
-from itertools import count, pairwise
+from itertools import pairwise, product
 
 from railcap_gui.analyses.section.settings import Waypoint
 from railcap_gui.errors import InputError
@@ -16,8 +15,8 @@ from railcap_gui.tracknet.steps import reverse, segment_of
 from railcap_gui.tracknet.topology import Topology
 
 _FACING_DEG = 30.0
-
-_Cost = tuple[int, int, float]
+_MORE = 10**15
+"""Than any sum of the next criterion, so that one whole number ranks by all three."""
 
 
 class BrokenLineError(InputError):
@@ -147,46 +146,44 @@ def _search(net: Topology, spots: Sequence[_Spot], lawful: bool = False) -> tupl
 
     A `lawful` way keeps to every direction of use.
     """
-    tickets = count()
-    queue: list[tuple[_Cost, int, int, int, tuple[int, int] | None]] = []
-    came_from: dict[tuple[int, int], tuple[int, int] | None] = {}
+    import networkx as nx
 
-    def push(cost: _Cost, step: int, due: int, last: tuple[int, int] | None) -> None:
+    # A vertex is a step, and the position of the spot that is due after it.
+    graph: nx.DiGraph[tuple[int, int]] = nx.DiGraph()
+    start, goal = (-1, 0), (-1, len(spots))
+
+    def join(last: tuple[int, int], step: int, due: int, branches: int) -> None:
         if lawful and not net.allows(step):
             return
         ends = (net.start_node(step).end, "out"), (net.end_node(step).end, "in")
         irregular = sum(way in (end.regular, end.direction) for end, way in ends if end)
         while due < len(spots) and step in spots[due].reaching:
             due += 1
-        cost = cost[0] + irregular, cost[1], cost[2] + net.segment(step).length_m
-        heapq.heappush(queue, (cost, next(tickets), step, due, last))
-
-    for step in sorted(spots[0].leaving):
-        push((0, 0, 0.0), step, 1, None)
-    while queue:
-        cost, _, step, due, last = heapq.heappop(queue)
-        if (step, due) in came_from:
-            continue
-        came_from[step, due] = last
+        length_mm = round(1000 * net.segment(step).length_m)
+        weight = (irregular * _MORE + branches) * _MORE + length_mm
+        graph.add_edge(last, (step, due), weight=weight)
         if due == len(spots):
-            steps = [step]
-            while last is not None:
-                steps.append(last[0])
-                last = came_from[last]
-            return tuple(reversed(steps))
+            graph.add_edge((step, due), goal, weight=0)
+
+    graph.add_nodes_from((start, goal))
+    for step in sorted(spots[0].leaving):
+        join(start, step, 1, 0)
+    for step, due in product(sorted(_reach(net, spots[0].leaving)), range(1, len(spots))):
         for onward, branches in _onward(net, step):
-            push((cost[0], cost[1] + branches, cost[2]), onward, due, (step, due))
-    return None
+            join((step, due), onward, due, branches)
+    try:
+        return tuple(step for step, _ in nx.dijkstra_path(graph, start, goal)[1:-1])
+    except nx.NetworkXNoPath:
+        return None
 
 
 def _reach(net: Topology, starts: Iterable[int]) -> set[int]:
-    reached, stack = set(starts), list(starts)
-    while stack:
-        for step, _ in _onward(net, stack.pop()):
-            if step not in reached:
-                reached.add(step)
-                stack.append(step)
-    return reached
+    import networkx as nx
+
+    graph: nx.DiGraph[int] = nx.DiGraph()
+    graph.add_nodes_from(steps := range(2 * len(net.segments)))
+    graph.add_edges_from((step, onward) for step in steps for onward, _ in _onward(net, step))
+    return {step for layer in nx.bfs_layers(graph, list(starts)) for step in layer}
 
 
 def _broken(net: Topology, first: _Spot, second: _Spot) -> BrokenLineError:

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 from itertools import pairwise
 
+from railcap_gui.analyses.caveats import nothing_carried
 from railcap_gui.analyses.section.line import line_steps
 from railcap_gui.analyses.section.occupations import Part
 from railcap_gui.analyses.section.settings import SectionSettings
@@ -61,7 +62,7 @@ def _busiest_line(inputs: Inputs) -> Observed:
         trains[row.origin, row.destination] += row.trains
     carried = [movement for movement in inputs.movements.carried if movement.row.trains]
     if not carried:
-        raise InputError("the layout carries none of the traffic; see the reasons with the traffic")
+        raise nothing_carried(inputs)
     net = inputs.derived.net
     ways: Counter[tuple[str, str, str]] = Counter()
     for row in (movement.row for movement in carried):

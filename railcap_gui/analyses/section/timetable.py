@@ -1,12 +1,12 @@
 """The traffic's occupations of what is observed, with blocking times from the drawing."""
 
-from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from itertools import groupby, pairwise
 
 import numpy as np
 
+from railcap_gui.analyses.caveats import nothing_carried
 from railcap_gui.analyses.section.observed import Observed
 from railcap_gui.analyses.section.occupations import (
     Floats,
@@ -69,6 +69,8 @@ def drawn_plan(inputs: Inputs, seen: Observed, traces: bool = True) -> Drawn:
             users.append((movement.row, visits))
             using.append(movement)
             late += [movement.row.name] * (schedule.short_s >= 1)
+    if not inputs.running and inputs.not_carried():
+        raise nothing_carried(inputs)
     if not users:
         missing = len(inputs.movements.not_carried)
         cause = f"no train uses the {seen.name}"
@@ -80,23 +82,24 @@ def drawn_plan(inputs: Inputs, seen: Observed, traces: bool = True) -> Drawn:
     trains: list[ObservedTrain] = []
     held: list[Floats] = []
     rank = 0
-    for row, visits in users:
-        first_s = entry_s = visits[0].train.entry_s
+    for movement, (row, visits) in zip(using, users, strict=True):
+        interval_s, entry_s = timetable.intervals_s[movement.index], visits[0].train.entry_s
+        # Without a window of its own, a train counts from its stated time, as everywhere.
+        first_s = due_s = row.times_s[0] if row.timetabled and settings.start_s is None else entry_s
         if not row.timetabled:
-            first_s = start_s + period_s / row.trains * rank / len(flows)
+            first_s = start_s + interval_s * rank / len(flows)
             rank += 1
-        entries_s = [first_s]
-        if row.trains > 1:
-            since_s = (first_s - start_s + period_s / row.trains * k for k in range(row.trains))
-            entries_s = sorted(start_s + time_s % period_s for time_s in since_s)
-        for number, time_s in enumerate(entries_s, 1):
+        for train in timetable.of_row[movement.index]:
+            time_s = first_s + train.number * interval_s
+            if row.trains > 1 and row.until_s is None:
+                time_s = start_s + (time_s - start_s) % period_s
             for visit in visits:
-                by_s = time_s - entry_s
-                name = f"{row.name}{f' #{number}' * (row.trains > 1)}{visit.train.name}"
+                by_s = time_s - due_s
                 held.append(visit.held + np.array([0, by_s, by_s]))
+                name = f"{train.name}{visit.train.name}"
                 trains.append(replace(moved(visit.train, by_s), name=name))
     owners = np.repeat(np.arange(len(held)), [len(rows) for rows in held])
-    plan = plan_of(_named_apart(trains), seen.sections, [owners, *np.concatenate(held).T])
+    plan = plan_of(trains, seen.sections, [owners, *np.concatenate(held).T])
 
     warnings = {
         "These rows have only a count, so their trains are spread evenly over the period, and "
@@ -105,7 +108,7 @@ def drawn_plan(inputs: Inputs, seen: Observed, traces: bool = True) -> Drawn:
     }
     notes = {
         "Repeated evenly over the period, from their own time": [
-            row.name for row, _ in users if row.timetabled and row.trains > 1
+            m.name for m in using if m.row.timetabled and m.row.trains > 1 and m.row.until_s is None
         ],
         "With a stated duration, for which they hold all their sections": [
             row.name for row, _ in users if row.duration_min is not None
@@ -120,20 +123,6 @@ def drawn_plan(inputs: Inputs, seen: Observed, traces: bool = True) -> Drawn:
 
 def _remarks(remarks: dict[str, list[str]]) -> list[str]:
     return [f"{text}: {listed(names)}." for text, names in remarks.items() if names]
-
-
-def _named_apart(trains: list[ObservedTrain]) -> list[ObservedTrain]:
-    """Trains are ticked and selected by name, so no two may share one."""
-    taken = Counter(train.name for train in trains)
-    numbers: Counter[str] = Counter()
-    found = []
-    for train in trains:
-        name = train.name
-        while taken[name] > (name == train.name):
-            numbers[train.name] += 1
-            name = f"{train.name} #{numbers[train.name]}"
-        found.append(replace(train, name=name))
-    return found
 
 
 class _Observer:

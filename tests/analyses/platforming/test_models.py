@@ -129,7 +129,7 @@ def test_timetable_equals_brute_force(seed):
     choosable = []
     for train in usable(found):
         choosable.append([None])
-        for (way, points, _), shift_s in product(
+        for (way, points, *_), shift_s in product(
             train.suits.options, (0, 120, -120)[: 2 + seed % 2]
         ):
             itinerary = train.suits.itinerary

@@ -82,7 +82,7 @@ def test_flows_are_spread_evenly_and_the_result_says_so():
 def test_midnight_twin_names_stated_durations_and_rows_not_carried():
     rows = [train("N", "A", "B", 23 * 60 + 59), train("N", "A", "B", 1), train("Lost", "A", "Z", 5)]
     result = result_of(PLAIN, *rows, **A_TO_B)
-    assert [(c["a"], c["b"]) for c in result.data["conflicts"]] == [("N #1", "N #2")]
+    assert [(c["a"], c["b"]) for c in result.data["conflicts"]] == [("N", "N (2)")]
     assert [name for name, _ in result.not_carried] == ["Lost"]
     assert seconds(result_of(PLAIN, train("1", "A", "B", 9, duration_min=7), **A_TO_B)) == 420
 
