@@ -1,5 +1,6 @@
 """Track that can be read, but on which trains would meet with nothing to keep them apart."""
 
+import math
 from collections.abc import Iterator, Sequence
 
 from railcap_gui.layout.geometry import ON_TRACK_M, Polyline
@@ -13,6 +14,7 @@ from railcap_gui.tracknet.topology import Topology
 # A boundary this near a junction stands for the signal that guards it, just outside the drawing.
 _BOUNDARY_AS_SIGNAL_M = 1500.0
 _HOME_M = 100.0
+_DECK_REACH_M = 50.0
 
 
 def middle_of(cut: Cut, close: Alongside) -> Point:
@@ -44,15 +46,20 @@ def interlaced(net: Topology, cut: Cut, apart: dict[Alongside, Mark]) -> Iterato
     for number, segment in enumerate(net.segments if found else ()):
         on_line.setdefault(segment.line.id, []).append(number)
 
-    def junctions(line_id: int, offset_m: float) -> set[int]:
-        return {
-            net.end_node(step).index
+    bridges = {node: m for m in (net.meetings if found else ()) if m.is_bridge for node in m.nodes}
+
+    def shared_places(line_id: int, offset_m: float, at: Point, reach_m: float) -> set[int]:
+        """The junctions that a track leads to, and a bridge whose deck is a line of its own."""
+        nodes = [
+            net.end_node(step)
             for number in on_line.get(line_id, ())
             if net.segments[number].start_m <= offset_m <= net.segments[number].end_m
             for first in steps_on(number)
             for step in net.plain_run(first)
-            if net.end_node(step).is_junction
-        }
+        ]
+        decks = (bridges[n.index] for n in nodes if n.index in bridges)
+        near = {deck.nodes[0] for deck in decks if math.dist(deck.at, at) <= reach_m}
+        return near | {node.index for node in nodes if node.is_junction}
 
     for close in found:
         first, second = cut.lines[close.first], cut.lines[close.second]
@@ -60,7 +67,9 @@ def interlaced(net: Topology, cut: Cut, apart: dict[Alongside, Mark]) -> Iterato
             continue  # Not drawn to scale.
         at = middle_of(cut, close)
         other_m = cut.shapes.polylines[close.second].nearest(at)[1]
-        if junctions(first.id, (close.start_m + close.end_m) / 2) & junctions(second.id, other_m):
+        around = at, close.end_m - close.start_m + _DECK_REACH_M
+        places = shared_places(first.id, (close.start_m + close.end_m) / 2, *around)
+        if places & shared_places(second.id, other_m, *around):
             continue
         cause = (
             f"Lines {first.name} and {second.name} lie as little as {close.gap_m:.2f} m apart for "

@@ -1,6 +1,6 @@
 """The ramps of a bridge, as an edit: gradients on one of the tracks that cross there."""
 
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from math import ceil, copysign
 from typing import NamedTuple
 
@@ -18,7 +18,7 @@ from railcap_gui.tracknet.topology import Meeting, Node, Topology
 USUAL_HEIGHT_M = 7.5
 """Rail to rail, over a track with wires."""
 USUAL_PERMILLE = 12.5
-_DECK_M = 15.0
+DECK_M = 15.0
 """How far the track stays level beyond one that it crosses."""
 _SLIVER_M = 1.01
 
@@ -52,7 +52,7 @@ def ramps_of(net: Topology, node: Node) -> list[Ramp | None]:
             if permille := net.gradient_permille(step):
                 length_m += net.segment(step).length_m
                 foot_m = end_m
-            elif end_m > 20 * _DECK_M:
+            elif end_m > 20 * DECK_M:
                 break
         is_ramp = length_m and not net.gradient_permille(leg)
         found.append(Ramp(-permille * length_m / 1e3, abs(permille), foot_m) if is_ramp else None)
@@ -67,20 +67,26 @@ def _outwards(net: Topology, leg: Step) -> Iterator[tuple[Step, float, float]]:
 
 
 def with_ramps(
-    layout: Layout, net: Topology, node: Node, height_m: float, permille: float
+    layout: Layout,
+    net: Topology,
+    node: Node,
+    height_m: float,
+    permille: float,
+    deck: Collection[int] = (),
 ) -> Layout:
     """Lifts a track over a bridge, in place of the ramps that it has. A height of 0 removes them.
 
-    The deck reaches over further tracks that a ramp would not clear.
+    The deck reaches over further tracks that a ramp would not clear, and to the nodes in `deck`.
     """
     ramp_m = abs(height_m) / permille * 1000
     crossed = {index for meeting in net.meetings if meeting.is_bridge for index in meeting.nodes}
     stretches: dict[int, list[tuple[float, float, float]]] = {}
     for leg, old in zip(node.legs, ramps_of(net, node), strict=True):
-        steps, deck_m = list(_outwards(net, leg)), _DECK_M
+        steps, deck_m = list(_outwards(net, leg)), DECK_M
         for step, _, end_m in steps:
-            if net.end_node(step).index in crossed and end_m < deck_m + ramp_m:
-                deck_m = end_m + _DECK_M
+            reached = net.end_node(step).index
+            if reached in deck or (reached in crossed and end_m < deck_m + ramp_m):
+                deck_m = end_m + DECK_M
         last, _, room_m = steps[-1]
         if ramp_m and deck_m + ramp_m > room_m + _SLIVER_M:
             raise _no_room(net.end_node(last), height_m, ramp_m, room_m - deck_m)

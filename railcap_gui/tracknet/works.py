@@ -12,7 +12,7 @@ from railcap_gui.errors import InputError
 from railcap_gui.layout import shapes
 from railcap_gui.layout.alignments import Alignment, alignment_at, alignments_of
 from railcap_gui.layout.edits import added, next_name, without
-from railcap_gui.layout.flyovers import with_flyover_track
+from railcap_gui.layout.flyovers import Flyover, flyovers
 from railcap_gui.layout.geometry import ON_TRACK_M, ahead, angle_deg, real_length_m
 from railcap_gui.layout.hits import Hits
 from railcap_gui.layout.model import End, Layout, Point, Stop, Turnout
@@ -21,8 +21,12 @@ from railcap_gui.layout.view import main_axis_deg
 from railcap_gui.tracknet.derived import Derived
 from railcap_gui.tracknet.marking import end_of
 from railcap_gui.tracknet.names import unique
+from railcap_gui.tracknet.ramps import DECK_M, USUAL_HEIGHT_M, USUAL_PERMILLE, with_ramps
 from railcap_gui.tracknet.signalling import STARTER_M, junctions_at, with_blocks, with_signals
 
+STEEPEST_PERMILLE = 40.0
+"""As on suburban lines. A heavy train that cannot climb it is reported as not carried."""
+_MOST_TRIES = 3
 _DOUBLE_LINE_M = 7.0
 
 
@@ -68,9 +72,41 @@ def with_passing_station(
 def with_flyover(
     layout: Layout, start: Point, end: Point, ratio: float = 12.0, row_m: float = 4.5
 ) -> Layout:
-    """From one track to another, bridging all between. It has signals if the layout has any."""
-    made = with_flyover_track(layout, start, end, ratio, row_m)
-    return _finished(layout, made, signals=bool(layout.signals))
+    """From one track to another, bridging all between. It has signals if the layout has any.
+
+    Its ramps are the usual ones where there is room, and else as gentle as they can be.
+    """
+    room_m, refusal = 0.0, None
+    for courses in flyovers(layout, start, end, ratio, row_m):
+        room_m = max(room_m, *(one.room_m - DECK_M for one in courses))
+        fitting = [one for one in courses if _ramp_permille(one) <= STEEPEST_PERMILLE]
+        fitting.sort(key=lambda one: (len(one.bridges), _ramp_permille(one), len(one.line.points)))
+        for one in fitting[:_MOST_TRIES]:
+            try:
+                return _finished(layout, _lifted(layout, one), signals=bool(layout.signals))
+            except InputError as error:
+                refusal = refusal or error
+    ramp_m = 1000 * USUAL_HEIGHT_M / STEEPEST_PERMILLE
+    raise refusal or InputError(
+        f"at {STEEPEST_PERMILLE:g} ‰ a ramp needs {ramp_m:,.0f} m, "
+        f"but there are {room_m:,.0f} m; move its ends further from the bridge"
+    )
+
+
+def _ramp_permille(flyover: Flyover) -> float:
+    ramp_m = max(flyover.room_m - DECK_M, 1.0)
+    return max(math.ceil(2000 * USUAL_HEIGHT_M / ramp_m) / 2, USUAL_PERMILLE)
+
+
+def _lifted(layout: Layout, flyover: Flyover) -> Layout:
+    made = flyover.built_on(layout)
+    net = Derived(made).net
+    nodes = [net.nodes[i] for meeting in net.meetings if meeting.is_bridge for i in meeting.nodes]
+    deck = [n.index for n in nodes if net.segment(n.legs[0]).line.id == flyover.line.id]
+    if len(deck) != len(flyover.bridges):
+        raise InputError("it would not cross the other tracks cleanly; move along the track")
+    permille = _ramp_permille(flyover)
+    return with_ramps(made, net, net.nodes[deck[0]], USUAL_HEIGHT_M, permille, deck)
 
 
 def with_second_track(

@@ -11,7 +11,7 @@ from railcap_gui.errors import InputError
 from railcap_gui.files.formats import open_study
 from railcap_gui.layout import shapes
 from railcap_gui.layout.alignments import alignment_at, main_line
-from railcap_gui.layout.geometry import ahead
+from railcap_gui.layout.geometry import Polyline, ahead
 from railcap_gui.tracknet import works
 from railcap_gui.tracknet.derived import Derived
 from railcap_gui.tracknet.signalling import junctions_at, with_signals
@@ -87,26 +87,58 @@ def test_what_cannot_be_built_is_refused():
         works.with_flyover(DOUBLE, (1000, 0), (1001, 4.5))
 
 
-@pytest.mark.parametrize("x, bridges", [(2250, 1), (1500, 2)])
-def test_a_flyover_crosses_the_other_track_without_a_conflict(x, bridges):
-    layout = draw(line("branch", (2000, 4.5), (2162, 18), (4000, 18)), onto=DOUBLE)
-    made = works.with_flyover(layout, (2500, 18), (x, 0))
+JUNCTION = draw(line("branch", (2000, 4.5), (2162, 18), (4000, 18)), onto=DOUBLE)
+
+
+def heights_m(layout, lines):
+    """At each bridge and at the far end, by adding up the gradients."""
+    found, height_m = [], 0.0
+    for one in lines:
+        shape = Polyline(one.points)
+        for apart_m, along_m in (shape.nearest(mark.at) for mark in layout.marks):
+            found += [height_m + one.gradient_permille * along_m / 1000] * (apart_m < 0.01)
+        height_m += one.gradient_permille * shape.length_m / 1000
+    return [*found, height_m]
+
+
+@pytest.mark.parametrize(
+    "start, x, permille", [(3900, 2200, 12.5), (2500, 1500, 20), (3000, 2400, 37)]
+)
+def test_a_flyover_climbs_over_the_other_track_without_a_conflict(start, x, permille):
+    made = works.with_flyover(JUNCTION, (start, 18), (x, 0))
     derived = Derived(made)
-    assert (derived.net.counts().diamonds, derived.net.counts().bridges) == (0, bridges)
+    assert (derived.net.counts().diamonds, derived.net.counts().bridges) == (0, 2)
     names = [route.name for route in derived.routes]
     pair = sorted((names.index("branch b-down a"), names.index("up a-up b")))
     assert tuple(pair) not in {tuple(sorted(p[:2])) for p in derived.table.pairs()}
     assert derived.problems == []
+    lines = made.lines[3:]
+    assert heights_m(made, lines) == pytest.approx([7.5, 7.5, 0], abs=0.05)
+    assert [one.gradient_permille for one in lines] == [0, permille, 0, -permille, 0]
+
+
+@given(st.integers(2400, 3950), st.integers(50, 3950), st.booleans())
+@settings(max_examples=20)
+def test_a_flyover_is_refused_or_clears_all_that_it_crosses(first, second, turned):
+    ends = [(first, 18), (second, 0)][:: -1 if turned else 1]
+    try:
+        made = works.with_flyover(JUNCTION, *ends)
+    except InputError:
+        assert abs(first - second) < 900
+        return
+    expected = [7.5] * len(made.marks) + [0]
+    assert made.marks and heights_m(made, made.lines[3:]) == pytest.approx(expected, abs=0.1)
+
+
+def test_a_flyover_without_room_for_its_ramps_is_refused():
+    with pytest.raises(InputError, match="at 40 ‰ a ramp needs 188 m"):
+        works.with_flyover(JUNCTION, (2800, 18), (2400, 0))
 
 
 def test_a_flyover_runs_end_on_into_the_corner_of_a_loop():
-    layout = draw(
-        line("branch", (2000, 4.5), (2162, 18), (4000, 18)),
-        line("loop", (400, 0), (454, -4.5), (1146, -4.5), (1200, 0)),
-        onto=DOUBLE,
-    )
-    made = works.with_flyover(layout, (2800, 18), (1146, -4.5))
-    assert made.lines[-1].points[1] == pytest.approx((2530, -4.5))
+    layout = draw(line("loop", (400, 0), (454, -4.5), (1146, -4.5), (1200, 0)), onto=JUNCTION)
+    made = works.with_flyover(layout, (3800, 18), (1146, -4.5))
+    assert {y for _, y in made.lines[-1].points} == {-4.5}
     assert "branch b-down a" in routes(made)
 
 

@@ -204,8 +204,9 @@ def test_one_gesture_each_for_a_station_a_second_track_and_a_flyover(on):
     hand.drag((850, 0), (1420, -4.5))
     assert points(hand) == flat([(850, 0), (904, -4.5), (1400, -4.5)])
     hand.keys("Y")
-    hand.drag((1300, -18), (1050, 0))
-    assert hand.session.derived.net.counts().bridges == 1 and not hand.session.derived.problems
+    hand.drag((1380, -18), (760, 0))
+    assert hand.session.derived.net.counts().bridges and not hand.session.derived.problems
+    assert any(one.gradient_permille for one in hand.session.selected_objects())
     hand.keys(*["Ctrl+Z"] * 2)
     assert hand.session.layout is layout
 

@@ -99,7 +99,7 @@ class LadderTool(CrossoverTool):
 
 class FlyoverTool(CrossoverTool):
     KEY, TITLE, SHORTCUT = "flyover", "Flyover", "Y"
-    HINT = "Drag from one track to another. Every track on the way is bridged."
+    HINT = "Drag from one track to another. It bridges every track on the way, and has its ramps."
 
     def span(self, start: Snap, pointer: Pointer) -> Proposal | None:
         on, settings = self.other_track(start, pointer), self.settings
@@ -111,6 +111,8 @@ class FlyoverTool(CrossoverTool):
         made = works.with_flyover(
             before, start.at, self.snapped, settings.ratio, settings.row_spacing_m
         )
-        label = self.length_text(real_length_m(made.lines[-1])) + turnout_text(settings.ratio)
+        lines = made.lines[len(before.lines) :]
+        label = self.length_text(sum(map(real_length_m, lines))) + turnout_text(settings.ratio)
+        label += f"  ·  ramps of {max(abs(line.gradient_permille) for line in lines):g} ‰"
         bridges = counted(len(made.marks) - len(before.marks), "bridge")
         return Proposal("Draw flyover", made, f"{label}  ·  {bridges}")
