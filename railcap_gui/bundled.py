@@ -1,4 +1,4 @@
-"""Internal. Where the icons, examples and manual are, in a checkout and once installed."""
+"""Where the icons, examples and manual are, in a checkout and once installed."""
 
 from pathlib import Path
 

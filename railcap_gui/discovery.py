@@ -1,4 +1,4 @@
-"""Internal. Finds the modules of a package, so that a new command or analysis needs no list."""
+"""Finds the modules of a package, so that a new command or analysis needs no list."""
 
 import importlib
 import pkgutil

@@ -1,4 +1,4 @@
-"""Internal. The one error that users are meant to read."""
+"""The one error that users are meant to read."""
 
 from collections.abc import Iterator
 from contextlib import contextmanager

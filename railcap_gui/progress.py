@@ -1,4 +1,4 @@
-"""Internal. How a long job says how far it is."""
+"""How a long job says how far it is."""
 
 from typing import Any, Protocol
 

@@ -1,4 +1,4 @@
-"""Internal. The settings that a study's alternatives share, in sections.
+"""The settings that a study's alternatives share, in sections.
 
 Each analysis declares a section of its own. A field with a `title` in its `Meta` appears in
 settings forms and in reports; bounds in the `Meta` are enforced on forms and files alike.

@@ -1,4 +1,4 @@
-"""Internal. Counts and lists, as sentences give them."""
+"""Counts and lists, as sentences give them."""
 
 from collections.abc import Iterable, Sequence
 from difflib import get_close_matches

@@ -1,4 +1,4 @@
-"""Internal. Starts the window."""
+"""Starts the window."""
 
 import signal
 import sys

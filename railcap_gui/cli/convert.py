@@ -8,9 +8,10 @@ import msgspec
 
 from railcap_gui.analyses.result import Result
 from railcap_gui.cli import common
-from railcap_gui.errors import naming
+from railcap_gui.errors import InputError, naming
 from railcap_gui.files import projection
 from railcap_gui.files.formats import STUDY_SUFFIX, is_cad, write_file
+from railcap_gui.files.graphml import GRAPHS, SUFFIX, write_graph
 from railcap_gui.files.import_summary import what_it_has
 from railcap_gui.settings import DrawingSettings
 from railcap_gui.tracknet.derived import Derived
@@ -23,10 +24,16 @@ def configure(parser: common.Parser) -> None:
     parser.add_argument(
         "--schematic", action="store_true", help="redraw it on rows, with stated lengths"
     )
+    parser.add_argument(
+        "--graph", choices=GRAPHS, help=f"what a {SUFFIX} file holds (default: tracknet)"
+    )
     common.add_json(parser)
 
 
 def run(args: argparse.Namespace) -> None:
+    is_graph = args.out.suffix.lower() == SUFFIX
+    if args.graph and not is_graph:
+        raise InputError(f"--graph needs a file whose name ends in {SUFFIX}", str(args.out))
     study, alternative = common.load_study(args)
     left: list[str] = []
     if args.schematic:
@@ -44,7 +51,10 @@ def run(args: argparse.Namespace) -> None:
     study = study.with_layout(alternative.id, derived.layout)
     if args.alternative:
         study = replace(study, alternatives=(alternative,), baseline=None)
-    write_file(args.out, study, alternative)
+    if is_graph:
+        write_graph(args.out, study.inputs(alternative), args.graph or "tracknet")
+    else:
+        write_file(args.out, study, alternative)
     notes = left + [problem.message for problem in derived.problems]
     notes += [what_it_has(derived.net)] if derived.layout.notes else []
     if args.out.suffix.lower() != STUDY_SUFFIX and (study.traffic or len(study.alternatives) > 1):

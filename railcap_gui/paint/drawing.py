@@ -12,7 +12,7 @@ from railcap_gui.paint import legend, lines, symbols
 from railcap_gui.paint.gradients import paint_gradients
 from railcap_gui.paint.labels import AROUND, Space, shortened
 from railcap_gui.paint.overlay import PaintedOverlay
-from railcap_gui.paint.plan import POST_STEPS_M, Plan
+from railcap_gui.paint.scene import POST_STEPS_M, Scene
 from railcap_gui.paint.theme import Theme, mixed
 from railcap_gui.tracknet.topology import StationTrack
 
@@ -21,7 +21,7 @@ _POSTS_APART_PX = 130.0
 
 def paint_drawing(
     painter: QPainter,
-    plan: Plan,
+    scene: Scene,
     view: View,
     theme: Theme,
     overlay: PaintedOverlay | None = None,
@@ -31,7 +31,7 @@ def paint_drawing(
     painter.save()
     painter.setRenderHint(QPainter.RenderHint.Antialiasing)
     painter.setClipRect(QRectF(0, 0, *view.size))
-    frame = _Frame(painter, plan, view, theme)
+    frame = _Frame(painter, scene, view, theme)
     frame.platforms()
     if overlay:
         overlay.paint_strokes(painter, view)
@@ -39,12 +39,12 @@ def paint_drawing(
     frame.symbols()
     if overlay:
         overlay.paint_marks(painter, view)
-    if plan.to_scale:
-        boxes = [legend.scale_bar(painter, view, theme, plan.layout.crs.startswith("+proj"))]
+    if scene.to_scale:
+        boxes = [legend.scale_bar(painter, view, theme, scene.layout.crs.startswith("+proj"))]
     else:
         boxes = [legend.no_scale(painter, view, theme)]
-    if plan.layout.credit:
-        boxes.append(legend.credit(painter, view, theme, plan.layout.credit))
+    if scene.layout.credit:
+        boxes.append(legend.credit(painter, view, theme, scene.layout.credit))
     if overlay and with_legend:
         key = legend.Legend(overlay, view.size[0])
         key.paint(painter)
@@ -57,14 +57,14 @@ def paint_drawing(
         overlay.paint_labels(painter, view, frame.space)
     frame.names()
     frame.posts()
-    paint_gradients(painter, plan, view, theme, frame.space)
+    paint_gradients(painter, scene, view, theme, frame.space)
     painter.restore()
 
 
 class _Frame:
-    def __init__(self, painter: QPainter, plan: Plan, view: View, theme: Theme) -> None:
+    def __init__(self, painter: QPainter, scene: Scene, view: View, theme: Theme) -> None:
         self.painter = painter
-        self.plan = plan
+        self.scene = scene
         self.view = view
         self.theme = theme
         self.space = Space(view.size)
@@ -76,20 +76,20 @@ class _Frame:
         self.most = 400 if self.row_px > 2.5 else 60
         self.signals = [
             (at, view.direction(signal.heading_deg), signal)
-            for at, signal in plan.signals.in_view(view, self.most)
+            for at, signal in scene.signals.in_view(view, self.most)
             if signal.heading_deg is not None
         ]
-        self.junctions = plan.junctions.in_view(view, self.most)
+        self.junctions = scene.junctions.in_view(view, self.most)
         self.ends = [
-            (at, view.direction(plan.leg(node.legs[0]).heading_deg + 180), node)
-            for at, node in plan.ends.in_view(view, self.most // 2)
+            (at, view.direction(scene.leg(node.legs[0]).heading_deg + 180), node)
+            for at, node in scene.ends.in_view(view, self.most // 2)
         ]
-        self.stated = plan.stated.in_view(view)
+        self.stated = scene.stated.in_view(view)
 
     def platforms(self) -> None:
-        if self.row_px < 2.5 or not self.plan.platforms:
+        if self.row_px < 2.5 or not self.scene.platforms:
             return
-        platforms = self.plan.platforms
+        platforms = self.scene.platforms
         width_px = min(max(self.row_px * 0.25, 2.5), 8.0)
         edges, owners = edges_of([platform.points for platform in platforms])
         sides = np.array([platform.side for platform in platforms], float)[owners]
@@ -104,26 +104,26 @@ class _Frame:
         return lines.clipped(edges, self.view.size)
 
     def track(self) -> None:
-        edges, owners = self.plan.track.edges(self.view)
+        edges, owners = self.scene.track.edges(self.view)
         edges, shown = lines.clipping(edges, self.view.size)
-        wired = self.plan.wired[owners[shown]]
+        wired = self.scene.wired[owners[shown]]
         unwired = mixed(self.theme.faint, self.theme.paper, 0.25)
         lines.draw_edges(self.painter, edges[~wired], unwired, self.width_px)
         lines.draw_edges(self.painter, edges[wired], self.theme.ink, self.width_px)
         self.space.add_track(edges)
 
     def symbols(self) -> None:
-        painter, plan, view, theme = self.painter, self.plan, self.view, self.theme
+        painter, scene, view, theme = self.painter, self.scene, self.view, self.theme
         decks: list[Point] = []
-        for at, meeting in plan.bridges.in_view(view, self.most // 3):
+        for at, meeting in scene.bridges.in_view(view, self.most // 3):
             # Where tracks are too close for a symbol each, one stands for them all.
             if all(math.dist(at, other) > 9 for other in decks):
                 decks.append(at)
-                way = view.direction(meeting.legs[plan.upper_leg(meeting)])
+                way = view.direction(meeting.legs[scene.upper_leg(meeting)])
                 symbols.bridge(painter, at, way, theme, self.width_px)
         if self.row_px > 5 or len(self.junctions) < 60:
-            symbols.junctions(painter, view, [plan.junction(n) for _, n in self.junctions], theme)
-        for at, (heading_deg, length_m) in plan.arrows.in_view(view, self.most):
+            symbols.junctions(painter, view, [scene.junction(n) for _, n in self.junctions], theme)
+        for at, (heading_deg, length_m) in scene.arrows.in_view(view, self.most):
             if length_m * view.px_per_m > 36:
                 symbols.direction_arrow(painter, at, view.direction(heading_deg), theme.ink)
                 self.space.take(at[0] - 4, at[1] - 4, 8, 8)
@@ -140,17 +140,17 @@ class _Frame:
         for at, way, _ in self.signals:
             x, y = symbols.signal_head(at, way, self.signal_size)
             self.space.take(x - 3, y - 3, 6, 6)
-        for at, problem in plan.problems.in_view(view, 150):
+        for at, problem in scene.problems.in_view(view, 150):
             symbols.problem(painter, at, not problem.is_fault, theme)
 
     def plates(self) -> None:
-        for (x, y), stop in self.plan.stops.in_view(self.view, self.most // 2):
+        for (x, y), stop in self.scene.stops.in_view(self.view, self.most // 2):
             text = shortened(stop.name, 16)
             box = symbols.plate_box((x, y), text)
-            track = self.plan.tracks.get(stop.id)
+            track = self.scene.tracks.get(stop.id)
             way = (1.0, 0.0)
             if track:
-                leg = self.plan.leg(self.plan.net.nodes[track.node].legs[0])
+                leg = self.scene.leg(self.scene.net.nodes[track.node].legs[0])
                 way = self.view.direction(leg.heading_deg)
             # Where tracks are close, plates step along their track to clear each other.
             for along_px in self._slides_px(track) if track and self.row_px > 4 else (0,):
@@ -166,7 +166,7 @@ class _Frame:
 
     def _slides_px(self, track: StationTrack) -> list[int]:
         """Along the first leg of its stop and against it, as far as the track runs plain."""
-        net, reach_px = self.plan.net, []
+        net, reach_px = self.scene.net, []
         for leg in net.nodes[track.node].legs:
             far = net.end_node([*net.plain_run(leg)][-1])
             reach_px.append(int(min(self.view.apart_px(track.stop.at, far.at) - 12, 66)))
@@ -175,7 +175,7 @@ class _Frame:
 
     def posts(self) -> None:
         """The roundest first, then those between them for which there is room."""
-        left, shown = self.plan.posts.in_view(self.view), list[Point]()
+        left, shown = self.scene.posts.in_view(self.view), list[Point]()
         for step_m in POST_STEPS_M:
             wanted = [post for post in left if post[1] % step_m == 0]
             left = [post for post in left if post[1] % step_m]
@@ -183,7 +183,7 @@ class _Frame:
             roomy = [
                 all(math.dist(at, other) > _POSTS_APART_PX for other in shown) for at in places
             ]
-            if self.plan.to_scale and not all(roomy):
+            if self.scene.to_scale and not all(roomy):
                 return
             for at, along_m in wanted:
                 if all(math.dist(at, other) > _POSTS_APART_PX for other in shown):

@@ -6,14 +6,16 @@ from PySide6.QtGui import QColor, QPainter
 from railcap_gui.layout.view import View
 from railcap_gui.paint.labels import Space, draw_text, text_width_px
 from railcap_gui.paint.lines import beside, polygon
-from railcap_gui.paint.plan import Plan
+from railcap_gui.paint.scene import Scene
 from railcap_gui.paint.theme import Theme
 
 _WEDGE_PX = 16.0
 
 
-def paint_gradients(painter: QPainter, plan: Plan, view: View, theme: Theme, space: Space) -> None:
-    for at, (uphill_deg, permille, length_m) in plan.gradients.in_view(view, 150):
+def paint_gradients(
+    painter: QPainter, scene: Scene, view: View, theme: Theme, space: Space
+) -> None:
+    for at, (uphill_deg, permille, length_m) in scene.gradients.in_view(view, 150):
         if length_m * view.px_per_m < _WEDGE_PX:
             continue
         x, y = way = view.direction(uphill_deg)

@@ -16,7 +16,7 @@ from railcap_gui.layout.model import Point
 from railcap_gui.layout.view import View, vertices_of
 from railcap_gui.paint import lines
 from railcap_gui.paint.labels import Space, draw_text, shortened, text_width_px
-from railcap_gui.paint.plan import Scattered, Shapes
+from railcap_gui.paint.scene import Scattered, Shapes
 from railcap_gui.paint.theme import Theme, ink_on, mixed, pen
 from railcap_gui.tracknet.schematic import Projection
 

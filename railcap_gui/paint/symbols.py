@@ -10,7 +10,7 @@ from railcap_gui.layout.model import Point
 from railcap_gui.layout.view import Floats, View
 from railcap_gui.paint.labels import draw_text, text_width_px
 from railcap_gui.paint.lines import arrowhead, beside, draw_edges, polygon, units
-from railcap_gui.paint.plan import Fork, Junction
+from railcap_gui.paint.scene import Fork, Junction
 from railcap_gui.paint.theme import Theme, pen
 from railcap_gui.tracknet.topology import Node
 

@@ -10,7 +10,7 @@ import shapely
 
 from railcap_gui.layout.model import Layout, Note, Point
 from railcap_gui.layout.view import Floats, View, edges_of, main_axis_deg
-from railcap_gui.paint.plan import Plan
+from railcap_gui.paint.scene import Scene
 from railcap_gui.tracknet.areas import links
 
 _END_PX = 64.0
@@ -55,26 +55,26 @@ def whole(layouts: Sequence[Layout], room: Point) -> Strip:
     return Strip(_view(frame, flat, px_per_m, stretch, room[0]))
 
 
-def is_legible(plan: Plan, view: View) -> bool:
+def is_legible(scene: Scene, view: View) -> bool:
     """Whether most switches, signals and station tracks stand clear of each other."""
-    if len(plan.junctions.places) and view.px_per_m < _LEAST_TRUE_PX_PER_M:
+    if len(scene.junctions.places) and view.px_per_m < _LEAST_TRUE_PX_PER_M:
         return False
-    symbols = np.concatenate([plan.junctions.places, plan.signals.places])
+    symbols = np.concatenate([scene.junctions.places, scene.signals.places])
     return (
         _apart_px(view.all_to_px(symbols)) >= _SYMBOLS_APART_PX
-        and _apart_px(view.all_to_px(plan.stops.places)) >= _STOPS_APART_PX
+        and _apart_px(view.all_to_px(scene.stops.places)) >= _STOPS_APART_PX
     )
 
 
-def cut_into_strips(plan: Plan, room: Point) -> list[Strip]:
+def cut_into_strips(scene: Scene, room: Point) -> list[Strip]:
     """A schematic in as few strips as are legible, all on one scale and if they can on one page."""
     frame, width_px = _frame(0.0), room[0] - 2 * _END_PX
-    edges = frame.all_to_px(_edges([plan.layout]))
+    edges = frame.all_to_px(_edges([scene.layout]))
     left, right = float(edges[..., 0].min()), float(edges[..., 0].max())
     widest_m = max(width_px / _SCHEMATIC_PX_PER_M[0], (right - left) / _MOST_STRIPS)
-    cuts = _cuts(_clear_of(_throats(plan), left, right), widest_m)
+    cuts = _cuts(_clear_of(_throats(scene), left, right), widest_m)
     if max(np.diff(cuts)) > 2 * widest_m:  # One endless throat: at least no switch is cut.
-        switches = [(x, x) for x in plan.junctions.places[:, 0].tolist()]
+        switches = [(x, x) for x in scene.junctions.places[:, 0].tolist()]
         cuts = _cuts(_clear_of(switches, left, right), widest_m)
     parts = [(a, b, _between(edges, a, b)) for a, b in pairwise(cuts)]
     parts = [part for part in parts if len(part[2])]
@@ -91,11 +91,11 @@ def cut_into_strips(plan: Plan, room: Point) -> list[Strip]:
     return strips
 
 
-def _throats(plan: Plan) -> list[tuple[float, float]]:
+def _throats(scene: Scene) -> list[tuple[float, float]]:
     """From where to where each switch, and each short track between two of them, reaches."""
-    net = plan.net
+    net = scene.net
     stops = {track.node for track in net.tracks}
-    found = [(x, x) for x in plan.junctions.places[:, 0].tolist()]
+    found = [(x, x) for x in scene.junctions.places[:, 0].tolist()]
     for first, second, steps in links(net):
         named = any(net.end_node(step).index in stops for step in steps)
         if not named and net.length_m(steps) < _THROAT_M:

@@ -21,7 +21,7 @@ from railcap_gui.paint.labels import draw_text, shortened, text_width_px
 from railcap_gui.paint.lines import clipped, on_screen
 from railcap_gui.paint.overlay import PaintedOverlay, projected
 from railcap_gui.paint.pictures import PRINT, RULE, Picture, legend_picture
-from railcap_gui.paint.plan import Plan, plan_of, schematic_plan
+from railcap_gui.paint.scene import Scene, scene_of, schematic_scene
 from railcap_gui.paint.theme import pen
 from railcap_gui.report.document import Document, Drawing
 from railcap_gui.report.strip_views import Strip, cut_into_strips, is_legible, whole
@@ -31,7 +31,7 @@ from railcap_gui.tracknet.schematic import Projection, schematic_of
 
 class Strips:
     def __init__(self, document: Document, room: Point) -> None:
-        self._shown: dict[int, tuple[Plan, list[Strip]]] = {}
+        self._shown: dict[int, tuple[Scene, list[Strip]]] = {}
         drawings = [block for _, _, block in document.blocks() if isinstance(block, Drawing)]
         baselines = [drawing.baseline for drawing in drawings if drawing.baseline][:1]
         places: list[list[Derived]] = []
@@ -47,8 +47,8 @@ class Strips:
 
     def pictures(self, drawing: Drawing, sparing: bool = False) -> list[Picture]:
         """The first has the legend. `sparing` leaves out strips where the overlay has nothing."""
-        plan, strips = self._shown[id(drawing.derived)]
-        overlay = projected(drawing.overlay, plan.projection)
+        scene, strips = self._shown[id(drawing.derived)]
+        overlay = projected(drawing.overlay, scene.projection)
         numbered = list(enumerate(strips, 1))
         if sparing and (marked := [pair for pair in numbered if _shows(pair[1].view, overlay)]):
             if bare := [str(number) for number, _ in numbered if number not in dict(marked)]:
@@ -59,7 +59,7 @@ class Strips:
         for number, strip in numbered:
             name = f"{shortened(overlay.title)}, strip {number} of {len(strips)}. "
             name = (name + "Strips join at the dashed lines.") * (len(strips) > 1)
-            found.append(_picture(plan, painted, strip, name))
+            found.append(_picture(scene, painted, strip, name))
         return [legend_picture(overlay, found[0].size[0]).above(found[0], 2), *found[1:]]
 
 
@@ -70,24 +70,24 @@ def _shows(view: View, overlay: Overlay) -> bool:
 
 def views_of(
     place: Sequence[Derived], room: Point, also: Sequence[Layout] = ()
-) -> list[tuple[Plan, list[Strip]]]:
+) -> list[tuple[Scene, list[Strip]]]:
     """For each layout, what is painted and in which views. Those `also` are kept in view."""
-    plans = list(map(plan_of, place))
-    strip = whole([*(plan.layout for plan in plans), *also], room)
-    if all(is_legible(plan, strip.view) for plan in plans):
-        return [(plan, [strip]) for plan in plans]
+    scenes = list(map(scene_of, place))
+    strip = whole([*(scene.layout for scene in scenes), *also], room)
+    if all(is_legible(scene, strip.view) for scene in scenes):
+        return [(scene, [strip]) for scene in scenes]
     found, first = [], None
-    for derived, plan in zip(place, plans, strict=True):
-        if plan.to_scale and derived.net.segments:
+    for derived, scene in zip(place, scenes, strict=True):
+        if scene.to_scale and derived.net.segments:
             with suppress(InputError):  # Too large: the true shape is all that there is.
                 work = partial(schematic_of, derived, earlier=first)
                 schematic = derived.keep(("schematic", first), work)
-                plan, first = schematic_plan(Projection(derived, schematic)), first or schematic
-        found.append((plan, [strip] if plan.to_scale else cut_into_strips(plan, room)))
+                scene, first = schematic_scene(Projection(derived, schematic)), first or schematic
+        found.append((scene, [strip] if scene.to_scale else cut_into_strips(scene, room)))
     return found
 
 
-def _picture(plan: Plan, overlay: PaintedOverlay, strip: Strip, name: str) -> Picture:
+def _picture(scene: Scene, overlay: PaintedOverlay, strip: Strip, name: str) -> Picture:
     view = strip.view
     width_px, height_px = view.size
 
@@ -98,7 +98,7 @@ def _picture(plan: Plan, overlay: PaintedOverlay, strip: Strip, name: str) -> Pi
         for joint in clipped(view.all_to_px(np.array(strip.joints).reshape(-1, 2, 2)), view.size):
             painter.drawLine(QLineF(*joint.ravel().tolist()))
         painter.restore()
-        paint_drawing(painter, plan, view, PRINT, overlay, with_legend=False)
+        paint_drawing(painter, scene, view, PRINT, overlay, with_legend=False)
         painter.setPen(pen(RULE, 0.8))
         painter.setBrush(Qt.BrushStyle.NoBrush)
         painter.drawRect(QRectF(0.4, 0.4, width_px - 0.8, height_px - 0.8))

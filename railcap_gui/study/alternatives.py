@@ -1,4 +1,4 @@
-"""Internal. Pure edits to a study's list of alternatives."""
+"""Pure edits to a study's list of alternatives."""
 
 import dataclasses
 import re

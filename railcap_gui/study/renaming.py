@@ -1,4 +1,4 @@
-"""Internal. A new name is followed by all that refers to the old one.
+"""A new name is followed by all that refers to the old one.
 
 The traffic is shared and knows a layout by names alone, so the other alternatives follow too.
 """

@@ -1,4 +1,4 @@
-"""Internal. The worker process: it runs one function after another, and never imports Qt."""
+"""The worker process: it runs one function after another, and never imports Qt."""
 
 import gc
 import math

@@ -89,7 +89,7 @@ def edits(path, count):
                 until(lambda: session.ready)
 
             times.append(seconds(edit))
-            assert window.canvas.plan.layout.lines == layout.lines and window.canvas.overlay
+            assert window.canvas.scene.layout.lines == layout.lines and window.canvas.overlay
             rest(window, 0.3)
         return times
 

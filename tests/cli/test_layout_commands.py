@@ -92,3 +92,21 @@ def test_a_train_never_runs_into_its_own_tail(railcap, refusal, cases):
     loop = "path", cases / "planning/balloon-short.geojson", "W", "W", "--train-length"
     assert railcap(*loop, 300)["reversals"] == 0
     assert "no path from W to W for a train of 600 m" in refusal(*loop, 600)
+
+
+def test_graphs_are_written_as_graphml(railcap, refusal, cases, tmp_path):
+    import networkx as nx
+
+    layout, out = cases / "skalice.geojson", tmp_path / "graph.graphml"
+    railcap("convert", layout, out, "--graph", "conflicts")
+    graph = nx.read_graphml(out)
+    assert len(graph) + 2 * graph.number_of_edges() == 251 and len(graph) == 31
+    railcap("convert", cases / "diamond.geojson", out)
+    graph = nx.read_graphml(out, force_multigraph=True)
+    foes = {
+        key: set(map(int, text.split()))
+        for *_, key, text in graph.edges(keys=True, data="conflicts", default="")
+    }
+    assert graph.is_directed() and any(foes.values())
+    assert all(key in foes[other] for key, own in foes.items() for other in own)
+    assert ".graphml" in refusal("convert", layout, tmp_path / "a.dxf", "--graph", "tracknet")

@@ -124,9 +124,9 @@ def test_strips_show_every_point(layout, several, turn_deg):
         tuple((x * cos - y * sin, x * sin + y * cos) for x, y in one.points) for one in layout.lines
     ]
     layout = draw(*(line("", *own) for own in points))
-    ((plan, strips),) = views_of([Derived(layout)], (700, 800))
-    layout = plan.layout
-    assert (len(strips) > 1) == several != plan.to_scale
+    ((scene, strips),) = views_of([Derived(layout)], (700, 800))
+    layout = scene.layout
+    assert (len(strips) > 1) == several != scene.to_scale
     seen = np.zeros(len(points_of(layout)), bool)
     for view, _ in strips:
         assert view.size[1] <= 801
@@ -174,18 +174,18 @@ def test_a_station_on_a_long_line_is_shown_large():
 
 
 def test_a_long_branch_does_not_turn_six_tracks_into_a_bar():
-    ((plan, (strip,)),) = views_of([Derived(case("report-branch"))], (700, 800))
-    rows_px = sorted(strip.view.to_px(one.at)[1] for one in plan.layout.stops)
+    ((scene, (strip,)),) = views_of([Derived(case("report-branch"))], (700, 800))
+    rows_px = sorted(strip.view.to_px(one.at)[1] for one in scene.layout.stops)
     assert len(rows_px) == 6 and min(np.diff(rows_px)) > 14
 
 
 def test_no_throat_of_koeln_is_cut(data):
     derived = Derived(open_study(data / "osm" / "koeln_hbf.osm").alternatives[0].layout)
-    ((plan, strips),) = views_of([derived], (700, 800))
+    ((scene, strips),) = views_of([derived], (700, 800))
     cuts = {joint[0][0] for strip in strips for joint in strip.joints}
     largest = sorted(derived.areas, key=lambda area: len(area.nodes))[-3:]
     for area in largest:
-        xs = [plan.net.nodes[node].at[0] for node in area.nodes]
+        xs = [scene.net.nodes[node].at[0] for node in area.nodes]
         assert cuts and not any(min(xs) < x < max(xs) for x in cuts)
 
 

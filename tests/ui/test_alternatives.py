@@ -158,7 +158,7 @@ def test_the_difference_follows_edits_and_the_second_view_follows_the_first(hand
     hand.push(feature.buttons["beside"])
     QApplication.processEvents()
     beside = feature.beside
-    assert beside.plan.layout.lines == layout.lines
+    assert beside.scene.layout.lines == layout.lines
     assert (beside.view.centre, beside.view.px_per_m) == (before.centre, before.px_per_m)
     QTest.mousePress(beside, LEFT, pos=QPoint(50, 50))
     QTest.mouseMove(beside, QPoint(150, 50))

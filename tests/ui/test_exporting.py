@@ -13,7 +13,7 @@ from railcap_gui.paint.theme import DARK
 from railcap_gui.study.model import Study
 from railcap_gui.traffic.model import TrafficRow
 from railcap_gui.ui.features.exporting import Exporting
-from tests.drawings import draw, end, line
+from tests.drawings import case, draw, end, line
 from tests.report.names import FORMULA, MARKUP, PLACES
 from tests.ui.hand import LEFT
 
@@ -126,3 +126,11 @@ def test_editable_sheets_and_the_comparison_are_tables_too(window, hand, results
     QApplication.processEvents()
     QTest.keySequence(grid, QKeySequence(QKeySequence.StandardKey.Copy))
     assert copied()[0][2].startswith(f"'{FORMULA}")
+
+
+def test_the_route_conflicts_are_exported_as_a_graph(window, hand, tmp_path, monkeypatch):
+    hand.open(case("skalice"))
+    monkeypatch.setattr(QFileDialog, "getSaveFileName", lambda *_: (str(tmp_path / "g"), ""))
+    window.action["export_conflicts"].trigger()
+    hand.settle()
+    assert (tmp_path / "g.graphml").read_text("utf-8").count("<node ") == 31

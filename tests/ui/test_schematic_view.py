@@ -97,15 +97,15 @@ def test_a_redrawn_alternative_is_edited_on_rows(curved):
 def test_the_second_view_shows_a_schematic_too(curved):
     curved.keys("Ctrl+T", "B")
     beside = curved.window.feature(Alternatives).beside
-    assert beside.plan.layout.lines == curved.canvas.shown().layout.lines
+    assert beside.scene.layout.lines == curved.canvas.shown().layout.lines
 
 
 def test_a_long_line_opens_with_its_stations_legible(hand):
     hand.open(LONG)
-    plan, view = hand.canvas.shown(), hand.canvas.view
-    for loop in plan.layout.lines[1:]:
+    scene, view = hand.canvas.shown(), hand.canvas.view
+    for loop in scene.layout.lines[1:]:
         assert view.apart_px(loop.points[0], loop.points[-1]) > 80
-    assert 14_000 in [along_m for _, along_m in plan.posts.in_view(view)]
+    assert 14_000 in [along_m for _, along_m in scene.posts.in_view(view)]
     hand.keys("G")
     hand.canvas.shown()
     assert hand.canvas.view.apart_px((0, 0), (0, 4.5)) > 12
@@ -119,7 +119,7 @@ def test_every_switch_of_koeln_stands_clear_of_its_neighbours(hand, data):
     hand.keys("G")
     hand.canvas.shown()
     hand.settle()
-    plan = hand.canvas.shown()
-    places = [px for px, _ in plan.junctions.in_view(hand.canvas.view)]
+    scene = hand.canvas.shown()
+    places = [px for px, _ in scene.junctions.in_view(hand.canvas.view)]
     assert len(places) == sum(node.is_junction for node in hand.session.derived.net.nodes)
     assert min(math.dist(*pair) for pair in combinations(places, 2)) > 7

@@ -23,7 +23,7 @@ _LEGEND = (
 def charts(outcome: Compressed, ticks: list[tuple[float, str]]) -> list[Chart]:
     distance = Axis(ticks=ticks, inverted=True)
     found = [_planned(outcome, distance), _compressed(outcome.whole, distance)]
-    found.append(_network(outcome.whole, "Network"))
+    found.append(_network(outcome.whole, "Precedences"))
     if outcome.basic and outcome.basic is not outcome.whole:
         found.append(_network(outcome.basic, "Basic network"))
     return found

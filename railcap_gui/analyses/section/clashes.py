@@ -6,7 +6,7 @@ from math import inf
 
 import numpy as np
 
-from railcap_gui.analyses.section.network import Network, edges_of, network
+from railcap_gui.analyses.section.network import Precedences, edges_of, network
 from railcap_gui.analyses.section.occupations import TOUCH_S, Floats, Ints, Occupations
 from railcap_gui.operations.cycles import shortest_cycle
 
@@ -69,7 +69,7 @@ def conflicts(plan: Occupations, repeat_s: float | None = None) -> tuple[list[Co
     return found, not len(rows) and len(by_time) <= MAX_CONFLICTS
 
 
-def workable_order(plan: Occupations) -> tuple[Ints, Network, list[int]]:
+def workable_order(plan: Occupations) -> tuple[Ints, Precedences, list[int]]:
     """The planned order with its network, and the trains that had to give way, if any.
 
     Conflicts can contradict each other: two trains that meet head-on are each first in one section,
@@ -96,7 +96,7 @@ def workable_order(plan: Occupations) -> tuple[Ints, Network, list[int]]:
     return changed, network(plan, changed), np.unique(plan.train[later]).tolist()
 
 
-def _knots(plan: Occupations, net: Network) -> list[range]:
+def _knots(plan: Occupations, net: Precedences) -> list[range]:
     """Runs of trains tied together by edges that lead back. Every loop lies within one."""
     back = ~net.closes & (net.first > net.second)
     cover = np.zeros(len(plan.trains) + 1, dtype=np.intp)
@@ -106,7 +106,7 @@ def _knots(plan: Occupations, net: Network) -> list[range]:
     return [range(low, high + 1) for low, high in zip(bounds[::2], bounds[1::2], strict=True)]
 
 
-def _contradictory(net: Network, knot: range) -> bool:
+def _contradictory(net: Precedences, knot: range) -> bool:
     """Whether some train would have to push itself later."""
     among = np.arange(*np.searchsorted(net.second, [knot.start, knot.stop]))
     among = among[

@@ -6,7 +6,12 @@ from functools import cached_property
 import numpy as np
 
 from railcap_gui.analyses.section.clashes import Conflict, conflicts, workable_order
-from railcap_gui.analyses.section.network import CompressedCycle, Network, compressed_cycle, network
+from railcap_gui.analyses.section.network import (
+    CompressedCycle,
+    Precedences,
+    compressed_cycle,
+    network,
+)
 from railcap_gui.analyses.section.occupations import Floats, Ints, Occupations
 from railcap_gui.traffic.midnight import DAY_S
 
@@ -27,7 +32,7 @@ class Link:
 @dataclass(frozen=True, eq=False)
 class Compression:
     plan: Occupations
-    net: Network
+    net: Precedences
     cycle: CompressedCycle
 
     @cached_property

@@ -10,7 +10,7 @@ from railcap_gui.operations.cycles import Edge, shortest_cycle
 
 
 @dataclass(frozen=True, eq=False)
-class Network:
+class Precedences:
     """One edge at each position of the arrays, sorted by its second train."""
 
     first: Ints
@@ -29,7 +29,7 @@ class Network:
         return self.shift_s + plan.entry_s[self.second] - plan.entry_s[self.first]
 
 
-def network(plan: Occupations, order: Ints) -> Network:
+def network(plan: Occupations, order: Ints) -> Precedences:
     """Links each section's trains in this order, last to first too, and reduces parallel edges."""
     section = plan.section[order]
     closes = np.r_[section[1:] != section[:-1], True]
@@ -42,7 +42,7 @@ def network(plan: Occupations, order: Ints) -> Network:
     kept = ranked[np.r_[True, np.diff(pair[ranked]) != 0]]
     kept = kept[closes[kept] | (first[kept] != second[kept])]
     columns = (first, second, closes, shift_s, section, plan.end_s[order])
-    return Network(*(column[kept] for column in columns))
+    return Precedences(*(column[kept] for column in columns))
 
 
 @dataclass(frozen=True, eq=False)
@@ -54,12 +54,12 @@ class CompressedCycle:
     """The edges of the chain that sets the length, in order."""
 
 
-def edges_of(net: Network, among: Ints) -> list[Edge]:
+def edges_of(net: Precedences, among: Ints) -> list[Edge]:
     columns = (net.first, net.second, net.shift_s, net.closes)
     return list(zip(*(column[among].tolist() for column in columns), strict=True))
 
 
-def compressed_cycle(plan: Occupations, net: Network) -> CompressedCycle:
+def compressed_cycle(plan: Occupations, net: Precedences) -> CompressedCycle:
     """The order of trains must be one that can be run: see `workable_order`.
 
     With a basic train and no overtaking every chain runs through that train, and this is the

@@ -20,7 +20,7 @@ Branches = dict[int, int]
 """By vertex, the fewest branch legs from or to some place."""
 
 
-class _Leg(NamedTuple):
+class _Reach(NamedTuple):
     leaving: Branches
     reaching: Branches
     most: float
@@ -34,7 +34,7 @@ class Demand:
         self._graph = arc_graph(inputs.derived.graph.onward)
         self._reach = reach = Reach(inputs.derived)
         self._known: dict[tuple[tuple[int, ...], bool], Branches] = {}
-        self._legs: list[_Leg] = []
+        self._legs: list[_Reach] = []
         self._troubled = False
         if not any(row.trains for row in inputs.timetable.rows):
             for first, last in reach.pairs:
@@ -83,7 +83,7 @@ class Demand:
             leaving = spread(self._reach.after[steps[0]], True, signals) - signals.keys()
             reaching = spread([steps[-1]], False, signals)
             sets = dict.fromkeys({steps[0], *leaving}, 0), dict.fromkeys(reaching, 0)
-            self._legs.append(_Leg(*sets, math.inf, (0, count, 0)))
+            self._legs.append(_Reach(*sets, math.inf, (0, count, 0)))
 
     def _branches(self, places: Sequence[Place], forward: bool) -> Branches:
         vertices = tuple(v for place in places for v in (place.starts if forward else place.ends))
@@ -102,7 +102,7 @@ class Demand:
         return min((leaving[v] for p in destinations for v in p.ends if v in leaving), default=0)
 
     def _add(self, a: Sequence[Place], b: Sequence[Place], weight: Weight, most: float) -> None:
-        self._legs.append(_Leg(self._branches(a, True), self._branches(b, False), most, weight))
+        self._legs.append(_Reach(self._branches(a, True), self._branches(b, False), most, weight))
 
     def of(self, links: Sequence[Link]) -> tuple[int, ...] | None:
         """Their weight, or None if they cannot matter. A train that reverses might use any link."""

@@ -23,7 +23,7 @@ _LIMIT_S = 6.0
 
 
 @dataclass(frozen=True, slots=True)
-class _Way:
+class _LikeTrains:
     """Trains that lock the same track, whatever is chosen."""
 
     fixed: int
@@ -49,11 +49,11 @@ class Choices:
         self.variants = [variants for variants in found if len(variants) > 1]
         self.held = [[self._held(route) for route in variants] for variants in self.variants]
         position = {variants[0].steps: i for i, variants in enumerate(self.variants)}
-        trains: Counter[_Way] = Counter()
+        trains: Counter[_LikeTrains] = Counter()
         for one in passes(derived, carried, chosen_area(inputs)):
             fixed = [r for s in one.stages if s.steps not in position for r in s.locks.whole]
             free = {position[s.steps] for s in one.stages if s.steps in position}
-            trains[_Way(_bits(fixed), tuple(sorted(free)))] += one.movement.row.trains
+            trains[_LikeTrains(_bits(fixed), tuple(sorted(free)))] += one.movement.row.trains
         self.ways, self.counts = list(trains), list(trains.values())
 
     def _variants(self, route: Route, users: Sequence[Movement]) -> list[Route]:

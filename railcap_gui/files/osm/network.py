@@ -23,7 +23,7 @@ _NO_TAGS: Tags = {}
 Pair = tuple[int, int]
 
 
-class Leg(NamedTuple):
+class WayEnd(NamedTuple):
     way: Way
     forward: bool
     """Whether it leaves the node in the direction of its way."""
@@ -79,13 +79,13 @@ class Network:
         self._own_tags = tags
         self._tags = dict(tags)
         self._merged: dict[int, int] = {}
-        self._lost_legs: dict[int, list[Leg]] = {}
-        self.legs: dict[int, dict[int, Leg]] = {}
+        self._lost_legs: dict[int, list[WayEnd]] = {}
+        self.legs: dict[int, dict[int, WayEnd]] = {}
         self.doubled: dict[int, int] = {}
         """Ways that run over track that is there already, each with a node where it does."""
         short = []
         for way in ways:
-            out, back = Leg(way, True), Leg(way, False)
+            out, back = WayEnd(way, True), WayEnd(way, False)
             for a, b in pairwise(way.nodes):
                 if a == b or a not in at or b not in at:
                     continue

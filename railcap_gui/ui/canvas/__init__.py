@@ -1,1 +1,1 @@
-"""Internal. The drawing on screen."""
+"""The drawing on screen."""

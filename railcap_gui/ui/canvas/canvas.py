@@ -18,7 +18,7 @@ from railcap_gui.layout.view import (
     schematic_view,
 )
 from railcap_gui.paint import ghost
-from railcap_gui.paint.plan import Plan, plan_of
+from railcap_gui.paint.scene import Scene, scene_of
 from railcap_gui.paint.theme import pen
 from railcap_gui.settings import DrawingSettings
 from railcap_gui.ui.canvas.describing import described
@@ -70,11 +70,11 @@ class Canvas(Viewer):
         session.display.theme_changed.connect(self._outdate)
         session.display.focused.connect(self.focus)
         session.display.requested.connect(lambda request: self.borrow(PickTool(self, request)))
-        session.preparers.append(lambda inputs: plan_of(inputs.derived).warm_up())
+        session.preparers.append(lambda inputs: scene_of(inputs.derived).warm_up())
         self._stale = True
 
     def _outdate(self) -> None:
-        # One edit sends several signals; the plan and its overlay are made once, for the frame.
+        # One edit sends several signals; the scene and its overlay are made once, for the frame.
         self._stale = True
         self.update()
 
@@ -88,40 +88,40 @@ class Canvas(Viewer):
             return
         self._stale = False
         session, display = self.session, self.session.display
-        before, schematics = self.plan, self.schematics
-        plan = schematics.plan_of(session.derived) if schematics.on and session.ready else None
-        self._waiting = schematics.on and plan is None
-        if plan is None:
+        before, schematics = self.scene, self.schematics
+        scene = schematics.scene_of(session.derived) if schematics.on and session.ready else None
+        self._waiting = schematics.on and scene is None
+        if scene is None:
             if self._waiting and before.projection:
-                plan = before
+                scene = before
             elif session.ready:
-                plan = plan_of(session.derived)
+                scene = scene_of(session.derived)
             else:
-                plan = (
-                    before if before.layout.lines is session.layout.lines else Plan(session.layout)
+                scene = (
+                    before if before.layout.lines is session.layout.lines else Scene(session.layout)
                 )
-        self.show_plan(plan, display.theme, display.shown, display.shown_is_outdated)
+        self.show_scene(scene, display.theme, display.shown, display.shown_is_outdated)
         self._reframe(before)
 
-    def shown(self) -> Plan:
+    def shown(self) -> Scene:
         self.catch_up()
-        return self.plan
+        return self.scene
 
-    def _reframe(self, before: Plan) -> None:
+    def _reframe(self, before: Scene) -> None:
         """A schematic has coordinates of its own, so turning to or from one needs another view."""
-        plan, layout = self.plan, self.session.layout
+        scene, layout = self.scene, self.session.layout
         old, self._frame = self._frame, self._frame_of(layout)
         moved = old[0] != self._frame[0] and old[1:] != self._frame[1:]
-        if plan.projection and not before.projection:
+        if scene.projection and not before.projection:
             self._true_view = None if self.fits_itself or moved else self.view
             self.fit()
-        elif before.projection and not plan.projection and self._true_view and not moved:
+        elif before.projection and not scene.projection and self._true_view and not moved:
             self.set_view(self._true_view)
-        elif moved or (before.projection and not plan.projection):
+        elif moved or (before.projection and not scene.projection):
             self._true_view = None
             self._open_on(layout)
-        elif plan.projection and plan is not before and self.fits_itself:
-            px = self.view.all_to_px(points_of(plan.layout))
+        elif scene.projection and scene is not before and self.fits_itself:
+            px = self.view.all_to_px(points_of(scene.layout))
             if ((px < 0) | (px > self.view.size)).any():
                 self.fit()
 
@@ -129,7 +129,7 @@ class Canvas(Viewer):
         return self.session.alternative.id, layout.crs, is_schematic(layout)
 
     def _open_on(self, layout: Layout) -> None:
-        if self.plan.projection:
+        if self.scene.projection:
             self.fit()
         elif layout.lines:
             others = [alternative.layout for alternative in self.session.study.alternatives]
@@ -141,7 +141,7 @@ class Canvas(Viewer):
     def _show_new_study(self) -> None:
         layout = self.session.layout
         self.schematics.forget()
-        self.show_plan(Plan(Layout()), self.theme)
+        self.show_scene(Scene(Layout()), self.theme)
         self._true_view, self._frame = None, self._frame_of(layout)
         self._open_on(layout)
         long = len(layout.lines) <= _LONG_LINE_LINES and is_long_line(layout, _USUAL_SIZE)
@@ -154,11 +154,11 @@ class Canvas(Viewer):
         self._outdate()
 
     def fit(self) -> None:
-        plan = self.shown()
-        if plan.projection:
-            self.fit_with(lambda size: schematic_view(size, plan.layout))
+        scene = self.shown()
+        if scene.projection:
+            self.fit_with(lambda size: schematic_view(size, scene.layout))
         else:
-            self.fit_with(partial(best_view, plan.layout))
+            self.fit_with(partial(best_view, scene.layout))
 
     def fit_as_turned(self) -> None:
         self.set_view(self.view.fitted(points_of(self.shown().layout)))
@@ -285,7 +285,7 @@ class Canvas(Viewer):
         return "\n".join(filter(None, (described(self.session, target), super().hint_at(px))))
 
     def paint_under(self, painter: QPainter) -> None:
-        if self.plan.projection:
+        if self.scene.projection:
             return
         for paint in self.under:
             paint(painter)
@@ -296,7 +296,7 @@ class Canvas(Viewer):
         if (
             row_px >= 12
             and view.axis_deg == 0
-            and not (self.session.layout.credit and self.plan.to_scale)
+            and not (self.session.layout.credit and self.scene.to_scale)
         ):
             first = view.to_px((0.0, 0.0))[1] % row_px
             ys = (round(first + row * row_px) for row in range(int(view.size[1] / row_px) + 1))
@@ -313,9 +313,9 @@ class Canvas(Viewer):
         dragged = self.tool.proposal is not None and self.tool.busy
         if not dragged and not session.display.highlighting:
             ids = session.selection.ids
-            items = [item for item in self.plan.layout.objects() if item.id in ids] if ids else []
+            items = [item for item in self.scene.layout.objects() if item.id in ids] if ids else []
             ghost.paint_objects(painter, view, items, theme)
-            if isinstance(self.tool, SelectTool) and not self.plan.projection:
+            if isinstance(self.tool, SelectTool) and not self.scene.projection:
                 points = [p for item in items if isinstance(item, Line) for p in item.points]
                 ghost.paint_handles(painter, view, points + session.selected_points(), theme)
             if session.selection.node:

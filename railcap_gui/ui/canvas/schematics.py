@@ -6,7 +6,7 @@ from PySide6.QtCore import QObject, Signal
 
 from railcap_gui.errors import InputError
 from railcap_gui.layout.model import Layout
-from railcap_gui.paint.plan import Plan, schematic_plan
+from railcap_gui.paint.scene import Scene, schematic_scene
 from railcap_gui.settings import DrawingSettings
 from railcap_gui.tracknet.derived import Derived
 from railcap_gui.tracknet.schematic import Projection, Schematic, check_size, schematic_for
@@ -30,7 +30,7 @@ class Schematics(QObject):
         super().__init__(session)
         self.on = False
         self._session = session
-        self._plans: Recent[Question, Plan] = Recent(12)
+        self._scenes: Recent[Question, Scene] = Recent(12)
         self._jobs: dict[str, tuple[Question, Job]] = {}
         self._latest: Schematic | None = None
 
@@ -45,14 +45,14 @@ class Schematics(QObject):
         for _, job in self._jobs.values():
             self._session.jobs.cancel(job)
 
-    def plan_of(self, derived: Derived, asker: str = "") -> Plan | None:
+    def scene_of(self, derived: Derived, asker: str = "") -> Scene | None:
         """None while it is being worked out. Each asker waits for one at a time."""
         settings = self._session.study.settings.get(DrawingSettings)
         question = derived.layout, settings
-        if plan := self._plans.get(question):
-            assert plan.projection
-            self._latest = self._latest if asker else plan.projection.schematic
-            return plan
+        if scene := self._scenes.get(question):
+            assert scene.projection
+            self._latest = self._latest if asker else scene.projection.schematic
+            return scene
         asked, job = self._jobs.get(asker, (None, None))
         if asked == question and job and job.wanted:
             return None
@@ -65,7 +65,7 @@ class Schematics(QObject):
             check_size(derived)
             if len(derived.net.meetings) <= most:
                 self._keep(question, derived, schematic_for(*arguments))
-                return self.plan_of(derived, asker)
+                return self.scene_of(derived, asker)
         except InputError as error:
             self._refused(str(error))
             return None
@@ -74,7 +74,7 @@ class Schematics(QObject):
         return None
 
     def _keep(self, question: Question, derived: Derived, schematic: Schematic) -> None:
-        self._plans.put(question, schematic_plan(Projection(derived, schematic)))
+        self._scenes.put(question, schematic_scene(Projection(derived, schematic)))
 
     def _done(self, question: Question, derived: Derived, schematic: Schematic) -> None:
         self._keep(question, derived, schematic)

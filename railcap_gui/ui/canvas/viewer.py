@@ -23,7 +23,7 @@ from railcap_gui.layout.model import Layout, Point
 from railcap_gui.layout.view import View
 from railcap_gui.paint.drawing import paint_drawing
 from railcap_gui.paint.overlay import PaintedOverlay, projected
-from railcap_gui.paint.plan import Plan
+from railcap_gui.paint.scene import Scene
 from railcap_gui.paint.theme import LIGHT, Theme
 from railcap_gui.ui.widgets.plain import tooltip
 
@@ -49,7 +49,7 @@ class Viewer(QWidget):
     def __init__(self) -> None:
         super().__init__()
         self.view = View()
-        self.plan = Plan(Layout())
+        self.scene = Scene(Layout())
         self.theme = LIGHT
         self.panned = False
         """Whether the last press of a button went on to move the view."""
@@ -67,10 +67,10 @@ class Viewer(QWidget):
     def overlay(self) -> Overlay | None:
         return self._overlay.overlay if self._overlay else None
 
-    def show_plan(
-        self, plan: Plan, theme: Theme, overlay: Overlay | None = None, outdated: bool = False
+    def show_scene(
+        self, scene: Scene, theme: Theme, overlay: Overlay | None = None, outdated: bool = False
     ) -> None:
-        same = overlay is self._given and plan.projection is self.plan.projection
+        same = overlay is self._given and scene.projection is self.scene.projection
         old, self._given = self._overlay, overlay
         if overlay is None:
             self._overlay = None
@@ -78,9 +78,11 @@ class Viewer(QWidget):
             overlay = _on_one_scale(overlay, self.rival)
             look = overlay.scale, theme, outdated
             if not (old and same and (old.overlay.scale, old.theme, old.outdated) == look):
-                self._overlay = PaintedOverlay(projected(overlay, plan.projection), theme, outdated)
-        if plan is not self.plan or theme is not self.theme or self._overlay is not old:
-            self.plan, self.theme = plan, theme
+                self._overlay = PaintedOverlay(
+                    projected(overlay, scene.projection), theme, outdated
+                )
+        if scene is not self.scene or theme is not self.theme or self._overlay is not old:
+            self.scene, self.theme = scene, theme
             self.redraw()
 
     def redraw(self) -> None:
@@ -114,7 +116,7 @@ class Viewer(QWidget):
 
     def focus(self, points: Sequence[Point]) -> None:
         """Centres a single point, close enough to see it; fits several."""
-        if projection := self.plan.projection:
+        if projection := self.scene.projection:
             points = [projection.point(at) for at in points]
         if len(points) == 1:
             close = max(self.view.px_per_m, 2.0 / self.view.stretch, 0.5)
@@ -140,7 +142,7 @@ class Viewer(QWidget):
             self._picture.fill(QColor(self.theme.paper))
             with QPainter(self._picture) as painter:
                 self.paint_under(painter)
-                paint_drawing(painter, self.plan, self.view, self.theme, self._overlay)
+                paint_drawing(painter, self.scene, self.view, self.theme, self._overlay)
         with QPainter(self) as painter:
             painter.drawPixmap(0, 0, self._picture)
             painter.setRenderHint(QPainter.RenderHint.Antialiasing)

@@ -1,1 +1,1 @@
-"""Internal. What fills the window. A module announces its part by calling it `FEATURE`."""
+"""What fills the window. A module announces its part by calling it `FEATURE`."""

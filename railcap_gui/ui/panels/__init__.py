@@ -1,1 +1,1 @@
-"""Internal. The panels under the drawing. A module announces one by calling it `PANEL`."""
+"""The panels under the drawing. A module announces one by calling it `PANEL`."""

@@ -1,1 +1,1 @@
-"""Internal. The tools of the canvas, one class for each."""
+"""The tools of the canvas, one class for each."""

@@ -14,7 +14,7 @@ from railcap_gui.layout.model import Layout, Point
 from railcap_gui.layout.snapping import Snap, Snapper
 from railcap_gui.layout.view import View
 from railcap_gui.paint import ghost
-from railcap_gui.paint.plan import Plan
+from railcap_gui.paint.scene import Scene
 from railcap_gui.settings import DrawingSettings, InterlockingSettings
 from railcap_gui.tracknet.derived import Derived
 from railcap_gui.ui.session import Session
@@ -37,7 +37,7 @@ class Surface(Protocol):
     view: View
     just_drawn: frozenset[int]
 
-    def shown(self) -> Plan: ...
+    def shown(self) -> Scene: ...
 
     def hand_back(self) -> None: ...
 

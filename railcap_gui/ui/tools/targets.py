@@ -12,7 +12,7 @@ from railcap_gui.layout.model import End, Line, Mark, Note, Point, PointObject, 
 from railcap_gui.layout.view import View
 from railcap_gui.paint import symbols
 from railcap_gui.paint.labels import shortened, text_width_px
-from railcap_gui.paint.plan import Plan
+from railcap_gui.paint.scene import Scene
 from railcap_gui.tracknet.topology import Meeting, Node, Topology
 from railcap_gui.ui.session import Selection, Session
 from railcap_gui.ui.tools.base import Surface
@@ -39,11 +39,11 @@ class Target:
 
 def target_at(canvas: Surface, px: Point) -> Target:
     """In the true layout, whichever way that is shown."""
-    session, view, plan = canvas.session, canvas.view, canvas.shown()
-    if plan.projection is None:
-        return _target_in(plan, session.hits, view, view.to_m(px), session.selection.ids)
-    shown = _target_in(plan, plan.projection.hits, view, view.to_m(px), ())
-    true, place = session.layout.by_id(), plan.projection.true_point
+    session, view, scene = canvas.session, canvas.view, canvas.shown()
+    if scene.projection is None:
+        return _target_in(scene, session.hits, view, view.to_m(px), session.selection.ids)
+    shown = _target_in(scene, scene.projection.hits, view, view.to_m(px), ())
+    true, place = session.layout.by_id(), scene.projection.true_point
     item, line = shown.item and true.get(shown.item.id), shown.on and true.get(shown.on.line.id)
     on = None
     if shown.on and isinstance(line, Line):
@@ -54,7 +54,7 @@ def target_at(canvas: Surface, px: Point) -> Target:
     return Target(None if isinstance(item, Line) else item, None, node, on)
 
 
-def _target_in(plan: Plan, hits: Hits, view: View, at: Point, chosen: Collection[int]) -> Target:
+def _target_in(scene: Scene, hits: Hits, view: View, at: Point, chosen: Collection[int]) -> Target:
     """Small things win over the lines that they stand on."""
     px = view.to_px(at)
     on = hits.line(view, at)
@@ -73,11 +73,11 @@ def _target_in(plan: Plan, hits: Hits, view: View, at: Point, chosen: Collection
     handle = hits.vertex(view, at, among=chosen)
     if item and apart_px(item) <= REACH_PX - 1:
         return Target(item, on=on)
-    node = _node_near(plan.net, view, at)
-    if node is None and (boundary := _boundary_shown_at(plan, view, px)):
+    node = _node_near(scene.net, view, at)
+    if node is None and (boundary := _boundary_shown_at(scene, view, px)):
         place, on_arrows = boundary
         if on_arrows:
-            return _target_in(plan, hits, view, place, chosen)
+            return _target_in(scene, hits, view, place, chosen)
         if on is None:
             return Target(node=place)
     vertex = handle or hits.vertex(view, at)
@@ -95,12 +95,12 @@ def _node_near(net: Topology, view: View, at: Point) -> Point | None:
     return places[int(distance.argmin())] if distance.min() <= REACH_PX - 2 else None
 
 
-def _boundary_shown_at(plan: Plan, view: View, px: Point) -> tuple[Point, bool] | None:
+def _boundary_shown_at(scene: Scene, view: View, px: Point) -> tuple[Point, bool] | None:
     """The boundary whose arrows (True) or name (False) are there. Both lie beyond its track."""
     found = []
-    for place, node in plan.ends.in_view(view, 200):
+    for place, node in scene.ends.in_view(view, 200):
         if node.kind == "boundary":
-            x, y = view.direction(plan.leg(node.legs[0]).heading_deg + 180)
+            x, y = view.direction(scene.leg(node.legs[0]).heading_deg + 180)
             dx, dy = px[0] - place[0], px[1] - place[1]
             along_px, aside_px = dx * x + dy * y, abs(dx * y - dy * x)
             name_px = max(abs(x) * text_width_px(shortened(node.name), 11, True), 12)
@@ -130,8 +130,8 @@ def within(view: View, first: Point, second: Point, points: list[Point]) -> list
 
 def banded(canvas: Surface, first: Point, second: Point) -> Selection:
     """A line that is partly inside gives its vertices, so that dragging them stretches it."""
-    plan, view = canvas.shown(), canvas.view
-    layout = plan.layout
+    scene, view = canvas.shown(), canvas.view
+    layout = scene.layout
     items = list(layout.point_objects())
     inside = within(view, first, second, [item.at for item in items])
     ids = {item.id for item, chosen in zip(items, inside, strict=True) if chosen}
@@ -141,6 +141,6 @@ def banded(canvas: Surface, first: Point, second: Point) -> Selection:
         chosen_ones = [(line.id, i) for i in range(len(line.points)) if next(flags)]
         if len(chosen_ones) == len(line.points):
             ids.add(line.id)
-        elif plan.projection is None:
+        elif scene.projection is None:
             vertices.update(chosen_ones)
     return Selection(frozenset(ids), frozenset(vertices))

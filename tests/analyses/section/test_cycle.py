@@ -135,7 +135,7 @@ def test_the_network_has_one_edge_for_a_pair_and_repeats_the_first_basic_train()
         *(("Slow", "1", 10, 16), ("Slow", "2", 15, 21)),
         *(("Fast", "1", 30, 33), ("Fast", "2", 32, 35)),
     )
-    network = next(chart for chart in result.charts if chart.title == "Network")
+    network = next(chart for chart in result.charts if chart.title == "Precedences")
     assert [dot.label for dot in network.dots] == ["Slow", "Fast", "Local", "Slow′"]
     assert len(network.curves) == 4
     assert all(curve.points[0][0] < curve.points[-1][0] for curve in network.curves)

@@ -11,7 +11,7 @@ from railcap_gui.layout.model import Layout
 from railcap_gui.layout.view import View, points_of
 from railcap_gui.paint import ghost
 from railcap_gui.paint.labels import shortened, text_width_px
-from railcap_gui.paint.plan import Plan, plan_of
+from railcap_gui.paint.scene import Scene, scene_of
 from railcap_gui.study.alternatives import baseline_of
 from railcap_gui.study.model import Alternative
 from railcap_gui.ui.canvas.viewer import Viewer
@@ -125,15 +125,15 @@ class Beside(Viewer):
                 choice.addItem(name, number)
         choice.setCurrentIndex(choice.findData(alternative.id))
         inputs = session.inputs_of(alternative)
-        if session.is_quick(inputs) or "plan" in inputs.derived.kept:
-            plan = plan_of(inputs.derived)
+        if session.is_quick(inputs) or "scene" in inputs.derived.kept:
+            scene = scene_of(inputs.derived)
         else:
-            plan = self.plan if self.plan.layout is inputs.layout else Plan(inputs.layout)
+            scene = self.scene if self.scene.layout is inputs.layout else Scene(inputs.layout)
         if (schematics := self._window.canvas.schematics).on:
-            plan = schematics.plan_of(inputs.derived, "beside") or Plan(Layout())
+            scene = schematics.scene_of(inputs.derived, "beside") or Scene(Layout())
         overlay, self.rival = self._like_the_canvas(alternative), session.display.chosen_overlay
         self._window.canvas.share_scale(overlay)
-        self.show_plan(plan, session.display.theme, overlay)
+        self.show_scene(scene, session.display.theme, overlay)
         self.update()
 
     def _like_the_canvas(self, alternative: Alternative) -> Overlay | None:

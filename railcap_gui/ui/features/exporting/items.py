@@ -35,14 +35,14 @@ def view_item(canvas: Canvas) -> Item:
 
     def make() -> Picture:
         canvas.catch_up()
-        plan, view, shown = canvas.plan, canvas.view, canvas.overlay
+        scene, view, shown = canvas.scene, canvas.view, canvas.overlay
         outdated = canvas.session.display.shown_is_outdated
         overlay = PaintedOverlay(shown, LIGHT, outdated) if shown else None
 
         def paint(painter: QPainter) -> None:
-            for under in () if plan.projection else canvas.under:
+            for under in () if scene.projection else canvas.under:
                 under(painter)
-            paint_drawing(painter, plan, view, LIGHT, overlay)
+            paint_drawing(painter, scene, view, LIGHT, overlay)
 
         return Picture(view.size, paint)
 

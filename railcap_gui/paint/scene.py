@@ -70,7 +70,7 @@ class Shapes:
         return view.all_to_px(edges), owners
 
 
-class Leg(NamedTuple):
+class Arm(NamedTuple):
     heading_deg: float
     reach: Point
     """How far it runs straight."""
@@ -93,7 +93,7 @@ class Platform(NamedTuple):
     known: bool
 
 
-class Plan:
+class Scene:
     """Without a topology, as while a large layout is being derived, it holds bare lines."""
 
     def __init__(
@@ -119,10 +119,10 @@ class Plan:
         self.tracks = {track.stop.id: track for track in net.tracks}
         self._junctions: dict[int, Junction] = {}
 
-    def leg(self, step: int) -> Leg:
+    def leg(self, step: int) -> Arm:
         points = self.net.segment(step).points
         start, end = (points[-1], points[-2]) if is_backward(step) else points[:2]
-        return Leg(heading_deg(start, end), end)
+        return Arm(heading_deg(start, end), end)
 
     def junction(self, node: Node) -> Junction:
         if node.index not in self._junctions:
@@ -245,10 +245,10 @@ class Plan:
         _ = self.posts, self.platforms, self.arrows, self.stated, self.gradients
 
 
-def plan_of(derived: Derived) -> Plan:
-    return derived.keep("plan", lambda: Plan(derived.layout, derived.net, derived.problems))
+def scene_of(derived: Derived) -> Scene:
+    return derived.keep("scene", lambda: Scene(derived.layout, derived.net, derived.problems))
 
 
-def schematic_plan(projection: Projection) -> Plan:
+def schematic_scene(projection: Projection) -> Scene:
     problems = [replace(p, at=projection.point(p.at)) for p in projection.derived.problems]
-    return Plan(projection.layout, projection.net, problems, projection)
+    return Scene(projection.layout, projection.net, problems, projection)
