@@ -61,6 +61,10 @@ class DrawingSettings(Section, frozen=True):
         float,
         Meta(title="Platform (m)", description="Of a new station track; 0 for none", ge=0, le=2000),
     ] = 300.0
+    headway_min: Annotated[
+        float,
+        Meta(title="Headway (min)", description="That block signals are spaced for", ge=0.5, le=60),
+    ] = 3.0
 
     @property
     def ratio(self) -> float:

@@ -211,6 +211,21 @@ def test_one_gesture_each_for_a_station_a_second_track_and_a_flyover(on):
     assert hand.session.layout is layout
 
 
+def test_block_signals_are_spaced_for_a_typed_headway(on):
+    hand = on(draw(line("L", (0, 0), (1400, 0), length_m=14_000.0)))
+    hand.keys("H")
+    hand.drag((0, 0), (1400, 0))
+    usual = len(hand.session.layout.signals)
+    hand.keys("Ctrl+Z")
+    hand.click((1400, 0))
+    hand.move((0, 0))
+    hand.type("0.5")
+    assert "cannot bring Express below" in hand.canvas.tool.refusal
+    hand.keys("Backspace", "Backspace", "Backspace", "2", "Return")
+    signals = hand.session.layout.signals
+    assert len(signals) > usual > 0 and {s.heading_deg for s in signals} == {180}
+
+
 def test_place_signals_keeps_to_what_is_new_or_selected(on):
     hand = on(STATION)
     hand.keys("Shift+S")

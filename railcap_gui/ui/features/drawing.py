@@ -16,6 +16,7 @@ from railcap_gui.tracknet.signalling import junctions_at
 from railcap_gui.ui.actions import Action
 from railcap_gui.ui.tools.base import Tool
 from railcap_gui.ui.tools.beside import LoopTool, ParallelTool, SidingTool, StationTool
+from railcap_gui.ui.tools.blocks import BlocksTool
 from railcap_gui.ui.tools.crossover import CrossoverTool, FlyoverTool, LadderTool, ScissorsTool
 from railcap_gui.ui.tools.line import LineTool
 from railcap_gui.ui.tools.placing import SignalTool, StationTrackTool
@@ -26,8 +27,9 @@ from railcap_gui.ui.window import Feature, MainWindow
 TOOLS: tuple[type[Tool], ...] = (
     *(SelectTool, LineTool, ParallelTool, LoopTool, SidingTool, StationTool),
     *(CrossoverTool, ScissorsTool, LadderTool, FlyoverTool, StationTrackTool, SignalTool),
+    BlocksTool,
 )
-_ICON_ALONE = ("select", "scissors", "ladder")
+_ICON_ALONE = ("select", "scissors", "ladder", "blocks")
 
 
 class Drawing:
