@@ -49,6 +49,7 @@ def facts(layout):
     return {
         "counts": net.counts(),
         "names": sorted((node.name, node.kind) for node in net.nodes if node.name),
+        "stations": {s.name: [track.name for track in s.tracks] for s in derived.stations.all},
         "conflicts": {(routes[a].name, routes[b].name, k) for a, b, k in derived.table.pairs()},
         "metres": {(r.name, *key): m for r in routes for key, m in speeds(r).items()}
         | {track.name: track.length_m for track in net.tracks},
@@ -192,13 +193,21 @@ def test_a_long_line_is_shortened_between_its_loops():
             assert Polyline(one.points).length_m > width_m.length_m / 12
 
 
+def test_stations_stay_apart_where_the_line_between_them_is_shortened():
+    tracks = (line("near", (0, 0), (9000, 0)), line("far", (0, 400), (9000, 400)))
+    places = {"1": (2000, 0), "2": (7000, 0), "3": (2000, 400)}
+    stops = (stop(name, at, 200.0) for name, at in places.items())
+    drawn = assert_same_railway(draw(*tracks, *stops, signal("S", (4000, 0))))
+    assert len(Derived(drawn).stations.all) == 3
+
+
 def test_every_stored_field_is_carried_over():
     study = open_study(Path(__file__).parents[1] / "studies" / "version-2.railcap")
     for layout in (alternative.layout for alternative in study.alternatives):
         drawn = assert_same_railway(layout)
         for old in layout.objects():
             new = drawn.by_id()[old.id]
-            moved = {"at", "points", "length_m", "heading_deg", "connections"}
+            moved = {"at", "points", "length_m", "heading_deg", "connections", "station"}
             moved |= {"kind"} if getattr(old, "kind", "") == "stated" else set()
             for field in set(old.__struct_fields__) - moved:
                 assert getattr(new, field) == getattr(old, field)

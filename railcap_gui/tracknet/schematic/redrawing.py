@@ -53,7 +53,7 @@ def redrawn(
     schematic: Schematic | None = None,
     progress: Progress = no_progress,
 ) -> Layout:
-    """It is read back, and refused unless it has the same routes, conflicts and lengths."""
+    """It is read back, and refused unless routes, conflicts, stations and lengths are the same."""
     derived = Derived(layout)
     schematic = schematic or schematic_of(derived, row_m, ratio)
     projection = Projection(derived, schematic)
@@ -62,8 +62,14 @@ def redrawn(
     meetings = {meeting.nodes[0]: meeting for meeting in net.meetings}
     pairs = [(old, meetings[i]) for old in true.meetings for i in old.nodes if i in meetings]
     read = {meeting.mark.id for meeting in true.meetings if meeting.mark}
+    # Stations are found by distance, which a schematic does not keep.
+    stations = {track.stop.id: derived.stations.of(track).name for track in true.tracks}
     layout = replace(
         projection.layout,
+        stops=tuple(
+            replace(stop, station=stations.get(stop.id, stop.station))
+            for stop in projection.layout.stops
+        ),
         lines=tuple(_lines(net, ids)),
         marks=(
             *(mark for old, new in pairs if (mark := _mark(net, old, new, ids))),
@@ -178,7 +184,8 @@ def _check(true: Derived, drawn: Derived) -> None:
             for node in net.nodes
             if node.name
         }
-        found |= {f"station track {track.name}": (None, track.length_m) for track in net.tracks}
+        for track in net.tracks:
+            found[f"station track {track.name}"] = (derived.stations.of(track).name, track.length_m)
         for route, row in zip(derived.routes, rows, strict=True):
             found[f"route {route.name}"] = (row, route.length_m)
         return found
