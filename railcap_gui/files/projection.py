@@ -2,8 +2,9 @@
 
 import math
 import re
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from itertools import chain
+from operator import itemgetter
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
@@ -38,12 +39,13 @@ def local_crs(lon_lat: Sequence[Point], wanted: str = "") -> str:
 
     The wanted one is kept if it is such a one.
     """
-    lons, lats = [p[0] for p in lon_lat], [p[1] for p in lon_lat]
-    if max(lons) - min(lons) > 180:  # Across the date line.
-        lons = [lon % 360 for lon in lons]
-    lon, lat = (min(lons) + max(lons)) / 2, (min(lats) + max(lats)) / 2
-    widest_deg = min(max(0.0, min(lats)), max(lats))
-    width_km = (max(lons) - min(lons)) * _KM_PER_DEGREE * math.cos(math.radians(widest_deg))
+    lons, lats = (list(map(itemgetter(axis), lon_lat)) for axis in (0, 1))
+    west, east, south, north = min(lons), max(lons), min(lats), max(lats)
+    if east - west > 180:  # Across the date line.
+        west, east = min(lon % 360 for lon in lons), max(lon % 360 for lon in lons)
+    lon, lat = (west + east) / 2, (south + north) / 2
+    widest_deg = min(max(0.0, south), north)
+    width_km = (east - west) * _KM_PER_DEGREE * math.cos(math.radians(widest_deg))
     if width_km > MAX_WIDTH_KM:
         raise InputError(
             f"as longitude and latitude, the track spans {width_km:,.0f} km from east to west, "
@@ -65,13 +67,13 @@ def utm_zone(local: str) -> str:
     return f"EPSG:{(32601 if lat >= 0 else 32701) + int((lon + 180) // 6) % 60}"
 
 
-def to_local(lon_lat: Sequence[Point], local: str) -> list[Point]:
+def to_local(lon_lat: Iterable[Point], local: str) -> list[Point]:
     """Krüger's series for the transverse Mercator projection, good to well under a millimetre.
 
     Importing pyproj takes longer than reading a large station does.
     """
     lat_0, lon_0 = map(float, _IS_LOCAL.findall(local)[0])
-    places = np.fromiter(chain((lon_0, lat_0), *lon_lat), float).reshape(-1, 2)
+    places = np.fromiter(chain((lon_0, lat_0), chain.from_iterable(lon_lat)), float).reshape(-1, 2)
     lon, sine = np.radians(places[:, 0] - lon_0), np.sin(np.radians(places[:, 1]))
     n = _FLATTENING / (2 - _FLATTENING)
     e = 2 * math.sqrt(n) / (1 + n)
@@ -83,7 +85,9 @@ def to_local(lon_lat: Sequence[Point], local: str) -> list[Point]:
             13 * n**2 / 48 - 3 * n**3 / 5 + 557 * n**4 / 1440,
             61 * n**3 / 240 - 103 * n**4 / 140,
         )
-        grid = on_sphere + sum(a * np.sin(2 * j * on_sphere) for j, a in enumerate(terms, 1))
+        # The sines of 2, 4 and 6 times the angle, from one exponential.
+        turn = np.exp(2j * on_sphere)
+        grid = on_sphere + sum(a * (turn**j - turn**-j) / 2j for j, a in enumerate(terms, 1))
     if not np.isfinite(grid).all():
         raise InputError("some coordinates are no place on Earth in their system")
     metres = (grid[1:] - grid[0]) * _EQUATOR_M / (1 + n) * (1 + n**2 / 4 + n**4 / 64)

@@ -48,6 +48,8 @@ def nearest_share(start: Point, end: Point, at: Point) -> float:
 
 def without_jitter(points: Sequence[Point]) -> tuple[Point, ...]:
     """Drops repeated and nearly repeated points, whose headings mean nothing. The ends stay."""
+    if min(map(math.dist, points, points[1:]), default=0.0) > TOUCH_M:
+        return tuple(points)
     kept = list(points[:1])
     for point in points[1:-1]:
         if math.dist(point, kept[-1]) > TOUCH_M:
@@ -69,15 +71,18 @@ class Polyline:
 
     def index_at(self, offset_m: float) -> int:
         """The vertex that starts the straight piece holding this offset."""
-        return min(max(bisect_right(self.offsets_m, offset_m) - 1, 0), len(self.points) - 2)
+        return bisect_right(self.offsets_m, offset_m, 1, len(self.points) - 1) - 1
 
     def point_at(self, offset_m: float) -> Point:
         if offset_m >= self.length_m:
             return self.points[-1]
         i = self.index_at(offset_m)
-        span = self.offsets_m[i + 1] - self.offsets_m[i]
-        share = max(0.0, offset_m - self.offsets_m[i]) / span if span else 0.0
-        return between(self.points[i], self.points[i + 1], share)
+        before_m, after_m = self.offsets_m[i : i + 2]
+        if offset_m <= before_m:
+            return self.points[i]
+        return between(
+            self.points[i], self.points[i + 1], (offset_m - before_m) / (after_m - before_m)
+        )
 
     def heading_at(self, offset_m: float) -> float:
         i = self.index_at(offset_m)

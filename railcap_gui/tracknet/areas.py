@@ -1,11 +1,13 @@
 """Switch areas: the clusters of switches and diamonds between signals."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
+from itertools import chain
+from typing import NamedTuple
 
 from railcap_gui.layout.geometry import centre, compass, heading_deg
 from railcap_gui.tracknet.names import natural_key
-from railcap_gui.tracknet.steps import segment_of
+from railcap_gui.tracknet.steps import reverse, segment_of
 from railcap_gui.tracknet.topology import Topology
 from railcap_gui.tracknet.unions import Unions
 
@@ -20,12 +22,21 @@ class Area:
     """The track between its junctions."""
 
 
-def switch_areas(net: Topology) -> list[Area]:
-    signalled = {place.node for place in net.signals}
+class JunctionLink(NamedTuple):
+    """Plain track between two junctions."""
+
+    first: int
+    second: int
+    steps: list[int]
+
+
+def switch_areas(net: Topology, open_links: Sequence[JunctionLink]) -> list[Area]:
     unions = Unions(len(net.nodes))
-    for first, second, steps in links(net):
-        if all(net.end_node(step).index not in signalled for step in steps):
-            unions.join(first, second)
+    for first, second, _ in open_links:
+        unions.join(first, second)
+    inner: dict[int, list[JunctionLink]] = {}
+    for link in open_links:
+        inner.setdefault(unions.find(link.first), []).append(link)
     groups = [group for group in unions.groups() if net.nodes[group[0]].is_junction]
     if not groups:
         return []
@@ -38,32 +49,30 @@ def switch_areas(net: Topology) -> list[Area]:
         if len(groups) > 1:
             bearing_deg = heading_deg(middle, centre([net.nodes[i].at for i in group]))
             name += f" ({compass(bearing_deg)})"
-        areas.append(area_of(net, group, name, signalled))
+        areas.append(area_of(net, group, name, inner.get(unions.find(first), ())))
     return sorted(areas, key=lambda area: natural_key(area.junctions[0]))
 
 
-def area_of(
-    net: Topology, nodes: Iterable[int], name: str, cut_at: Iterable[int] = frozenset()
-) -> Area:
+def area_of(net: Topology, nodes: Iterable[int], name: str, among: Iterable[JunctionLink]) -> Area:
     members = frozenset(nodes)
-    segments: set[int] = set()
-    for index in members:
-        for leg in net.nodes[index].legs:
-            steps = list(net.plain_run(leg))
-            passed = [net.end_node(step).index for step in steps]
-            if passed[-1] in members and not any(node in cut_at for node in passed):
-                segments.update(segment_of(step) for step in steps)
+    inner = (steps for first, second, steps in among if first in members and second in members)
+    segments = frozenset(map(segment_of, chain.from_iterable(inner)))
     names = sorted((net.nodes[index].name for index in members), key=natural_key)
-    return Area(name, tuple(names), members, frozenset(segments))
+    return Area(name, tuple(names), members, segments)
 
 
-def links(net: Topology) -> list[tuple[int, int, list[int]]]:
-    """Plain track between two junctions, once in each direction: (from, to, steps)."""
+def links(net: Topology) -> list[JunctionLink]:
+    """Each once in each direction."""
     found = []
     for node in net.nodes:
         for leg in node.legs if node.is_junction else ():
-            steps = list(net.plain_run(leg))
+            steps = [leg] if net.end_node(leg).is_junction else list(net.plain_run(leg))
             other = net.end_node(steps[-1])
             if other.is_junction:
-                found.append((node.index, other.index, steps))
+                found.append(JunctionLink(node.index, other.index, steps))
     return found
+
+
+def links_without_signals(net: Topology) -> list[JunctionLink]:
+    signalled = {reverse(leg) for place in net.signals for leg in net.nodes[place.node].legs}
+    return [link for link in links(net) if signalled.isdisjoint(link.steps)]

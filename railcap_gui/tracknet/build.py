@@ -11,7 +11,7 @@ from railcap_gui.tracknet.pieces import Leg, Piece, Site, cut_into_pieces
 from railcap_gui.tracknet.placing import Placed, assign, place_on_track
 from railcap_gui.tracknet.problems import Problem, of_note
 from railcap_gui.tracknet.reading import read_site
-from railcap_gui.tracknet.steps import is_backward, reverse, segment_of
+from railcap_gui.tracknet.steps import reverse, segment_of
 from railcap_gui.tracknet.topology import (
     Meeting,
     Node,
@@ -87,15 +87,9 @@ def _cut_segments(
             if number > first:
                 legs = [2 * number - 1, 2 * number]
                 way = Passage(legs[0], legs[1], 0, 0.0, True)
-                _add_node(net, Node(len(net.nodes), points[0], "joint", legs, [way]))
+                net.add_node(Node(len(net.nodes), points[0], "joint", legs, [way]))
         spans.append((first, len(net.segments) - 1))
     return spans, arrivals
-
-
-def _add_node(net: Topology, node: Node) -> None:
-    net.nodes.append(node)
-    for leg in node.legs:
-        net.segment(leg).nodes[is_backward(leg)] = node.index
 
 
 def _read_sites(
@@ -131,7 +125,7 @@ def _read_sites(
             legs = [steps[leg] for leg in reading.legs]
             node = Node(len(net.nodes), site.at, reading.kind, legs, passages, reading.switches)
             node.mark = mark
-            _add_node(net, node)
+            net.add_node(node)
         if len(site.legs) == 1:
             loose[first] = site.legs[0]
         elif len(site.legs) > 2 or mark:

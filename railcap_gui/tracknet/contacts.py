@@ -148,21 +148,38 @@ class PolylineIndex:
         """Pairs of straight pieces that may be close, both ways round."""
         low, high = np.minimum(self._start, self._end), np.maximum(self._start, self._end)
         one, other = self._query(low - INTERLACED_M, high + INTERLACED_M)
-        distinct = one != other
-        return one[distinct], other[distinct]
+        # The next piece of a line touches this one, which matters only if the line doubles back.
+        first = np.minimum(one, other)
+        goes_on = np.append(self._cosines > 0, False) & ~self._is_last
+        keep = (one != other) & ~((np.abs(one - other) == 1) & goes_on[first])
+        one, other = one[keep], other[keep]
+        # Boxes meet all along parallel tracks, however far apart those are.
+        (_, start), (_, end) = self._in_frame(one, other)
+        keep = (np.minimum(start, end) <= INTERLACED_M) & (np.maximum(start, end) >= -INTERLACED_M)
+        return one[keep], other[keep]
+
+    @cached_property
+    def _directions(self) -> Floats:
+        """Unit vectors along the pieces: all x, then all y."""
+        return np.ascontiguousarray((self._end - self._start).T / (self._end_m - self._start_m))
+
+    @cached_property
+    def _cosines(self) -> Floats:
+        """Of the turn from each piece to the next."""
+        x, y = self._directions
+        found: Floats = x[:-1] * x[1:] + y[:-1] * y[1:]
+        return found
 
     def _in_frame(self, one: Ints, other: Ints) -> list[tuple[Floats, Floats]]:
         """Both ends of `one`, as distances along `other` and to its left."""
-        origin = self._start[other]
-        x, y = (self._end[other] - origin).T / (self._end_m[other] - self._start_m[other])
-        ends = (self._start[one] - origin).T, (self._end[one] - origin).T
+        origin = self._start.take(other, axis=0)
+        x, y = self._directions.take(other, axis=1)
+        ends = [(tips.take(one, axis=0) - origin).T for tips in (self._start, self._end)]
         return [(x * east + y * north, x * north - y * east) for east, north in ends]
 
     def hairpins(self) -> list[tuple[int, float]]:
         """Inner vertices too sharp for a train: (polyline, offset)."""
-        along = (self._end - self._start) / (self._end_m - self._start_m)[:, None]
-        cosine = (along[:-1] * along[1:]).sum(axis=1)
-        sharp = cosine <= np.cos(np.radians(SHARPEST_TURN_DEG))
+        sharp = self._cosines <= np.cos(np.radians(SHARPEST_TURN_DEG))
         found = np.flatnonzero(sharp & ~self._is_last[:-1])
         return list(zip(self._owner[found].tolist(), self._end_m[found].tolist(), strict=True))
 
@@ -171,11 +188,10 @@ class PolylineIndex:
         return found[0], found[1]
 
     def _project(self, at: Floats, piece: Ints) -> tuple[Floats, Floats]:
-        start, along = self._start[piece], self._end[piece] - self._start[piece]
-        square = np.maximum((along * along).sum(axis=1), 1e-18)
-        share = np.clip(((at - start) * along).sum(axis=1) / square, 0, 1)
-        away = at - start - along * share[:, None]
-        return np.hypot(away[:, 0], away[:, 1]), self._offset(piece, share)
+        start = self._start.take(piece, axis=0)
+        (x, y), (dx, dy) = (at - start).T, (self._end.take(piece, axis=0) - start).T
+        share = np.clip((x * dx + y * dy) / np.maximum(dx * dx + dy * dy, 1e-18), 0, 1)
+        return np.hypot(x - dx * share, y - dy * share), self._offset(piece, share)
 
     def _offset(self, piece: Ints, share: Floats) -> Floats:
         return self._start_m[piece] * (1 - share) + self._end_m[piece] * share
@@ -183,7 +199,7 @@ class PolylineIndex:
     def _touches(
         self, vertices: Floats, offsets: Floats, one: Ints, other: Ints, tolerance: Floats | float
     ) -> list[Contact]:
-        distance, offset = self._project(vertices[one], other)
+        distance, offset = self._project(vertices.take(one, axis=0), other)
         own = self._owner[one] == self._owner[other]
         keep = (distance <= tolerance) & ~(own & (np.abs(offsets[one] - offset) < SAME_STRETCH_M))
         order = np.flatnonzero(keep)[np.argsort(distance[keep], kind="stable")]

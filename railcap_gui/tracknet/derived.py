@@ -6,9 +6,16 @@ from typing import Any, TypeVar
 
 from railcap_gui.errors import InputError
 from railcap_gui.layout.model import Layout
-from railcap_gui.tracknet.areas import Area, area_of, switch_areas
+from railcap_gui.tracknet.areas import (
+    Area,
+    JunctionLink,
+    area_of,
+    links,
+    links_without_signals,
+    switch_areas,
+)
 from railcap_gui.tracknet.build import build_topology
-from railcap_gui.tracknet.conflicts import LockingTable, bits_of
+from railcap_gui.tracknet.conflicts import LockingTable
 from railcap_gui.tracknet.elements import BasicElements, basic_elements
 from railcap_gui.tracknet.graph import Tracknet
 from railcap_gui.tracknet.names import remember_names
@@ -59,15 +66,19 @@ class Derived:
 
     @cached_property
     def table(self) -> LockingTable:
-        return LockingTable(self.graph, self.routes, self.overlap_m)
+        return LockingTable(self.route_set, self.overlap_m)
+
+    @cached_property
+    def _open_links(self) -> list[JunctionLink]:
+        return links_without_signals(self.net)
 
     @cached_property
     def areas(self) -> list[Area]:
-        return switch_areas(self.net)
+        return switch_areas(self.net, self._open_links)
 
     @cached_property
     def elements(self) -> BasicElements:
-        return basic_elements(self.route_set)
+        return basic_elements(self.route_set, self._open_links)
 
     @cached_property
     def places(self) -> Places:
@@ -108,13 +119,11 @@ class Derived:
         if len(junctions) == 1:
             return next(area for area in self.areas if junctions[0] in area.junctions)
         chosen = {nodes[name] for name in junctions}
-        return area_of(self.net, chosen, f"Selected area ({len(chosen)} switches and crossings)")
+        name = f"Selected area ({len(chosen)} switches and crossings)"
+        return area_of(self.net, chosen, name, links(self.net))
 
     def routes_in(self, area: Area | None) -> list[int]:
         """Positions of the main routes that cross a junction of the area."""
         if area is None:
             return list(range(len(self.routes)))
-        members = 0
-        for node in area.nodes:
-            members |= self.table.on_node[node]
-        return bits_of(members)
+        return self.table.across(area.nodes)

@@ -4,11 +4,11 @@ An element is a set of switches and crossings that only one train can use at a t
 is decided on the tracknet, so that holds for every variant and not only for the main routes.
 """
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from string import ascii_lowercase
 
-from railcap_gui.tracknet.areas import links
+from railcap_gui.tracknet.areas import JunctionLink
 from railcap_gui.tracknet.names import natural_key
 from railcap_gui.tracknet.routes import RouteSet
 from railcap_gui.tracknet.steps import reverse, segment_of
@@ -37,30 +37,30 @@ class BasicElements:
     """The letter of each boundary, by node."""
 
 
-def basic_elements(routes: RouteSet) -> BasicElements:
+def basic_elements(routes: RouteSet, open_links: Sequence[JunctionLink]) -> BasicElements:
+    """`open_links` are those that have no signal."""
     net = routes.graph.net
-    signalled = {place.node for place in net.signals}
-    open_links = [
-        link
-        for link in links(net)
-        if all(net.end_node(step).index not in signalled for step in link[2])
-    ]
     merger = _Merger(routes)  # Step 3: every junction is an element.
     for first, second, steps in open_links:  # Steps 4 and 5: a toe against anything.
         if _is_toe(net.nodes[first], steps[0]):
             merger.merge(first, second)
 
     # Steps 6 and 7: frog against frog. The paper gives no order; the closest pair goes first.
-    def closeness(link: tuple[int, int, list[int]]) -> tuple[float, list[str], list[str]]:
-        first, second = (_line_names(net, net.nodes[node]) for node in link[:2])
-        return round(net.length_m(link[2]), 2), min(first, second), max(first, second)
+    lines = {node: _line_names(net, net.nodes[node]) for node in merger.junctions}
 
-    pending = sorted((link for link in open_links if link[0] < link[1]), key=closeness)
+    def closeness(link: JunctionLink) -> tuple[float, list[str], list[str]]:
+        first, second = lines[link.first], lines[link.second]
+        return round(net.length_m(link.steps), 2), min(first, second), max(first, second)
+
+    pending = sorted(
+        (link for link in open_links if link.first < link.second and merger.apart(link)),
+        key=closeness,
+    )
     while True:
         left = []
         for link in pending:
-            if merger.dependent(link[0], link[1]):
-                merger.merge(link[0], link[1])
+            if merger.dependent(link.first, link.second):
+                merger.merge(link.first, link.second)
             else:
                 left.append(link)
         if len(left) == len(pending):
@@ -73,7 +73,7 @@ def _line_names(net: Topology, node: Node) -> list[str]:
 
 
 def _is_toe(node: Node, leg: int) -> bool:
-    return node.kind == "switch" and all(leg in (p.first, p.second) for p in node.passages)
+    return node.kind == "switch" and all(leg in way[:2] for way in node.passages)
 
 
 class _Merger:
@@ -81,11 +81,19 @@ class _Merger:
         graph = routes.graph
         net = graph.net
         self.unions = Unions(len(net.nodes))
-        self.members = {node.index: [node] for node in net.nodes if node.is_junction}
+        self.junctions = [node.index for node in net.nodes if node.is_junction]
+        self._into = {node: list(map(reverse, net.nodes[node].legs)) for node in self.junctions}
+        """By element, the steps that end in it."""
         self.entered = [_NO_ELEMENT] * len(graph.onward)
         """By vertex, the element at the end of its step."""
-        for element in self.members:
-            self._label(element, element)
+        for element, steps in self._into.items():
+            for step in steps:
+                self.entered[step] = element
+        self._merges = 0
+        self._changed = dict.fromkeys((_NO_ELEMENT, *self.junctions), 0)
+        """By element, the number of the last merge that it took part in."""
+        self._independent: dict[tuple[int, int], tuple[int, set[int]]] = {}
+        """When a pair was found to be so, and the elements on the ways that showed it."""
         after = [[arc.head for arc in arcs] for arcs in graph.onward]
         before: list[list[int]] = [[] for _ in after]
         for tail, heads in enumerate(after):
@@ -98,17 +106,18 @@ class _Merger:
         )
         """Like `goals`, for searching backwards and for searching forwards."""
 
-    def _label(self, element: int, label: int) -> None:
-        for node in self.members[element]:
-            for leg in node.legs:
-                self.entered[reverse(leg)] = label
+    def apart(self, link: JunctionLink) -> bool:
+        return self.unions.find(link.first) != self.unions.find(link.second)
 
     def merge(self, first: int, second: int) -> None:
         first, second = sorted((self.unions.find(first), self.unions.find(second)))
         if first != second:
             self.unions.join(first, second)
-            self._label(second, first)
-            self.members[first] += self.members.pop(second)
+            for step in self._into[second]:
+                self.entered[step] = first
+            self._into[first] += self._into.pop(second)
+            self._merges += 1
+            self._changed[first] = self._changed[second] = self._merges
 
     def dependent(self, first: int, second: int) -> bool:
         """The paper's section 2.1.2: no way through one is parallel to a way through the other.
@@ -119,27 +128,38 @@ class _Merger:
         first, second = self.unions.find(first), self.unions.find(second)
         if first == second:
             return True
-        one, other = self._way(first, {second}), self._way(second, {first})
-        if one is None or other is None:
+        since, shown_by = self._independent.get((first, second), (0, None))
+        if shown_by and max(map(self._changed.__getitem__, shown_by)) <= since:
+            return False
+        if (one := self._way(first, (second,))) is None:
             return True
-        return any(
-            self._way(first, {second, third}) is None and self._way(second, {first, third}) is None
-            for third in one & other
-        )
+        if (other := self._way(second, (first,))) is None:
+            return True
+        thirds, shown_by = one & other, one | other
+        thirds.discard(_NO_ELEMENT)
+        while thirds:
+            third = thirds.pop()
+            way = self._way(first, (second, third)) or self._way(second, (first, third))
+            if way is None:
+                return True
+            thirds &= way
+            shown_by |= way
+        self._independent[first, second] = self._merges, shown_by
+        return False
 
-    def _way(self, element: int, avoiding: set[int]) -> set[int] | None:
+    def _way(self, element: int, avoiding: tuple[int, ...]) -> set[int] | None:
         """The elements on some route through this one that avoids others, if there is any."""
-        for node in self.members[element]:
-            for leg in node.legs:
-                ahead = self._search(reverse(leg), avoiding, forward=True)
-                behind = (
-                    None if ahead is None else self._search(reverse(leg), avoiding, forward=False)
-                )
-                if ahead is not None and behind is not None:
-                    return (ahead | behind) - {_NO_ELEMENT}
+        entered = self.entered
+        for step in self._into[element]:
+            if entered[reverse(step)] in avoiding:
+                continue
+            if (ahead := self._search(step, avoiding, True)) and (
+                behind := self._search(step, avoiding, False)
+            ):
+                return ahead | behind
         return None
 
-    def _search(self, first: int, avoiding: set[int], forward: bool) -> set[int] | None:
+    def _search(self, first: int, avoiding: tuple[int, ...], forward: bool) -> set[int] | None:
         goals, onward, entered = self.goals[forward], self.onward[forward], self.entered
         turn = 0 if forward else 1
         came_from = {first: first}
@@ -159,7 +179,7 @@ class _Merger:
                     came_from[other] = vertex
                     stack.append(other)
                 elif other == first and other in goals:
-                    return set()
+                    return {entered[passed] for passed in came_from}
         return None
 
 
@@ -186,9 +206,7 @@ def _letter(number: int) -> str:
     return (_letter(rest - 1) if rest else "") + ascii_lowercase[last]
 
 
-def _describe(
-    net: Topology, unions: Unions, open_links: list[tuple[int, int, list[int]]]
-) -> BasicElements:
+def _describe(net: Topology, unions: Unions, open_links: Sequence[JunctionLink]) -> BasicElements:
     def element_beyond(step: int) -> int:
         return unions.find(net.end_node([*net.plain_run(step)][-1]).index)
 

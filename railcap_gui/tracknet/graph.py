@@ -13,7 +13,7 @@ from typing import Literal, NamedTuple
 
 from railcap_gui.tracknet.primitives import Primitive, cut_into_primitives
 from railcap_gui.tracknet.steps import reverse, segment_of
-from railcap_gui.tracknet.topology import SignalPlace, Topology
+from railcap_gui.tracknet.topology import Node, SignalPlace, Topology
 
 ArcConflictKind = Literal["same segment", "opposite directions", "switch", "diamond"]
 
@@ -25,9 +25,19 @@ class Arc(NamedTuple):
     branches: int
     rank: int
     """0 for the straightest way on, 1 for the next."""
-    primitive: int
     stretch: tuple[int, ...] = ()
     """For a reversal, the steps that are run out and then back."""
+
+
+class RoutePart(NamedTuple):
+    """Arcs in a row, from one place where routes may come together to the next."""
+
+    tail: int
+    head: int
+    length_m: float
+    branches: int
+    last: Arc
+    number: int
 
 
 class ArcConflict(NamedTuple):
@@ -40,39 +50,64 @@ class Tracknet:
     def __init__(self, net: Topology) -> None:
         self.net = net
         self.step_count = 2 * len(net.segments)
-        self.primitives: list[Primitive] = cut_into_primitives(net)
         self.end_nodes = [node for node in net.nodes if len(node.legs) == 1]
         self.sink = {node.index: self.step_count + i for i, node in enumerate(self.end_nodes)}
         """The vertex for arriving at each end of track, by node."""
         self.onward: list[tuple[Arc, ...]] = [()] * (self.step_count + len(self.sink))
         """The arcs without reversal that leave each vertex, straightest first."""
-        for number, primitive in enumerate(self.primitives):
-            for step in primitive.steps:
-                if net.allows(step):
-                    self.onward[step] = self._arcs_after(step, number)
+        for node in net.nodes:
+            self._add_arcs(node)
         self.signal_at: dict[int, SignalPlace] = {
             self.sink[place.node] if place.leaving is None else place.leaving: place
             for place in net.signals
         }
 
-    def _arcs_after(self, step: int, primitive: int) -> tuple[Arc, ...]:
+    def _add_arcs(self, node: Node) -> None:
         net = self.net
-        node, length_m = net.end_node(step), net.segment(step).length_m
-        if not node.passages:
-            return (Arc(step, self.sink[node.index], length_m, 0, 0, primitive),)
-        ways = [
-            (way, way.second if way.first == reverse(step) else way.first)
-            for way in node.passages
-            if reverse(step) in (way.first, way.second)
-        ]
-        if len(ways) > 1:
-            ways.sort(key=lambda w: (w[0].branches, round(w[0].turn_deg, 2), self.line_name(w[1])))
-        # A signal at the start of one-way track must still be reachable, to end a route there.
-        return tuple(
-            Arc(step, head, length_m, way.branches, rank, primitive)
-            for rank, (way, head) in enumerate(ways)
-            if net.allows(head) or node.kind == "joint"
-        )
+        for leg in node.legs:
+            if not net.allows(step := reverse(leg)):
+                continue
+            length_m = net.segment(step).length_m
+            if not node.passages:
+                self.onward[step] = (Arc(step, self.sink[node.index], length_m, 0, 0),)
+                continue
+            ways = [
+                (branches, turn_deg, first + second - leg)
+                for first, second, branches, turn_deg, _ in node.passages
+                if leg in (first, second)
+            ]
+            if len({way[0] for way in ways}) < len(ways):
+                ways.sort(key=lambda way: (way[0], round(way[1], 2), self.line_name(way[2])))
+            else:
+                ways.sort()
+            # A signal at the start of one-way track must still be reachable, to end a route there.
+            self.onward[step] = tuple(
+                [
+                    Arc(step, head, length_m, branches, rank)
+                    for rank, (branches, _, head) in enumerate(ways)
+                    if node.kind == "joint" or net.allows(head)
+                ]
+            )
+
+    @cached_property
+    def primitives(self) -> list[Primitive]:
+        return cut_into_primitives(self.net)
+
+    def primitive_of(self, arc: Arc) -> int:
+        """A reversal belongs where it comes back over its switch."""
+        return self._primitive_of[reverse(arc.tail) if arc.stretch else arc.tail]
+
+    @cached_property
+    def _primitive_of(self) -> dict[int, int]:
+        return {step: number for number, one in enumerate(self.primitives) for step in one.steps}
+
+    def preference(self, arc: Arc) -> tuple[int, float, str]:
+        """Chooses between equally good ways to one vertex: the one that arrives straighter.
+
+        Nothing here changes when a drawing is moved, turned, mirrored or drawn in another order.
+        """
+        line = self.line_name(min(arc.tail, self.step_count - 1))
+        return arc.branches, round(arc.length_m, 2), line
 
     def branches(self, steps: Sequence[int]) -> int:
         return sum(

@@ -2,6 +2,7 @@
 
 import math
 import re
+from functools import lru_cache
 
 from msgspec.structs import replace
 
@@ -12,11 +13,17 @@ from railcap_gui.tracknet.problems import Problem
 from railcap_gui.tracknet.steps import is_backward
 from railcap_gui.tracknet.topology import Node, Topology
 
+_PARTS = re.compile(r"([0-9]{1,18})|([^0-9]+)")
 
+
+@lru_cache(maxsize=2**14)
 def natural_key(name: str) -> tuple[tuple[int, str], ...]:
     """Sorts track 2 before track 10."""
-    parts = re.findall(r"[0-9]{1,18}|[^0-9]+", name.casefold())
-    return (*((int(p), "") if p[0] in "0123456789" else (10**18, p) for p in parts), (-1, name))
+    parts = _PARTS.findall(name.casefold())
+    return (
+        *[(int(digits), "") if digits else (10**18, text) for digits, text in parts],
+        (-1, name),
+    )
 
 
 def unique(name: str, taken: set[str]) -> str:

@@ -42,7 +42,7 @@ def tracknet_graph(derived: Derived) -> "nx.MultiDiGraph[int]":
             length_m=arc.length_m,
             branches=arc.branches,
             reversal=bool(arc.stretch),
-            primitive=arc.primitive,
+            primitive=tracknet.primitive_of(arc),
             conflicts=" ".join(map(str, sorted(conflicts[arc]))),
         )
     return graph

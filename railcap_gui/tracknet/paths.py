@@ -9,7 +9,7 @@ from typing import NamedTuple
 from railcap_gui.tracknet.graph import Arc
 from railcap_gui.tracknet.places import Place
 from railcap_gui.tracknet.routes import RouteSet
-from railcap_gui.tracknet.search import SAME_LENGTH_M, arrival_preference
+from railcap_gui.tracknet.search import SAME_LENGTH_M
 from railcap_gui.tracknet.stations import room_m
 from railcap_gui.tracknet.steps import reverse
 from railcap_gui.tracknet.topology import Topology
@@ -173,7 +173,7 @@ class _Search:
         # The same rule as for main routes, so that a path is made of them.
         if new.arc is None or old.arc is None:
             return False
-        return arrival_preference(self.graph, new.arc) < arrival_preference(self.graph, old.arc)
+        return self.graph.preference(new.arc) < self.graph.preference(old.arc)
 
     def run(self, origins: Sequence[Place], destinations: Sequence[Place]) -> Path | None:
         goals = {vertex: place for place in reversed(destinations) for vertex in place.ends}

@@ -1,20 +1,22 @@
 """Routes: the main one between each start and end, and its variants on demand."""
 
 import heapq
+from collections import Counter
 from collections.abc import Iterator
-from dataclasses import dataclass
 from functools import cached_property
+from typing import NamedTuple
+
+from msgspec import Struct
 
 from railcap_gui.layout.model import RouteRule
-from railcap_gui.tracknet.graph import Tracknet
+from railcap_gui.tracknet.graph import RoutePart, Tracknet
 from railcap_gui.tracknet.names import natural_key, unique
 from railcap_gui.tracknet.problems import Problem
-from railcap_gui.tracknet.search import Arcs, Labels, Walk, straightest, turned_round, walks
+from railcap_gui.tracknet.search import Arcs, straightest, turned_round, walks
 from railcap_gui.tracknet.steps import steps_on
 
 
-@dataclass(frozen=True, slots=True)
-class Route:
+class Route(Struct, frozen=True):
     name: str
     start: str
     end: str
@@ -25,22 +27,18 @@ class Route:
     promoted: bool = False
 
 
-def _trace(
-    step: int,
-    best: Labels,
-    traced: dict[int, tuple[tuple[int, ...], int]],
-) -> tuple[int, ...]:
-    """The steps up to this one. `traced` has an earlier path through a step, and how far along."""
-    rest = []
-    while step not in traced:
-        rest.append(step)
-        step = best[step][2].tail
-    earlier, count = traced[step]
-    rest.reverse()
-    steps = earlier[:count] + tuple(rest)
-    for position, step in enumerate(rest, count + 1):
-        traced[step] = steps, position
-    return steps
+class RouteTree(NamedTuple):
+    """The main routes from one start. They mostly begin alike, and what they share is held once.
+
+    Each twig runs one part on from its parent, which comes before it. Twig 0 is the start.
+    """
+
+    routes: range
+    """Their positions among the main routes."""
+    leaves: list[int]
+    """The last twig of each."""
+    parents: list[int]
+    parts: list[int]
 
 
 class RouteSet:
@@ -60,6 +58,9 @@ class RouteSet:
             self.starts[vertex] = self.ends[vertex] = place.name
         self.main: list[Route] = []
         self.banned: list[Route] = []
+        self.trees: list[RouteTree] = []
+        self.parts: list[tuple[int, ...]] = []
+        """The steps of each."""
         self.problems: list[Problem] = []
         self._find(rules)
 
@@ -67,31 +68,79 @@ class RouteSet:
         unused = {(rule.start, rule.end): rule for rule in rules}
         order = {v: natural_key(name) for v, name in (self.starts | self.ends).items()}
         taken: set[str] = set()
-        for start in sorted(self.starts, key=order.__getitem__):
-            arrivals = self._arrivals(start)
-            for end in sorted(arrivals, key=order.__getitem__):
-                branches, length_m, steps = arrivals[end]
-                names = self.starts[start], self.ends[end]
-                name = unique("-".join(names), taken)
-                route = Route(name, *names, steps, end, length_m, branches)
-                rule = unused.pop(names, None)
+        ranks = {vertex: rank for rank, vertex in enumerate(sorted(order, key=order.__getitem__))}
+        by_gauge = list(map(self._parts_of, self._by_gauge))
+        for start in sorted(self.starts, key=ranks.__getitem__):
+            first, origin = len(self.main), self.starts[start]
+            tree = RouteTree(range(0), [], [0], [0])
+            arrivals = self._arrivals(start, by_gauge, tree)
+            for end in sorted(arrivals, key=ranks.__getitem__):
+                branches, length_m, steps, leaf = arrivals[end]
+                goal = self.ends[end]
+                name = unique(f"{origin}-{goal}", taken)
+                route = Route(name, origin, goal, steps, end, length_m, branches)
+                rule = unused.pop((origin, goal), None) if unused else None
                 if rule and rule.turns:
-                    route = self._promote(route, rule)
-                (self.banned if rule and rule.banned else self.main).append(route)
+                    route, leaf = self._promote(route, rule), len(tree.parts)
+                    tree.parents.append(0)
+                    tree.parts.append(len(self.parts))
+                    self.parts.append(route.steps)
+                if rule and rule.banned:
+                    self.banned.append(route)
+                else:
+                    self.main.append(route)
+                    tree.leaves.append(leaf)
+            if tree.leaves:
+                self.trees.append(RouteTree(range(first, len(self.main)), *tree[1:]))
         for rule in unused.values():
             self._lost(rule, "is no longer a route")
 
-    def _arrivals(self, start: int) -> dict[int, Walk]:
-        """By end, the straightest run that keeps to one gauge. It leaves out the end's vertex."""
-        arrivals: dict[int, Walk] = {}
-        for arcs in self._by_gauge:
-            best = straightest(self.graph, arcs, [start], self.ends)
-            traced: dict[int, tuple[tuple[int, ...], int]] = {start: ((start,), 1)}
+    def _parts_of(self, arcs: Arcs) -> list[list[RoutePart]]:
+        """By vertex, the parts that leave it. There is one way to any vertex within a part."""
+        ways_in = Counter([arc.head for leaving in arcs for arc in leaving])
+        hubs = {v for v, count in ways_in.items() if count > 1} | {*self.starts, *self.ends}
+        found: list[list[RoutePart]] = [[]] * len(arcs)
+        for hub in sorted(hubs):
+            found[hub] = own = []
+            waiting: list[tuple[tuple[int, ...], float, int]] = [((hub,), 0.0, 0)]
+            for steps, length_m, branches in waiting:
+                for arc in arcs[steps[-1]]:
+                    run_m, legs = length_m + arc.length_m, branches + arc.branches
+                    if arc.head in hubs:
+                        own.append(RoutePart(hub, arc.head, run_m, legs, arc, len(self.parts)))
+                        self.parts.append(steps)
+                    else:
+                        waiting.append(((*steps, arc.head), run_m, legs))
+        return found
+
+    def _arrivals(
+        self, start: int, by_gauge: list[list[list[RoutePart]]], tree: RouteTree
+    ) -> dict[int, tuple[int, float, tuple[int, ...], int]]:
+        """By end, the straightest run on one gauge: branch legs, length, steps and last twig."""
+        arrivals: dict[int, tuple[int, float, tuple[int, ...], int]] = {}
+        steps_of, parents, parts = self.parts, tree.parents, tree.parts
+        for leaving in by_gauge:
+            best = straightest(self._preference, leaving, [start], self.ends)
+            traced: dict[int, tuple[int, tuple[int, ...]]] = {start: (0, ())}
             for end in best.keys() & self.ends.keys():
-                branches, length_m, last = best[end]
-                if end not in arrivals or (branches, length_m) < arrivals[end][:2]:
-                    arrivals[end] = Walk(branches, length_m, _trace(last.tail, best, traced))
+                branches, length_m, part = best[end]
+                if end in arrivals and arrivals[end][:2] <= (branches, length_m):
+                    continue
+                rest = [part]
+                while part.tail not in traced:
+                    rest.append(part := best[part.tail][2])
+                twig, steps = traced[part.tail]
+                for part in reversed(rest):
+                    parents.append(twig)
+                    twig, steps = len(parts), steps + steps_of[part.number]
+                    parts.append(part.number)
+                    if part.head != end:
+                        traced[part.head] = twig, steps
+                arrivals[end] = branches, length_m, steps, twig
         return arrivals
+
+    def _preference(self, part: RoutePart) -> tuple[int, float, str]:
+        return self.graph.preference(part.last)
 
     @cached_property
     def _by_gauge(self) -> list[Arcs]:
@@ -116,7 +165,7 @@ class RouteSet:
         names, end = (route.name, route.start, route.end), route.end_vertex
         each = []
         for arcs, backward in zip(self._by_gauge, self._backward, strict=True):
-            reached = straightest(self.graph, backward, [end], self.ends)
+            reached = straightest(self.graph.preference, backward, [end], self.ends)
             to_go = {vertex: label for vertex, label in reached.items() if vertex not in self.ends}
             each.append(walks(arcs, route.steps[0], {end}, to_go))
         seen = set()

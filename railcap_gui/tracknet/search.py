@@ -3,12 +3,12 @@
 It is written by hand because it runs after every edit: see the docstring of `straightest`.
 """
 
-import heapq
-from collections.abc import Container, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Container, Iterable, Iterator, Mapping, Sequence
+from heapq import heappop, heappush
 from itertools import count
-from typing import NamedTuple
+from typing import NamedTuple, TypeVar
 
-from railcap_gui.tracknet.graph import Arc, Tracknet
+from railcap_gui.tracknet.graph import Arc, RoutePart
 
 SAME_LENGTH_M = 0.005
 """Lengths this close are equal, so that rounding never picks between two like paths."""
@@ -19,24 +19,13 @@ Arcs = Sequence[Sequence[Arc]]
 """For each vertex, the arcs that leave it."""
 Labels = dict[int, tuple[int, float, Arc]]
 """For each vertex reached: branch legs, metres, and the last arc."""
+A = TypeVar("A", Arc, RoutePart)
 
 
 class Walk(NamedTuple):
     branches: int
     length_m: float
     vertices: tuple[int, ...]
-
-
-def arrival_preference(graph: Tracknet, arc: Arc) -> tuple[int, float, str]:
-    """Chooses between equally good ways to one vertex: the one that arrives straighter.
-
-    Nothing here changes when a drawing is moved, turned, mirrored or drawn in another order.
-    """
-    return (
-        arc.branches,
-        round(arc.length_m, 2),
-        graph.line_name(min(arc.tail, graph.step_count - 1)),
-    )
 
 
 def turned_round(arcs: Arcs) -> list[list[Arc]]:
@@ -49,34 +38,39 @@ def turned_round(arcs: Arcs) -> list[list[Arc]]:
 
 
 def straightest(
-    graph: Tracknet, arcs: Arcs, starts: Iterable[int], ends: Container[int] = ()
-) -> Labels:
+    prefer: Callable[[A], tuple[int, float, str]],
+    arcs: Sequence[Sequence[A]],
+    starts: Iterable[int],
+    ends: Container[int] = (),
+) -> dict[int, tuple[int, float, A]]:
     """Dijkstra on (branch legs, length). It goes no further than `ends`.
 
     With networkx, building the graph and searching it takes several times as long for the routes
-    of a large station, and ties could not be settled by `arrival_preference`.
+    of a large station, and ties could not be settled by `prefer`.
     """
-    best: Labels = {}
+    best: dict[int, tuple[int, float, A]] = {}
     queue = [(0, 0.0, start) for start in sorted(starts)]
     done = set()
     while queue:
-        branches, length_m, vertex = heapq.heappop(queue)
+        branches, length_m, vertex = heappop(queue)
         if vertex in done:
             continue
         done.add(vertex)
         for arc in arcs[vertex]:
-            head = arc.head
-            label = (branches + arc.branches, length_m + arc.length_m, arc)
-            old = best.get(head)
-            if old is not None:
-                if old[0] == label[0] and abs(old[1] - label[1]) < SAME_LENGTH_M:
-                    if arrival_preference(graph, arc) >= arrival_preference(graph, old[2]):
-                        continue
-                elif old[:2] < label[:2]:
+            head, legs, run_m = arc.head, branches + arc.branches, length_m + arc.length_m
+            if head in best:
+                old_legs, old_m, old = best[head]
+                if old_legs < legs:
                     continue
-            best[head] = label
+                if old_legs == legs and (
+                    prefer(arc) >= prefer(old)
+                    if abs(old_m - run_m) < SAME_LENGTH_M
+                    else old_m < run_m
+                ):
+                    continue
+            best[head] = legs, run_m, arc
             if head not in ends:
-                heapq.heappush(queue, (label[0], label[1], head))
+                heappush(queue, (legs, run_m, head))
     return best
 
 
@@ -93,7 +87,7 @@ def walks(
     queue: list[tuple[int, float, int, int, float, tuple[int, ...]]] = [(0, 0, 0, 0, 0, (start,))]
     tries = 0
     while queue and (tries := tries + 1) < _MOST_TRIES:
-        *_, branches, length_m, vertices = heapq.heappop(queue)
+        *_, branches, length_m, vertices = heappop(queue)
         if len(vertices) > 1 and vertices[-1] in goals:
             yield Walk(branches, length_m, vertices)
             tries = 0
@@ -105,4 +99,4 @@ def walks(
                     continue
                 bound = (so_far[0] + to_go[arc.head][0], so_far[1] + to_go[arc.head][1])
             entry = (bound[0], round(bound[1], 2), -next(tickets), *so_far, (*vertices, arc.head))
-            heapq.heappush(queue, entry)
+            heappush(queue, entry)

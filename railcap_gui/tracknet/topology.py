@@ -52,11 +52,11 @@ class Node:
     end: End | None = None
     branch_speed_kmh: float | None = None
     """The limit for every passage that branches, where a `Turnout` states one."""
+    is_junction: bool = field(init=False)
+    """A switch, diamond or slip: a node that only one route can hold."""
 
-    @property
-    def is_junction(self) -> bool:
-        """A switch, diamond or slip: a node that only one route can hold."""
-        return self.kind in JUNCTION_KINDS
+    def __post_init__(self) -> None:
+        self.is_junction = self.kind in JUNCTION_KINDS
 
     @property
     def is_free_end(self) -> bool:
@@ -128,18 +128,26 @@ class Topology:
     signals: list[SignalPlace] = field(default_factory=list)
     tracks: list[StationTrack] = field(default_factory=list)
     problems: list[Problem] = field(default_factory=list)
+    _reaches: dict[Step, int] = field(default_factory=dict, repr=False)
+
+    def add_node(self, node: Node) -> None:
+        """Once the segments of its legs are there."""
+        self.nodes.append(node)
+        for leg in node.legs:
+            self.segments[segment_of(leg)].nodes[is_backward(leg)] = node.index
+            self._reaches[reverse(leg)] = node.index
 
     def segment(self, step: Step) -> Segment:
         return self.segments[segment_of(step)]
 
     def start_node(self, step: Step) -> Node:
-        return self.nodes[self.segment(step).nodes[is_backward(step)]]
+        return self.nodes[self._reaches[reverse(step)]]
 
     def end_node(self, step: Step) -> Node:
-        return self.nodes[self.segment(step).nodes[not is_backward(step)]]
+        return self.nodes[self._reaches[step]]
 
     def length_m(self, steps: Iterable[Step]) -> float:
-        return sum(self.segment(step).length_m for step in steps)
+        return sum([self.segments[segment_of(step)].length_m for step in steps])
 
     def limit_kmh(self, step: Step) -> float:
         line = self.segment(step).line
@@ -170,7 +178,8 @@ class Topology:
 
     def allows(self, step: Step) -> bool:
         """Whether the line's direction of use lets trains take this step."""
-        return self.segment(step).line.direction != ("forward" if is_backward(step) else "backward")
+        direction = self.segments[segment_of(step)].line.direction
+        return direction == "both" or (direction == "backward") == is_backward(step)
 
     def plain_run(self, step: Step, across_diamonds: bool = False) -> Iterator[Step]:
         """This step and those that follow it, up to the next junction or end."""
@@ -180,9 +189,10 @@ class Topology:
             node = self.end_node(step)
             if node.kind != "joint" and not (across_diamonds and node.kind == "diamond"):
                 return
+            back = reverse(step)
             for way in node.passages:
-                if reverse(step) in (way.first, way.second):
-                    step = way.first + way.second - (reverse(step))
+                if back in (way.first, way.second):
+                    step = way.first + way.second - back
                     break
             if step == first:
                 return

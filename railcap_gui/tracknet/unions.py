@@ -14,7 +14,9 @@ class Unions:
 
     def join(self, first: int, second: int) -> int:
         """Joins two sets, and returns the item that now stands for them."""
-        low, high = sorted((self.find(first), self.find(second)))
+        low, high = self.find(first), self.find(second)
+        if high < low:
+            low, high = high, low
         self._parent[high] = low
         return low
 

@@ -300,7 +300,7 @@ class PathFinder:
         key = (goals, backward, electric)
         if key not in self._to_go:
             arcs = self._arcs_of(not backward, electric)
-            self._to_go[key] = straightest(self.derived.graph, arcs, goals)
+            self._to_go[key] = straightest(self.derived.graph.preference, arcs, goals)
         return self._to_go[key]
 
     def _arcs_of(self, backward: bool, electric: bool) -> Arcs:

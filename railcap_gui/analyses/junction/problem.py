@@ -13,7 +13,7 @@ from railcap_gui.analyses.junction.settings import ConflictTable, JunctionSettin
 from railcap_gui.analyses.result import format_value
 from railcap_gui.errors import InputError
 from railcap_gui.tracknet.areas import Area
-from railcap_gui.tracknet.conflicts import set_of
+from railcap_gui.tracknet.lockouts import set_of
 from railcap_gui.tracknet.steps import segment_of
 from railcap_gui.traffic.inputs import Inputs
 from railcap_gui.traffic.midnight import DAY_S, overnight_notes

@@ -7,9 +7,10 @@ from railcap_gui.analyses.strokes import overlap_points, points_between, resourc
 from railcap_gui.layout.geometry import centre
 from railcap_gui.layout.model import Point
 from railcap_gui.tracknet.areas import Area
-from railcap_gui.tracknet.conflicts import KINDS, bits_of, set_of
+from railcap_gui.tracknet.conflicts import KINDS
 from railcap_gui.tracknet.derived import Derived
 from railcap_gui.tracknet.graph import Arc
+from railcap_gui.tracknet.lockouts import bits_of, set_of
 from railcap_gui.tracknet.routes import Route
 from railcap_gui.tracknet.steps import reverse, segment_of
 from railcap_gui.tracknet.topology import Topology

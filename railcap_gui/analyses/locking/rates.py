@@ -69,7 +69,7 @@ class Rates:
 def rates(inputs: Inputs, area: Area | None = None) -> Rates:
     table = inputs.derived.table
     among = inputs.derived.routes_in(area)
-    locked = table.locked_cells if area is None else table.locked_among(among)
+    locked = table.locked_cells if area is None else sum(table.locked_among(among))
     return Rates(len(among), locked, weighted_rate(inputs, area))
 
 

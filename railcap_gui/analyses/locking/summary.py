@@ -8,7 +8,6 @@ from railcap_gui.analyses.locking.rates import LockingSettings, rates
 from railcap_gui.analyses.result import Column, Matrix, Result, RowsOnDemand, Table, Value
 from railcap_gui.progress import Progress, no_progress
 from railcap_gui.tracknet.areas import Area
-from railcap_gui.tracknet.conflicts import set_of
 from railcap_gui.tracknet.derived import Derived
 from railcap_gui.traffic.inputs import Inputs
 
@@ -90,12 +89,12 @@ def _matrices(derived: Derived, area: Area | None) -> list[Matrix]:
 
 
 def routes_table(derived: Derived, among: Sequence[int], on_demand: bool = False) -> Table:
-    chosen = -1 if len(among) == len(derived.routes) else set_of(among)
+    locked = derived.table.locked_among(among)
     columns = [Column("Route"), Column("Length", "m"), Column("Branch legs"), Column("Locks out")]
 
     def row(position: int) -> tuple[Value, ...]:
-        route, locked = derived.routes[among[position]], derived.table.rows[among[position]]
-        return route.name, route.length_m, route.branches, (locked & chosen).bit_count() - 1
+        route = derived.routes[among[position]]
+        return route.name, route.length_m, route.branches, locked[position] - 1
 
     rows = RowsOnDemand(len(among), row)
     return Table("Routes", columns, rows if on_demand else list(rows), detail=True)

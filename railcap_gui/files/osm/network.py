@@ -4,7 +4,8 @@ import math
 from bisect import bisect_left, bisect_right
 from collections.abc import Iterator
 from functools import cached_property
-from itertools import combinations, pairwise
+from itertools import combinations, compress, count, filterfalse
+from operator import getitem, itemgetter
 from typing import NamedTuple
 
 from railcap_gui.errors import InputError
@@ -35,9 +36,9 @@ class Strand:
     def __init__(self, number: int, nodes: list[int], net: "Network") -> None:
         self.number = number
         self.nodes = nodes
-        self.legs = [net.legs[a][b] for a, b in pairwise(nodes)]
-        self.ways = [leg.way for leg in self.legs]
-        self.shape = Polyline([net.at[node] for node in nodes])
+        self.legs: list[WayEnd] = list(map(getitem, map(net.legs.__getitem__, nodes), nodes[1:]))
+        self.ways: list[Way] = list(map(itemgetter(0), self.legs))
+        self.shape = Polyline(tuple(map(net.at.__getitem__, nodes)))
 
     def indices(self, start_m: float, end_m: float) -> range:
         """Of the nodes between two offsets."""
@@ -83,34 +84,47 @@ class Network:
         self.legs: dict[int, dict[int, WayEnd]] = {}
         self.doubled: dict[int, int] = {}
         """Ways that run over track that is there already, each with a node where it does."""
-        short = []
-        for way in ways:
-            out, back = WayEnd(way, True), WayEnd(way, False)
-            for a, b in pairwise(way.nodes):
-                if a == b or a not in at or b not in at:
-                    continue
-                if b in self.legs.setdefault(a, {}):
-                    self.doubled.setdefault(way.id, a)
-                    continue
-                self.legs[a][b] = out
-                self.legs.setdefault(b, {})[a] = back
-                if math.dist(at[a], at[b]) < _SAME_NODE_M:
-                    short.append((a, b))
+        short = self._link(ways)
         for node in {node for pair in short for node in pair}:
             self._lost_legs[node] = list(self.legs[node].values())
         for a, b in short:
             if b in self.legs.get(a, ()):
                 self._merge(*sorted((a, b), key=lambda node: -len(self.legs[node])))
-        for node, legs in self.legs.items():
-            if len(legs) > MAX_ENDS_AT_ONE_POINT:
-                cause = f"{len(legs)} tracks meet, and the limit is {MAX_ENDS_AT_ONE_POINT}"
+        special = {node: len(legs) for node, legs in self.legs.items() if len(legs) != 2}
+        for node, legs in special.items():
+            if legs > MAX_ENDS_AT_ONE_POINT:
+                cause = f"{legs} tracks meet, and the limit is {MAX_ENDS_AT_ONE_POINT}"
                 raise InputError(cause, place=f"node {node}")
-        self.through = {n: self._through(n) for n, legs in self.legs.items() if len(legs) > 2}
+        self.through = {node: self._through(node) for node, legs in special.items() if legs > 2}
         """For each junction, the legs that continue each other, both ways round."""
-        self.tagged = [(node, tags[node]) for node in sorted(tags.keys() & at.keys())]
+        self.tagged = [(node, tags[node]) for node in sorted(tags) if node in at]
         """All tagged nodes of the file, on the track or not."""
-        self.free = [node for node, legs in self.legs.items() if len(legs) == 1]
+        self.free = [node for node, legs in special.items() if legs == 1]
         self.strands = [Strand(number, path, self) for number, path in enumerate(self._paths())]
+
+    def _link(self, ways: list[Way]) -> list[Pair]:
+        """Returns the neighbours that are too close to be kept apart."""
+        at, legs, short = self.at, self.legs, []
+        for way in ways:
+            out, back = WayEnd(way, True), WayEnd(way, False)
+            a, start, own = 0, None, None
+            for b in way.nodes:
+                end, other = at.get(b), legs.get(b)
+                if start and end and a != b:
+                    if own is None:
+                        own = legs[a] = {}
+                    if b in own:
+                        self.doubled.setdefault(way.id, a)
+                    else:
+                        own[b] = out
+                        if other is None:
+                            other = legs[b] = {a: back}
+                        else:
+                            other[a] = back
+                        if math.dist(start, end) < _SAME_NODE_M:
+                            short.append((a, b))
+                a, start, own = b, end, other
+        return short
 
     def tags(self, node: int) -> Tags:
         """With those of the nodes that were too close to be kept apart from it."""
@@ -137,8 +151,8 @@ class Network:
     def _places(self) -> dict[int | None, tuple[Strand, int]]:
         places: dict[int | None, tuple[Strand, int]] = {}
         for strand in self.strands:
-            for index, node in enumerate(strand.nodes):
-                if node in self._tags and (node not in places or 0 < index < len(strand.legs)):
+            for index in compress(count(), map(self._tags.__contains__, strand.nodes)):
+                if (node := strand.nodes[index]) not in places or 0 < index < len(strand.legs):
                     places[node] = strand, index
         return places
 
@@ -183,9 +197,6 @@ class Network:
                     seen.add((node, leg))
                     waiting.append((node, leg, run_m + math.dist(self.at[node], self.at[leg])))
 
-    def edges(self) -> Iterator[Pair]:
-        return ((a, b) for a, legs in self.legs.items() for b, leg in legs.items() if leg.forward)
-
     def heading_deg(self, node: int, towards: int) -> float:
         return heading_deg(self.at[node], self.at[towards])
 
@@ -197,15 +208,14 @@ class Network:
         return 180 - angle_deg(self.heading_deg(node, pair[0]), self.heading_deg(node, pair[1]))
 
     def passable(self, node: int) -> list[Pair]:
-        pairs = combinations(self.legs[node], 2)
-        return [pair for pair in pairs if self.turn_deg(node, pair) < SHARPEST_TURN_DEG]
+        return [pair for pair, deg in self._turns_deg(node).items() if deg < SHARPEST_TURN_DEG]
 
     def crossing(self, node: int) -> list[Pair]:
         """The tracks that cross here, each leg with the opposite one. Empty if none do."""
-        around = sorted(self.legs[node], key=lambda leg: self.heading_deg(node, leg))
-        half = len(around) // 2
-        if half < 2 or len(around) % 2:
+        half, odd = divmod(len(self.legs[node]), 2)
+        if half < 2 or odd:
             return []
+        around = sorted(self.legs[node], key=lambda leg: self.heading_deg(node, leg))
         pairs = list(zip(around[:half], around[half:], strict=True))
         return pairs if all(self.turn_deg(node, p) < SHARPEST_TURN_DEG for p in pairs) else []
 
@@ -218,39 +228,66 @@ class Network:
         return path
 
     def _paths(self) -> list[list[int]]:
-        strands = []
+        paths = []
+        plain: set[int] = set()
+        """Nodes that have no further path."""
         done: set[Pair] = set()
-        for a, b in self.edges():
-            if (a, b) in done:
-                continue
-            done.update(((a, b), (b, a)))
-            path = [b, a]
-            for _ in range(2):
-                path.reverse()
-                while (onward := self._onward(*path[-2:])) is not None:
-                    if (path[-1], onward) in done:
+        for a, legs in self.legs.items():
+            for b, leg in () if a in plain else legs.items():
+                if leg.forward and (a, b) not in done:
+                    path = [a, b]
+                    if not self._extend(path):
+                        path.reverse()
+                        self._extend(path)
+                        path.reverse()
+                    paths.append(path)
+                    plain.update(filterfalse(self.through.__contains__, path))
+                    for i in compress(count(), map(self.through.__contains__, path)):
+                        done.update([(path[i], other) for other in path[max(i - 1, 0) : i + 2]])
+                    if a in plain:
                         break
-                    done.update(((path[-1], onward), (onward, path[-1])))
-                    path.append(onward)
-            strands.append(path[::-1])
-        return strands
+        return paths
 
-    def _onward(self, before: int, node: int) -> int | None:
-        legs = self.legs[node]
-        if len(legs) == 2:
-            first, second = legs
-            return second if first == before else first
-        return self.through[node].get(before) if len(legs) > 2 else None
+    def _extend(self, path: list[int]) -> bool:
+        """Goes straight on from its last node. True if that closes a ring."""
+        legs, through = self.legs, self.through
+        (first, second), (before, node) = path[:2], path[-2:]
+        while True:
+            if len(own := legs[node]) == 2:
+                onward, other = own
+                if onward == before:
+                    onward = other
+            elif before in through.get(node, ()):
+                onward = through[node][before]
+            else:
+                return False
+            if node == first and onward == second:
+                return True
+            path.append(onward)
+            before, node = node, onward
 
     def _through(self, node: int) -> dict[int, int]:
         legs = self.legs[node]
-
-        def rank(pair: Pair) -> tuple[int, float]:
-            sideways = sum(legs[leg].way.tags.get("service") == "crossover" for leg in pair)
-            return sideways == 1, self.turn_deg(node, pair)
-
-        pairs = self.crossing(node) or sorted(self.passable(node), key=rank)[:1]
+        pairs = self.crossing(node) if len(legs) > 3 else []
+        if not pairs:
+            sideways = {
+                leg: way.tags.get("service") == "crossover" for leg, (way, _) in legs.items()
+            }
+            ranked = [
+                (sideways[a] != sideways[b], turn_deg, number, (a, b))
+                for number, ((a, b), turn_deg) in enumerate(self._turns_deg(node).items())
+                if turn_deg < SHARPEST_TURN_DEG
+            ]
+            pairs = [min(ranked)[-1]] if ranked else []
         return {a: b for pair in pairs for a, b in (pair, pair[::-1])}
+
+    def _turns_deg(self, node: int) -> dict[Pair, float]:
+        at = self.at
+        headings = [(leg, heading_deg(at[node], at[leg])) for leg in self.legs[node]]
+        return {
+            (a, b): 180 - angle_deg(one, other)
+            for (a, one), (b, other) in combinations(headings, 2)
+        }
 
     def _merge(self, kept: int, gone: int) -> None:
         for other, leg in self.legs.pop(gone).items():

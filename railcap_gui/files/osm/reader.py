@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Collection
-from itertools import chain, pairwise
+from itertools import chain, groupby, pairwise
 from pathlib import Path
 
 from railcap_gui.errors import InputError, naming
@@ -92,7 +92,7 @@ def _layout(extract: Extract, extras: Collection[str]) -> Layout:
 
 def _positions(extract: Extract, ways: list[Way]) -> tuple[str, dict[int, Point]]:
     known = extract.positions
-    on_track = [known[node] for way in ways for node in way.nodes if node in known]
+    on_track = list(filter(None, map(known.get, chain.from_iterable(way.nodes for way in ways))))
     if not on_track:
         return "", {}
     crs = projection.local_crs(on_track)
@@ -102,14 +102,20 @@ def _positions(extract: Extract, ways: list[Way]) -> tuple[str, dict[int, Point]
         for way in extract.ways.values()
         if railway_of(way.tags) or is_platform(way.tags) or way.id in outlines
     )
-    nodes = list(known.keys() & chain(extract.node_tags, *wanted))
-    points = projection.to_local([known[node] for node in nodes], crs)
-    return crs, dict(zip(nodes, points, strict=True))
+    if len(known) > 2 * len(on_track):  # A general map, most of which is of no use here.
+        known = {node: known[node] for node in known.keys() & chain(extract.node_tags, *wanted)}
+    return crs, dict(zip(known, projection.to_local(known.values(), crs), strict=True))
 
 
 def _account_for_track(net: Network, ways: list[Way], draft: Draft) -> None:
-    used = {leg.way.id for legs in net.legs.values() for leg in legs.values()}
+    used = {way.id for strand in net.strands for way, _ in groupby(strand.ways)}
     for way in ways:
+        if (
+            way.id in used
+            and way.id not in net.doubled
+            and all(map(net.at.__contains__, way.nodes))
+        ):
+            continue
         known = [i for i, node in enumerate(way.nodes) if node in net.at]
         at = net.at[way.nodes[known[0]]] if known else None
         if way.id not in used:

@@ -1,15 +1,23 @@
 """OpenStreetMap XML."""
 
+import re
+from contextlib import suppress
 from xml.parsers import expat
 
 from railcap_gui.errors import InputError
 from railcap_gui.files import limits
 from railcap_gui.files.map_tags import Tags
 from railcap_gui.files.osm.extract import Extract, Way, check_remark
+from railcap_gui.files.osm.xml_runs import take_runs
+
+_ROOT = re.compile(r"(?:<\?xml[^<>]*>)?\s*<osm[ >]")
 
 
 def from_xml(text: str) -> Extract:
-    return _XmlReader().read(text)
+    if _ROOT.match(text) and "<!" not in text:  # A comment may hold anything.
+        with suppress(InputError):  # Only the whole text gives the right line for the message.
+            return _XmlReader().read(text, in_runs=True)
+    return _XmlReader().read(text, in_runs=False)
 
 
 class _XmlReader:
@@ -29,13 +37,17 @@ class _XmlReader:
         self._outline: list[int] = []
         self._remark: list[str] = []
 
-    def read(self, text: str) -> Extract:
+    def read(self, text: str, in_runs: bool) -> Extract:
         parser = self._parser
         parser.StartElementHandler = self._start
         parser.EndElementHandler = self._closed.append
         parser.EntityDeclHandler = self._entity
         try:
-            parser.Parse(text, True)
+            for part in take_runs(text, self._extract) if in_runs else [text]:
+                if self._opened and self._opened - len(self._closed) != 1:
+                    raise InputError("nodes or ways lie within another element")
+                parser.Parse(part, False)
+            parser.Parse("", True)
             self._finish()
         except expat.ExpatError as error:
             cause = f"the XML is damaged or cut short ({expat.ErrorString(error.code)})"

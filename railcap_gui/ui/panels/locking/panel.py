@@ -37,6 +37,7 @@ def _density(derived: Derived, area: Area | None) -> Overlay:
 
 
 def _prepare(inputs: Inputs) -> None:
+    _ = inputs.derived.table.rows
     with suppress(InputError):
         _density(inputs.derived, summary.chosen_area(inputs))
 
