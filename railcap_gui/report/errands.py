@@ -64,10 +64,11 @@ def report_bytes(
     check_format(path)
     suffix = path.suffix.lower()
     if suffix == ".xlsx":
+        from railcap_gui.report.margin_sheets import with_margins
         from railcap_gui.report.workbook import workbook_bytes
 
         with naming(path):
-            return workbook_bytes(build(study, choices, known))
+            return workbook_bytes(with_margins(build(study, choices, known), study, choices))
     start_qt()
     document = build(study, choices, known)
     if suffix == ".pdf":

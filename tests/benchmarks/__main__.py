@@ -23,6 +23,7 @@ PARTS = {
     "junction": "solvers.junction_rows",
     "network": "solvers.network_rows",
     "running": "running.run_rows",
+    "headways": "headways.rows",
     "foes": "foes.rows",
 }
 

@@ -43,7 +43,7 @@ def random_throats(seed):
     return draw(*items)
 
 
-def _write(path, tag, children):
+def write_xml(path, tag, children):
     root = ET.Element(tag)
     for name, values in children:
         ET.SubElement(root, name, {key: str(value) for key, value in values.items()})
@@ -78,9 +78,9 @@ def _export(derived, routes, folder):
         for into, out in ((way.first, way.second), (way.second, way.first))
         if net.allows(into ^ 1) and net.allows(out)
     ]
-    _write(folder / "n.xml", "nodes", [("node", node) for node in nodes])
-    _write(folder / "e.xml", "edges", [("edge", edge) for edge in edges])
-    _write(folder / "c.xml", "connections", [("connection", link) for link in links])
+    write_xml(folder / "n.xml", "nodes", [("node", node) for node in nodes])
+    write_xml(folder / "e.xml", "edges", [("edge", edge) for edge in edges])
+    write_xml(folder / "c.xml", "connections", [("connection", link) for link in links])
     arriving = {place.leaving: place.arriving for place in net.signals}
     trains = [("vType", {"id": "train", "vClass": "rail", "length": 10})]
     for number, route in enumerate(routes):
@@ -88,7 +88,7 @@ def _export(derived, routes, folder):
         trains.append(("route", {"id": number, "edges": way}))
         departure = {"id": number, "type": "train", "route": number, "depart": 1000 * number}
         trains.append(("vehicle", departure))
-    _write(folder / "r.xml", "routes", trains)
+    write_xml(folder / "r.xml", "routes", trains)
 
 
 def _foes(routes, folder):

@@ -166,3 +166,19 @@ def test_short_blocks_do_not_shorten_the_braking_distance(railcap, cases):
     layout, traffic = (cases / f"planning/short-blocks.{kind}" for kind in ("geojson", "csv"))
     found = railcap("junction", layout, "--traffic", traffic)
     assert 3600 / found["tight_trains_per_hour"] == pytest.approx(100, abs=0.1)
+
+
+def test_margins_of_one_place_and_in_the_workbook(railcap, refusal, cases, tmp_path):
+    from python_calamine import CalamineWorkbook
+
+    given = cases / "skalice.geojson", "--traffic", cases / "skalice-6-trains.csv"
+    (margin,) = railcap("margins", *given, "--track", "1")["margins"]
+    assert margin["margin_s"] <= 60 * margin["margin_min"] < margin["margin_s"] + 30
+    assert {m["place"] for m in railcap("margins", *given, "--area", "2")["margins"]} == {
+        "Area at switch 2 (east)"
+    }
+    assert 'station track called "11"' in refusal("margins", *given, "--track", "11")
+    railcap("report", *given, "--analysis", "locking", "-o", tmp_path / "r.xlsx")
+    book = CalamineWorkbook.from_path(str(tmp_path / "r.xlsx"))
+    assert list(margin.values()) in book.get_sheet_by_name("1 Margins").to_python()
+    assert book.get_sheet_by_name("1 Margins, Track 1").to_python()[-1][1] == margin["margin_min"]

@@ -228,3 +228,27 @@ def test_an_overlap_keeps_out_an_opposing_train_only():
         arriving, opposing, leaving = (inputs.schedule(m).timing.blocking_times for m in movements)
         assert (minimum_headway(arriving, opposing) is not None) == bool(overlap_m)
         assert minimum_headway(arriving, leaving) is None
+
+
+def test_no_train_can_be_held_where_it_cannot_start_again():
+    """Freight rushes 25 per mille, but not from a stand on the bank or at its foot.
+
+    Every plan takes its halts from `Timer.signals`, and a stairway can have no other.
+    """
+
+    def holding_points(gradient_permille):
+        layout = draw(
+            line("level", (0, 0), (6000, 0)),
+            line("bank", (6000, 0), (8000, 0), gradient_permille=gradient_permille),
+            line("top", (8000, 0), (12000, 0)),
+            *(signal(f"S{x}", (x, 0)) for x in (3000, 5990, 7500, 9500)),
+            end("W", (0, 0)),
+            end("E", (12000, 0)),
+        )
+        inputs = Inputs(layout, (TrafficRow("G", "W", "E", train_class="Freight"),))
+        path, timer = inputs.running[0].path, inputs.timer
+        signals = timer.signals(path)
+        assert timer.stairway(path, tuple(signals)).exit.time_s > timer.stairway(path).exit.time_s
+        return [round(stand.at_m) for stand in signals.values()]
+
+    assert (holding_points(5), holding_points(25)) == ([3000, 5990, 7500, 9500], [3000, 9500])

@@ -1,9 +1,13 @@
 from dataclasses import replace
 
+import pytest
+from PySide6.QtGui import QGuiApplication
 from PySide6.QtWidgets import QFileDialog
 
 from railcap_gui.files.traffic_table import read_traffic
 from railcap_gui.study.model import Study
+from railcap_gui.traffic.blocking import TimingSettings
+from railcap_gui.traffic.model import TrafficRow
 from tests.drawings import case
 from tests.ui.sheets import choose, type_into
 
@@ -71,3 +75,26 @@ def test_what_the_user_states(window, hand, cases, tmp_path, monkeypatch):
     assert hand.result_of(panel).figure("group_count").value == 12
     hand.push(panel.table_button)
     assert hand.result_of(panel).figure("group_count").value == 3
+
+
+def test_a_cell_of_the_margins_shows_its_stairways_touching_and_is_copied(window, hand):
+    rows = (TrafficRow("R", "A1", "B1", "1|3", "Regio"),)
+    hand.open(replace(Study.of(case("skalice"), "Test"), traffic=rows))
+    panel = window.panel("junction")
+    hand.push(panel.margins_button)
+    dialog = panel.margins
+    hand.qtbot.waitUntil(lambda: bool(dialog.places), timeout=30_000)
+    hand.click_row(dialog.sheet, 1, 0)
+    assert dialog.caption.text().startswith("Regio arr 1 from A1 after Regio arr 3 from A1: ")
+    chart = dialog.chart.chart
+    ((touch_s, row),) = (dot.at for dot in chart.dots)
+    first, second = (box.x for box in chart.boxes if box.y[0] < row < box.y[1])
+    assert first[1] == touch_s == pytest.approx(second[0])
+    choose(dialog.place, "Track 1")
+    choose(dialog.unit, "Exact, in seconds")
+    before_s = float(dialog.sheet.model().index(0, 0).data())
+    window.session.edit_settings(TimingSettings(release_s=16))
+    hand.qtbot.waitUntil(dialog.copy_button.isEnabled, timeout=30_000)
+    hand.push(dialog.copy_button)
+    assert f"Regio dep 1 to B1\t{before_s + 10:.1f}" in QGuiApplication.clipboard().text()
+    dialog.close()

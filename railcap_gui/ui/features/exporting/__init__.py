@@ -100,7 +100,7 @@ class Exporting(QObject):
     def copy(self, item: Item) -> None:
         made, clipboard = item.make(), QGuiApplication.clipboard()
         if isinstance(made, Table):
-            clipboard.setText(delimited(made, "\t", _decimal_mark()))
+            clipboard.setText(delimited(made, "\t", decimal_mark()))
             self.window.session.say(f"Copied {counted(len(made.rows), 'row')}.")
         else:
             clipboard.setImage(made.image())
@@ -114,7 +114,7 @@ class Exporting(QObject):
         if path is None:
             return
         if isinstance(made, Table):
-            write_table(path, made, _decimal_mark())
+            write_table(path, made, decimal_mark())
         elif path.suffix.lower() == ".svg":
             write_atomically(path, made.svg(item.title).encode())
         else:
@@ -122,7 +122,7 @@ class Exporting(QObject):
         self.window.session.say(f"Wrote {path}")
 
 
-def _decimal_mark() -> str:
+def decimal_mark() -> str:
     """The system's, since a German or Czech spreadsheet would read 8.60 as a date."""
     return "," if QLocale().decimalPoint() == "," else "."
 

@@ -21,6 +21,7 @@ from railcap_gui.ui.panels.junction.editors import (
     change,
     settings_of,
 )
+from railcap_gui.ui.panels.junction.margins import MarginsDialog
 from railcap_gui.ui.session import Session
 from railcap_gui.ui.widgets.area import AreaChooser
 from railcap_gui.ui.widgets.fields import Choice, TextField
@@ -86,7 +87,14 @@ class JunctionPanel(AnalysisPanel):
         self.controls.addLayout(stepper)
         self.controls.addWidget(self.settings)
         self.controls.addLayout(editors)
-        self.controls.addWidget(self.table_button)
+        self.margins: MarginsDialog | None = None
+        self.margins_button = button(
+            "Margins…", self._show_margins, "The least time between each two conflicting moves"
+        )
+        more = QHBoxLayout()
+        more.addWidget(self.margins_button)
+        more.addWidget(self.table_button)
+        self.controls.addLayout(more)
         self.view.setSizes([340, 730])
         self.view.tabs.tabBarClicked.connect(self._turn_overlay)
         session.key_selected.connect(self._follow)
@@ -122,6 +130,10 @@ class JunctionPanel(AnalysisPanel):
         if not event.spontaneous():
             self.intervals.hide()
             self.constraints.hide()
+
+    def _show_margins(self) -> None:
+        self.margins = self.margins or MarginsDialog(self, self.session)
+        self.margins.show()
 
     def _offer_groups(self, count: int) -> None:
         self.play.setChecked(False)
