@@ -105,6 +105,14 @@ class Alignment:
             raise InputError("move along the track")
         return Alignment(found)
 
+    def tangent(self, along_m: float, drawn_m: float) -> "Alignment":
+        """Straight on from a place, as track of the same kind and scale would run."""
+        number = min(bisect_right(self.joints_m, along_m), len(self.lines)) - 1
+        line, at = self.lines[number], self.point_at(along_m)
+        stated_m = line.length_m and line.length_m * drawn_m / Polyline(line.points).length_m
+        points = at, ahead(at, self.heading_at(along_m), drawn_m)
+        return Alignment([replace(line, points=points, length_m=stated_m)])
+
     def beside(self, left_m: float) -> Polyline:
         line = shapely.LineString(self.shape.points)
         shape = shapely.line_merge(

@@ -50,6 +50,16 @@ class SidingTool(LoopTool):
     KEY, TITLE, SHORTCUT = "siding", "Siding", "D"
     HINT = "Drag from a track to where the buffer stop is to be. Type a number to set the length."
 
+    def track_from(self, start: Snap, pointer: Pointer) -> tuple[Alignment, float]:
+        """It runs straight on where its track ends, or bends away from the pointer."""
+        track, start_m = super().track_from(start, pointer)
+        straight = track.tangent(start_m, 2 * math.dist(start.at, pointer.at) + (self.typed_m or 1))
+        apart_m = [one.shape.nearest(pointer.at)[0] for one in (track, straight)]
+        leaves = apart_m[0] > apart_m[1] + 2 * self.settings.row_spacing_m
+        return (
+            (straight, 0.0) if leaves and not self.canvas.shown().projection else (track, start_m)
+        )
+
     def make(self, stretch: Alignment, left_m: float) -> Layout:
         return shapes.with_loop(self.session.layout, stretch, left_m, self.settings.ratio, True)
 
