@@ -26,19 +26,22 @@ def paint_drawing(
     theme: Theme,
     overlay: PaintedOverlay | None = None,
     with_legend: bool = True,
-) -> None:
-    """Fills (0, 0) to `view.size`, on whatever background is there."""
+) -> dict[int, QRectF]:
+    """Fills (0, 0) to `view.size`, on whatever background is there.
+
+    Returns where the number of each stop found room, by its id.
+    """
     painter.save()
     painter.setRenderHint(QPainter.RenderHint.Antialiasing)
     painter.setClipRect(QRectF(0, 0, *view.size))
     frame = _Frame(painter, scene, view, theme)
     frame.platforms()
     if overlay:
-        overlay.paint_strokes(painter, view)
+        overlay.paint_strokes(painter, view, scene)
     frame.track()
     frame.symbols()
     if overlay:
-        overlay.paint_marks(painter, view)
+        overlay.paint_marks(painter, view, scene)
     if scene.to_scale:
         boxes = [legend.scale_bar(painter, view, theme, scene.layout.crs.startswith("+proj"))]
     else:
@@ -52,13 +55,14 @@ def paint_drawing(
     for box in boxes:
         frame.space.take(box.x(), box.y(), box.width(), box.height())
     # In order of importance: what comes later gets the room that is left.
-    frame.plates()
+    plates = frame.plates()
     if overlay:
         overlay.paint_labels(painter, view, frame.space)
     frame.names()
     frame.posts()
     paint_gradients(painter, scene, view, theme, frame.space)
     painter.restore()
+    return plates
 
 
 class _Frame:
@@ -143,7 +147,8 @@ class _Frame:
         for at, problem in scene.problems.in_view(view, 150):
             symbols.problem(painter, at, not problem.is_fault, theme)
 
-    def plates(self) -> None:
+    def plates(self) -> dict[int, QRectF]:
+        found = {}
         for (x, y), stop in self.scene.stops.in_view(self.view, self.most // 2):
             text = shortened(stop.name, 16)
             box = symbols.plate_box((x, y), text)
@@ -157,12 +162,18 @@ class _Frame:
                 at = lines.beside((x, y), way, along_px)
                 box = symbols.plate_box(at, text)
                 if self.space.claim(box.x(), box.y(), box.width(), box.height(), on_track=True):
-                    symbols.plate(self.painter, box, text, self.theme.ink, self.theme)
+                    found[stop.id] = box
                     break
             else:
                 size = box.width(), box.height()
-                if self.row_px > 8 and (free := self.space.beside((x, y), size, AROUND[:2], 4)):
-                    symbols.plate(self.painter, free, text, self.theme.ink, self.theme)
+                # The wider gap clears the signals that stand beside the track.
+                for gap_px in (4, 13) if self.row_px > 8 else ():
+                    if free := self.space.beside((x, y), size, AROUND[:2], gap_px):
+                        found[stop.id] = free
+                        break
+            if stop.id in found:
+                symbols.plate(self.painter, found[stop.id], text, self.theme.ink, self.theme)
+        return found
 
     def _slides_px(self, track: StationTrack) -> list[int]:
         """Along the first leg of its stop and against it, as far as the track runs plain."""

@@ -1,6 +1,6 @@
 """What is painted over the drawing while it is edited: ghosts, the selection and tags."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 
 import numpy as np
 from PySide6.QtCore import QPointF, QRectF, Qt
@@ -16,9 +16,13 @@ _MOST_SYMBOLS = 300
 
 
 def paint_objects(
-    painter: QPainter, view: View, items: Sequence[LayoutObject], theme: Theme
+    painter: QPainter,
+    view: View,
+    items: Sequence[LayoutObject],
+    theme: Theme,
+    plates: Mapping[int, QRectF] | None = None,
 ) -> None:
-    """In the colour of the selection."""
+    """In the colour of the selection. `plates` are where the drawing has the stops' numbers."""
     edges, _ = edges_of([item.points for item in items if isinstance(item, Line)])
     lines.draw_edges(painter, lines.clipped(view.all_to_px(edges), view.size), theme.selection, 3)
     for item in [item for item in items if not isinstance(item, Line)][:_MOST_SYMBOLS]:
@@ -29,7 +33,8 @@ def paint_objects(
             paint_ring(painter, symbols.signal_head(at, way, symbols.signal_size(view)), theme, 6)
         elif isinstance(item, Stop):
             text = shortened(item.name, 16)
-            symbols.plate(painter, symbols.plate_box(at, text), text, theme.selection, theme)
+            box = (plates or {}).get(item.id) or symbols.plate_box(at, text)
+            symbols.plate(painter, box, text, theme.selection, theme)
         else:
             paint_ring(painter, at, theme)
 

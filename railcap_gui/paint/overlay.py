@@ -16,7 +16,7 @@ from railcap_gui.layout.model import Point
 from railcap_gui.layout.view import View, vertices_of
 from railcap_gui.paint import lines
 from railcap_gui.paint.labels import Space, draw_text, shortened, text_width_px
-from railcap_gui.paint.scene import Scattered, Shapes
+from railcap_gui.paint.scene import Scattered, Scene, Shapes
 from railcap_gui.paint.theme import Theme, ink_on, mixed, pen
 from railcap_gui.tracknet.schematic import Projection
 
@@ -67,7 +67,7 @@ class PaintedOverlay:
         share = (mark.value - scale.low) / (scale.high - scale.low or 1)
         return round(min(max(share, 0), 1) * (_SCALE_STEPS - 1))
 
-    def paint_strokes(self, painter: QPainter, view: View) -> None:
+    def paint_strokes(self, painter: QPainter, view: View, scene: Scene) -> None:
         """Wider than the track and under it, so that the plan stays readable."""
         width_px = _width_px(view, self.theme)
         edges, owners = self._shapes.edges(view)
@@ -81,8 +81,18 @@ class PaintedOverlay:
             lines.draw_edges(
                 painter, chosen, self.colours[colour], width_px * (0.6 if beside else 1)
             )
+        self._paint_dots(painter, view, scene, at_junctions=True)
 
-    def paint_marks(self, painter: QPainter, view: View) -> None:
+    def _paint_dots(self, painter: QPainter, view: View, scene: Scene, at_junctions: bool) -> None:
+        """Those at junctions lie under the track, or a slip could not be told from a diamond."""
+        radius_px = _width_px(view, self.theme) * (1.0 if at_junctions else 0.72)
+        painter.setPen(pen(self.theme.paper, 1))
+        for at, marker in self._markers.in_view(view, 800):
+            if (marker.at in scene.junction_places) == at_junctions:
+                painter.setBrush(self.colours[self._index(marker)])
+                painter.drawEllipse(QPointF(*at), radius_px, radius_px)
+
+    def paint_marks(self, painter: QPainter, view: View, scene: Scene) -> None:
         width_px = _width_px(view, self.theme)
         painter.setPen(Qt.PenStyle.NoPen)
         for tip, stroke in self._tips.in_view(view, 1200):
@@ -92,10 +102,7 @@ class PaintedOverlay:
             tip = lines.beside(tip, way, -3 if stroke.side else 5, -stroke.side * width_px * 0.75)
             painter.setBrush(self.colours[self._index(stroke)])
             painter.drawPolygon(lines.arrowhead(tip, way, width_px * (1.4 if stroke.side else 2.3)))
-        painter.setPen(pen(self.theme.paper, 1))
-        for at, marker in self._markers.in_view(view, 800):
-            painter.setBrush(self.colours[self._index(marker)])
-            painter.drawEllipse(QPointF(*at), width_px * 0.72, width_px * 0.72)
+        self._paint_dots(painter, view, scene, at_junctions=False)
 
     def paint_labels(self, painter: QPainter, view: View, space: Space) -> None:
         marks: list[tuple[Point, Stroke | Marker]] = [*self._named.in_view(view, 200)]

@@ -114,6 +114,7 @@ class Scene:
         self.signals = Scattered([(signal.at, signal) for signal in layout.signals])
         self.stops = Scattered([(stop.at, stop) for stop in layout.stops])
         self.junctions = Scattered([(n.at, n) for n in net.nodes if n.is_junction])
+        self.junction_places = {node.at for node in self.junctions.items}
         self.ends = Scattered([(n.at, n) for n in net.nodes if n.is_free_end])
         self.bridges = Scattered([(m.at, m) for m in net.meetings if m.is_bridge])
         self.tracks = {track.stop.id: track for track in net.tracks}

@@ -1,5 +1,6 @@
 import math
 import random
+from itertools import product
 
 import pytest
 from PySide6.QtCore import QPoint, QPointF, Qt
@@ -224,6 +225,24 @@ def test_block_signals_are_spaced_for_a_typed_headway(on):
     hand.keys("Backspace", "Backspace", "Backspace", "2", "Return")
     signals = hand.session.layout.signals
     assert len(signals) > usual > 0 and {s.heading_deg for s in signals} == {180}
+
+
+def test_a_number_that_has_stepped_aside_is_clicked_and_lit_where_it_stands(on):
+    hand = on(draw(*(stop(str(n), (700, 4.5 * n), 200) for n in range(4)), onto=TRACKS))
+    canvas = hand.canvas
+    canvas.set_view(View(stretch=3))
+    canvas.repaint()
+    item = max(
+        hand.session.layout.stops, key=lambda s: abs(canvas.plates[s.id].x() - canvas.width() / 2)
+    )
+    box, before = canvas.plates[item.id], canvas.grab().toImage()
+    assert not box.contains(*canvas.view.to_px(item.at))
+    hand.click(canvas.view.to_m(box.center().toTuple()))
+    assert hand.session.selected_objects() == [item]
+    after, near = canvas.grab().toImage(), box.toRect().adjusted(-60, -30, 60, 30)
+    pixels = product(range(near.left(), near.right()), range(near.top(), near.bottom()))
+    changed = [px for px in pixels if before.pixel(*px) != after.pixel(*px)]
+    assert changed and all(box.adjusted(-2, -2, 2, 2).contains(*px) for px in changed)
 
 
 def test_place_signals_keeps_to_what_is_new_or_selected(on):

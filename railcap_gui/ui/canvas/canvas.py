@@ -314,7 +314,7 @@ class Canvas(Viewer):
         if not dragged and not session.display.highlighting:
             ids = session.selection.ids
             items = [item for item in self.scene.layout.objects() if item.id in ids] if ids else []
-            ghost.paint_objects(painter, view, items, theme)
+            ghost.paint_objects(painter, view, items, theme, self.plates)
             if isinstance(self.tool, SelectTool) and not self.scene.projection:
                 points = [p for item in items if isinstance(item, Line) for p in item.points]
                 ghost.paint_handles(painter, view, points + session.selected_points(), theme)

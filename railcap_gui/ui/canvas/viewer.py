@@ -4,7 +4,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import replace
 
 import numpy as np
-from PySide6.QtCore import QEvent, QPointF, Qt, Signal
+from PySide6.QtCore import QEvent, QPointF, QRectF, Qt, Signal
 from PySide6.QtGui import (
     QColor,
     QHelpEvent,
@@ -55,6 +55,8 @@ class Viewer(QWidget):
         """Whether the last press of a button went on to move the view."""
         self.rival: Overlay | None = None
         """An overlay in another view, with which this one shares its colour scale."""
+        self.plates: dict[int, QRectF] = {}
+        """Where the picture has the number of each stop, which may have stepped aside."""
         self._given: Overlay | None = None
         self._overlay: PaintedOverlay | None = None
         self._picture: QPixmap | None = None
@@ -86,7 +88,7 @@ class Viewer(QWidget):
             self.redraw()
 
     def redraw(self) -> None:
-        self._picture = None
+        self._picture, self.plates = None, {}
         self.update()
 
     def set_view(self, view: View) -> None:
@@ -142,7 +144,9 @@ class Viewer(QWidget):
             self._picture.fill(QColor(self.theme.paper))
             with QPainter(self._picture) as painter:
                 self.paint_under(painter)
-                paint_drawing(painter, self.scene, self.view, self.theme, self._overlay)
+                self.plates = paint_drawing(
+                    painter, self.scene, self.view, self.theme, self._overlay
+                )
         with QPainter(self) as painter:
             painter.drawPixmap(0, 0, self._picture)
             painter.setRenderHint(QPainter.RenderHint.Antialiasing)

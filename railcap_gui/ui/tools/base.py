@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 from functools import lru_cache
 from typing import ClassVar, Protocol
 
-from PySide6.QtCore import Qt
+from PySide6.QtCore import QRectF, Qt
 from PySide6.QtGui import QKeyEvent, QPainter
 
 from railcap_gui.errors import InputError
@@ -36,6 +36,7 @@ class Surface(Protocol):
     session: Session
     view: View
     just_drawn: frozenset[int]
+    plates: dict[int, QRectF]
 
     def shown(self) -> Scene: ...
 

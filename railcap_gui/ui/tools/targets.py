@@ -40,6 +40,9 @@ class Target:
 def target_at(canvas: Surface, px: Point) -> Target:
     """In the true layout, whichever way that is shown."""
     session, view, scene = canvas.session, canvas.view, canvas.shown()
+    for stop in session.layout.stops:
+        if stop.id in canvas.plates and canvas.plates[stop.id].contains(*px):
+            return Target(stop, on=session.hits.line(view, stop.at))
     if scene.projection is None:
         return _target_in(scene, session.hits, view, view.to_m(px), session.selection.ids)
     shown = _target_in(scene, scene.projection.hits, view, view.to_m(px), ())
