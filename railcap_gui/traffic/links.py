@@ -69,7 +69,8 @@ def _mismatch(own: Sequence[Train], theirs: Sequence[Train]) -> str:
 def missing_links(timetable: Timetable) -> list[tuple[int, int]]:
     """Rows that end on a track, each with the row that next starts there.
 
-    Other trains on the track in between show that it was cleared, unless the two are close in time.
+    Other trains on the track in between show that it was cleared, unless the two are of one
+    class and within an hour.
     """
     rows = timetable.rows
     if all(row.destination or row.next for row in rows) or sum(timetable.counts) > MOST_TRAINS:
@@ -93,7 +94,8 @@ def missing_links(timetable: Timetable) -> list[tuple[int, int]]:
         loose = [(n, train) for n, train in enumerate(trains) if ends(train.row) or starts(train)]
         for (n, first), (m, second) in pairwise(loose):
             gap_s = second.row.times_s[0] - first.row.times_s[-1]
-            in_time = gap_s >= 0 and (m == n + 1 or gap_s <= HOUR_S)
+            alike = first.row.train_class.casefold() == second.row.train_class.casefold()
+            in_time = gap_s >= 0 and (m == n + 1 or (alike and gap_s <= HOUR_S))
             if ends(first.row) and starts(second) and first.number == second.number and in_time:
                 found[first.index, second.index] = found.get((first.index, second.index), 0) + 1
     counts = timetable.counts

@@ -26,8 +26,6 @@ from railcap_gui.ui.widgets.plain import button, label, sentence
 from railcap_gui.ui.widgets.result import ResultView
 
 _SETTLE_MS = 200
-_SO_FAR = "Still searching: this is the best so far."
-_STOPPED = "The search was stopped early: this is the best that it had found."
 
 
 class Panel(QWidget):
@@ -73,6 +71,11 @@ def scrolling(content: QWidget) -> QScrollArea:
     area.setFrameShape(QFrame.Shape.NoFrame)
     area.setWidget(content)
     return area
+
+
+def _marked(interim: Result, state: str) -> Result:
+    warnings = [f"This is the best so far: {state}.", *interim.warnings]
+    return replace(interim, title=f"{interim.title} ({state})", warnings=warnings)
 
 
 class AnalysisPanel(Panel):
@@ -170,7 +173,7 @@ class AnalysisPanel(Panel):
 
     def cancel(self) -> None:
         if self._interim and self.result:
-            self._show(replace(self._interim, warnings=[_STOPPED, *self._interim.warnings]))
+            self._show(_marked(self._interim, "stopped early"))
         self._stop()
         self.run_button.show()
         self.message.setText("Cancelled. Choose “Run again” to start over.")
@@ -198,7 +201,7 @@ class AnalysisPanel(Panel):
         fresh = work.interim is not self._interim and self.isVisible() and self.session.ready
         if work.interim and fresh and work.question == self._question():
             self._interim = work.interim
-            self._show(replace(work.interim, warnings=[_SO_FAR, *work.interim.warnings]))
+            self._show(_marked(work.interim, "still searching"))
 
     def _refused(self, message: str) -> None:
         self._forget()

@@ -57,7 +57,7 @@ def test_a_panel_shows_interim_results_but_none_is_kept_as_the_answer(window, ha
     panel, question = AnalysisPanel(session, analysis), Question(analysis, session.inputs)
     panel.show()
     hand.qtbot.waitUntil(
-        lambda: bool(panel.result and panel.result.title == "better"), timeout=30_000
+        lambda: bool(panel.result and panel.result.title.startswith("better")), timeout=30_000
     )
     assert "best so far" in panel.view.figures.toPlainText()
     assert session.results.ask(question, "another") is session.results.work_for(panel)

@@ -221,9 +221,13 @@ def solve(
     whole_work = budget.work = 0.7 * budget.work
 
     def tell(text: str, partial: bool = False) -> None:
-        result = (lambda: show(_plan(search, False, None))) if show and partial else None
+        result = (
+            (lambda: show(_plan(search, False, None, final=False))) if show and partial else None
+        )
         progress(min(1.0, 1 - 0.9 * budget.work / whole_work), text, result)
 
+    if parts:
+        tell("Placing the trains", partial=True)
     least_loss, proved = 0, True
     parts.sort(key=len)
     for number, part in enumerate(parts):
@@ -272,12 +276,13 @@ def _solve_part(
     return search.cost(part) <= loss, loss
 
 
-def _plan(search: _Search, proved: bool, bound: float | None) -> Assignment:
+def _plan(search: _Search, proved: bool, bound: float | None, final: bool = True) -> Assignment:
     candidates = search.candidates
     placed, left_out = [], []
     for number, (train, candidate) in enumerate(zip(candidates.trains, search.chosen, strict=True)):
         if candidate == OUT:
-            left_out.append((train, _why(search, number)))
+            # Looking for the reason counts as work, which would change the rest of the search.
+            left_out.append((train, _why(search, number) if final else "no place found so far"))
             continue
         own = candidates.choices[number]
         option, steps = train.suits.options[own.option[candidate]], int(own.steps[candidate])
