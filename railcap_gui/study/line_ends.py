@@ -52,10 +52,16 @@ def double_line_at(net: Topology, node: Node) -> tuple[Node, Node] | None:
 
 
 def line_name(net: Topology, boundary: str) -> str:
-    """The group of a boundary that is for one direction, if it has one; else its own name."""
+    """The name that a boundary for one direction shares with those beside it; else its own.
+
+    A map's group may be a line that passes through, with ends on both sides of the station.
+    """
     end = next((n.end for n in net.nodes if n.is_free_end and n.name == boundary), None)
-    one_way = end and (end.direction != "both" or end.regular)
-    return end.group if end and one_way and end.group else boundary
+    if not (end and end.group and (end.direction != "both" or end.regular)):
+        return boundary
+    others = (node for node in net.nodes if node.end and node.end.group == end.group)
+    beside = all(math.dist(node.at, end.at) < _STAGGER_M for node in others)
+    return end.group if beside else boundary
 
 
 def _one_line(*ends: Node) -> bool:

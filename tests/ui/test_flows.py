@@ -1,11 +1,15 @@
 """Click a flow, in the real window."""
 
 import pytest
+from PySide6.QtCore import QPoint
+from PySide6.QtTest import QTest
 
 from railcap_gui.study.line_ends import way_back
 from railcap_gui.tracknet.derived import Derived
 from railcap_gui.traffic.model import TrafficRow
+from railcap_gui.ui.tools.base import px_of
 from tests.drawings import crossover, draw, end, line, signal, stop
+from tests.ui.hand import LEFT
 from tests.ui.sheets import choose
 
 LAYOUT = draw(
@@ -55,6 +59,19 @@ def test_what_turns_back_or_starts_at_a_signal_has_no_return(hand, click_flow, s
     assert not flow.returns.isVisible()
     hand.push(flow.add)
     assert len(hand.session.study.traffic) == 1
+
+
+@pytest.mark.parametrize("schematic", [False, True])
+def test_an_end_is_clicked_by_its_arrows_or_name_though_a_signal_stands_there(hand, schematic):
+    hand.open(draw(signal("T", (1999, 0), 180), onto=LAYOUT))
+    canvas, panel = hand.canvas, hand.window.panel("traffic")
+    canvas.schematics.turn_on(schematic)
+    canvas.shown()
+    hand.push(panel.buttons["Click a flow"])
+    for at, outwards_px in (((0, 0), -40), ((2000, 0), 8)):
+        x, y = px_of(canvas, at)
+        QTest.mouseClick(canvas, LEFT, pos=QPoint(round(x) + outwards_px, round(y)))
+    assert panel.flow.name.placeholderText() == "Express West – E1"
 
 
 def test_the_return_keeps_off_another_line_that_ends_alongside():

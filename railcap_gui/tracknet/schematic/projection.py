@@ -157,14 +157,19 @@ class Projection:
 
     def true_view(self, view: View, at: Point) -> tuple[Point, View]:
         """The true place for one in the schematic, and a view that shows it there much the same."""
-        if not self._true.shapes:
+        # The nearest track as the eye sees it, which in a stretched view is not nearest in metres.
+        on = self.hits.line(view, at, math.inf)
+        if on is None:
             return at, view
-        number, share, left_m = self._drawn.locate(at)
-        place, along_deg = self._true.place(number, share, left_m)
+        number, share, _ = self._drawn.locate(on.at)
+        foot, along_deg = self._true.place(number, share, 0.0)
         westward = angle_deg(self._drawn.place(number, share, 0.0)[1], view.axis_deg) > 90
         scale = self._drawn.shapes[number].length_m / self._true.shapes[number].length_m
         px_per_m, axis_deg = view.px_per_m * scale, along_deg + 180 * westward
-        return place, View(place, px_per_m, axis_deg, view.stretch / scale, view.size)
+        true = View(foot, px_per_m, axis_deg, view.stretch / scale, view.size)
+        along_m, across_m = view.split(on.at, at)
+        place = true.offset(foot, along_m / scale, across_m)
+        return place, changed(true, centre=place)
 
     def _carried(self, at: Point, source: _Side, target: _Side) -> tuple[Point, float]:
         """With the angle by which the track there is turned."""

@@ -6,12 +6,12 @@ from itertools import count
 
 from PySide6.QtGui import QPainter
 
-from railcap_gui.layout.model import Point
+from railcap_gui.layout.model import Point, Stop
 from railcap_gui.paint import ghost
 from railcap_gui.tracknet.names import natural_key
 from railcap_gui.ui.display import Pick, Request
 from railcap_gui.ui.tools.base import Pointer, Surface, Tool, px_of
-from railcap_gui.ui.tools.targets import within
+from railcap_gui.ui.tools.targets import boundary_shown_at, target_at, within
 
 _PLACE_PX = {"place": 45.0, "point": 12.0}
 
@@ -31,7 +31,14 @@ class PickTool(Tool):
 
     def pick(self, pointer: Pointer) -> Pick | None:
         view, hits = pointer.view, self.session.hits
-        on = hits.line(view, pointer.at, _PLACE_PX["place"])
+        px, reach_px = pointer.px, _PLACE_PX["place"]
+        # A boundary's arrows and name, and a track's number, stand for their place.
+        boundary = boundary_shown_at(self.canvas.shown(), self.canvas.view, px)
+        if boundary:
+            px, reach_px = self.canvas.view.to_px(boundary[0]), math.inf
+        elif isinstance(item := target_at(self.canvas, px).item, Stop):
+            px = px_of(self.canvas, item.at)
+        on = hits.line(view, pointer.at, reach_px)
         if on is None or not self.session.ready:
             return None
         net = self.session.derived.net
@@ -41,7 +48,8 @@ class PickTool(Tool):
             if node.kind == "boundary" or node.kind == "buffer":
                 group = node.end.group if node.end else ""
                 places.append(Pick(node.at, on.line, node.name, node.kind, group))
-        apart_px, index = self._nearest_px([place.at for place in places], pointer.px)
+        places = [place for place in places if not boundary or place.kind == "boundary"]
+        apart_px, index = self._nearest_px([place.at for place in places], px)
         if apart_px <= _PLACE_PX[self._wants]:
             nearest = places[index]
             return replace(nearest, line=(hits.line(view, nearest.at) or on).line)

@@ -77,7 +77,7 @@ def _target_in(scene: Scene, hits: Hits, view: View, at: Point, chosen: Collecti
     if item and apart_px(item) <= REACH_PX - 1:
         return Target(item, on=on)
     node = _node_near(scene.net, view, at)
-    if node is None and (boundary := _boundary_shown_at(scene, view, px)):
+    if node is None and (boundary := boundary_shown_at(scene, view, px)):
         place, on_arrows = boundary
         if on_arrows:
             return _target_in(scene, hits, view, place, chosen)
@@ -98,7 +98,7 @@ def _node_near(net: Topology, view: View, at: Point) -> Point | None:
     return places[int(distance.argmin())] if distance.min() <= REACH_PX - 2 else None
 
 
-def _boundary_shown_at(scene: Scene, view: View, px: Point) -> tuple[Point, bool] | None:
+def boundary_shown_at(scene: Scene, view: View, px: Point) -> tuple[Point, bool] | None:
     """The boundary whose arrows (True) or name (False) are there. Both lie beyond its track."""
     found = []
     for place, node in scene.ends.in_view(view, 200):
