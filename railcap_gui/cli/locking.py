@@ -18,7 +18,7 @@ def configure(parser: common.Parser) -> None:
 def run(args: argparse.Namespace) -> None:
     inputs = common.with_settings(common.load_inputs(args), LockingSettings, area=args.area)
     with common.naming(args.layout):
-        common.show(summary.run(inputs, pictures=False), args)
+        common.show(summary.run(inputs, pictures=False, brief=not args.json), args)
 
 
 COMMAND = common.Command("locking", "route locking rate and basic elements", 30, configure, run)

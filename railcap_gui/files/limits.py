@@ -11,7 +11,7 @@ import numpy as np
 
 from railcap_gui.errors import InputError
 from railcap_gui.layout.model import Layout, LayoutObject, Line, Mark, Signal, Stop
-from railcap_gui.layout.view import edges_of
+from railcap_gui.layout.view import edges_between, vertices_of_lines
 
 MAX_OBJECTS = 100_000
 MAX_POINTS = 2_000_000
@@ -89,7 +89,7 @@ def check_layout(layout: Layout) -> Layout:
         place = f"turnout at x {turnout.at[0]:.1f}, y {turnout.at[1]:.1f}"
         _check_coordinate(math.hypot(*turnout.at), place)
         check_range(turnout.branch_speed_kmh, "branch_speed_kmh", SMALLEST, MAX_SPEED_KMH, place)
-    _check_crowding(layout.lines)
+    check_crowding(layout.lines)
     return layout
 
 
@@ -124,7 +124,7 @@ def _check_object(item: LayoutObject, place: str) -> None:
             check_range(heading, "a heading", -3600, 3600, place)
 
 
-def _check_crowding(lines: tuple[Line, ...]) -> None:
+def check_crowding(lines: tuple[Line, ...]) -> None:
     """The work grows with the square of the number of lines that lie across each other."""
     ends = Counter(
         (round(x, 1), round(y, 1)) for line in lines for x, y in (line.points[0], line.points[-1])
@@ -135,7 +135,7 @@ def _check_crowding(lines: tuple[Line, ...]) -> None:
             raise InputError(cause, place=f"x {x}, y {y}")
     if sum(len(line.points) for line in lines) ** 2 < MAX_NEIGHBOURS:
         return
-    starts, stops = edges_of([line.points for line in lines])[0].transpose(1, 0, 2)
+    starts, stops = edges_between(*vertices_of_lines(lines))[0].transpose(1, 0, 2)
     west, south = np.minimum(starts, stops).T.copy()
     east, north = np.maximum(starts, stops).T.copy()
     met = [

@@ -55,6 +55,7 @@ def _track(both: str, forward: str, backward: str, incline: str, wires: str, gau
     )
 
 
+@lru_cache(maxsize=256)
 def speed_kmh(value: str) -> float | None:
     """The lowest, where it lists several."""
     speeds = [

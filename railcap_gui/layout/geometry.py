@@ -3,7 +3,7 @@
 import math
 from bisect import bisect_left, bisect_right
 from collections.abc import Sequence
-from itertools import accumulate
+from itertools import accumulate, pairwise
 
 from railcap_gui.layout.model import Line, Point
 
@@ -95,15 +95,16 @@ class Polyline:
 
     def nearest(self, at: Point) -> tuple[float, float]:
         """The distance from `at` to the polyline, and the offset where it is least."""
-        best = (math.inf, 0.0)
-        for i in range(len(self.points) - 1):
-            start, end = self.points[i], self.points[i + 1]
-            share = nearest_share(start, end, at)
-            distance = math.dist(at, between(start, end, share))
-            if distance < best[0]:
-                span = self.offsets_m[i + 1] - self.offsets_m[i]
-                best = (distance, self.offsets_m[i] + share * span)
-        return best
+        least, index, best = math.inf, 0, 0.0
+        x, y = at
+        for i, ((x0, y0), (x1, y1)) in enumerate(pairwise(self.points)):
+            dx, dy = x1 - x0, y1 - y0
+            share = ((x - x0) * dx + (y - y0) * dy) / (dx * dx + dy * dy or 1.0)
+            share = 0.0 if share < 0 else 1.0 if share > 1 else share
+            if (distance := math.hypot(x - (x0 + dx * share), y - (y0 + dy * share))) < least:
+                least, index, best = distance, i, share
+        before_m, after_m = self.offsets_m[index : index + 2]
+        return least, before_m + best * (after_m - before_m)
 
 
 def real_length_m(line: Line) -> float:

@@ -4,7 +4,6 @@ import math
 from dataclasses import dataclass, replace
 from functools import cached_property, lru_cache
 from itertools import chain, product
-from statistics import median
 from typing import Any, Self
 
 import numpy as np
@@ -224,7 +223,7 @@ def opening_view(layout: Layout, size: Point, *others: Layout) -> View:
         or (view.px_per_m * view.stretch >= 2.0 and view.px_per_m > _LONG_LINE_PX_PER_M)
     ):
         return view
-    if median(np.diff(np.sort(view.all_to_px(core)[:, 1])).tolist()) >= 12:
+    if np.median(np.diff(np.sort(view.all_to_px(core)[:, 1]))) >= 12:
         return view  # A schematic, with its tracks far apart.
     ends = np.array([line.points[i] for line in layout.lines for i in (0, -1)], dtype=float)
     px_per_m = max(view.px_per_m, size[0] / 1400)

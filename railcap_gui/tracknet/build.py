@@ -5,9 +5,8 @@ from itertools import pairwise
 from railcap_gui.layout.geometry import GAP_M, TOUCH_M, angle_deg
 from railcap_gui.layout.model import Layout, Signal, Stop
 from railcap_gui.tracknet import hazards
-from railcap_gui.tracknet.contacts import PolylineIndex
 from railcap_gui.tracknet.names import give_names
-from railcap_gui.tracknet.pieces import Leg, Piece, Site, cut_into_pieces
+from railcap_gui.tracknet.pieces import Cut, Leg, Piece, Site, cut_into_pieces
 from railcap_gui.tracknet.placing import Placed, assign, place_on_track
 from railcap_gui.tracknet.problems import Problem, of_note
 from railcap_gui.tracknet.reading import read_site
@@ -31,8 +30,7 @@ def build_topology(layout: Layout) -> Topology:
     few_signals = [of_note(note) for note in layout.notes if note.kind == "few_signals"]
     net.problems += few_signals + cut.problems
     levels = hazards.levels_marked(cut, layout.marks)
-    index = PolylineIndex([piece.shape for piece in pieces])
-    placed = place_on_track([*layout.signals, *layout.stops], index, pieces, sites, net.problems)
+    placed = place_on_track([*layout.signals, *layout.stops], cut, net.problems)
     spans, arrivals = _cut_segments(net, pieces, placed)
     loose = _read_sites(net, layout, sites, spans, {mark.id for mark in levels.values()})
     free_ends = {node.index: node.at for node in net.nodes if node.is_free_end}
@@ -40,7 +38,7 @@ def build_topology(layout: Layout) -> Topology:
         net.nodes[number].end = end
         net.nodes[number].kind = end.kind
     unmarked = [leg for number, leg in loose.items() if net.nodes[number].end is None]
-    gaps = _gaps(unmarked, index, pieces, sites)
+    gaps = _gaps(unmarked, cut)
     net.problems += gaps + _dangling(unmarked, gaps)
     _add_signals(net, arrivals)
     _add_station_tracks(net, arrivals)
@@ -136,16 +134,14 @@ def _read_sites(
     return loose
 
 
-def _gaps(
-    ends: list[Leg], index: PolylineIndex, pieces: list[Piece], sites: list[Site]
-) -> list[Problem]:
+def _gaps(ends: list[Leg], cut: Cut) -> list[Problem]:
     """Unmarked free ends that nearly meet other track."""
     points = [leg.piece.shape.points[0 if leg.forward else -1] for leg in ends]
     problems = []
     reported = set()
-    for leg, at, hits in zip(ends, points, index.near(points, GAP_M - 1e-6), strict=True):
+    for leg, at, hits in zip(ends, points, cut.near(points, GAP_M - 1e-6), strict=True):
         own, line = leg.piece, leg.line
-        inner = sites[own.sites[leg.forward]]
+        inner = cut.sites[own.sites[leg.forward]]
         if own.shape.length_m < GAP_M and len(inner.legs) > 2:
             cause = f"Line {line.name} runs {own.shape.length_m:.2f} m past the track it meets"
             remedy = "Shorten it to end there, or mark the end if it is meant"
@@ -159,7 +155,7 @@ def _gaps(
                     continue
             elif hit.polyline in behind:
                 continue
-            other = pieces[hit.polyline]
+            other = cut.pieces[hit.polyline]
             target = other.shape.point_at(hit.offset_m)
             pair = frozenset((round(x, 2), round(y, 2)) for x, y in (at, target))
             if pair not in reported:

@@ -65,8 +65,10 @@ class PolylineIndex:
         self._start_m: Floats = offsets[starts]
         self._end_m: Floats = offsets[starts + 1]
         self._is_last = np.append(self._owner[:-1] != self._owner[1:], True)[: len(starts)]
-        shapes = shapely.linestrings(np.stack([self._start, self._end], axis=1))
-        self._tree = shapely.STRtree(np.asarray(shapes))
+        # Each piece by the diagonal of its box, widened so that close pieces' boxes meet.
+        low, high = np.minimum(self._start, self._end), np.maximum(self._start, self._end)
+        boxes = np.stack([low - INTERLACED_M / 2, high + INTERLACED_M / 2], axis=1)
+        self._tree = shapely.STRtree(np.asarray(shapely.linestrings(boxes)))
 
     def near(self, points: Sequence[Point], radius_m: float) -> list[list[Hit]]:
         """For each point, the straight pieces within the radius, nearest first."""
@@ -78,8 +80,9 @@ class PolylineIndex:
         distance, offset = self._project(at[asked], piece)
         keep = distance <= radius_m
         columns = (asked, distance, self._owner[piece], offset)
-        for i, *hit in zip(*(column[keep].tolist() for column in columns), strict=True):
-            hits[i].append(Hit(*hit))
+        asking, *rest = (column[keep].tolist() for column in columns)
+        for i, hit in zip(asking, map(Hit, *rest), strict=True):
+            hits[i].append(hit)
         for found in hits:
             found.sort()
         return hits
@@ -146,8 +149,7 @@ class PolylineIndex:
     @cached_property
     def _neighbours(self) -> tuple[Ints, Ints]:
         """Pairs of straight pieces that may be close, both ways round."""
-        low, high = np.minimum(self._start, self._end), np.maximum(self._start, self._end)
-        one, other = self._query(low - INTERLACED_M, high + INTERLACED_M)
+        one, other = self._tree.query(self._tree.geometries)
         # The next piece of a line touches this one, which matters only if the line doubles back.
         first = np.minimum(one, other)
         goes_on = np.append(self._cosines > 0, False) & ~self._is_last

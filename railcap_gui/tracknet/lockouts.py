@@ -141,14 +141,18 @@ class Lockouts:
             united(map(holders.__getitem__, held)) if users[1] else NO_ROUTES
             for held, users in zip(self._held, self._on_part, strict=True)
         ]
+        lows = [low if members else len(self.positions) for low, members in locked]
+        low, moved = -1, dict[int, int]()
         for _, leaves, parents, parts in self._trees:
-            spans = [locked[part] for part in parts[1:]]
-            low = min([low for low, members in spans if members], default=0)
+            if low != (low := min(map(lows.__getitem__, parts[1:]))):
+                moved.clear()
             rows = [0]
-            for parent, (first, members) in zip(parents[1:], spans, strict=True):
+            for parent, part in zip(parents[1:], parts[1:], strict=True):
+                if part not in moved:
+                    moved[part] = locked[part][1] << lows[part] - low
                 # Equal rows stay one object, which saves memory and is counted once.
                 before = rows[parent]
-                grown = members and before | members << first - low
+                grown = before | moved[part]
                 rows.append(before if grown == before else grown)
             yield from [(low, rows[leaf]) for leaf in leaves]
 

@@ -1,15 +1,17 @@
 """Cuts the drawn lines into pieces between the sites where they meet."""
 
 import math
-from collections.abc import Sequence
+from bisect import bisect_left
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from functools import lru_cache
 from itertools import pairwise
+from operator import attrgetter
 from typing import NamedTuple
 
 from railcap_gui.layout.geometry import TOUCH_M, Polyline, heading_deg, without_jitter
 from railcap_gui.layout.model import Line, Point
-from railcap_gui.tracknet.contacts import SAME_STRETCH_M, Alongside, Contact, PolylineIndex
+from railcap_gui.tracknet.contacts import SAME_STRETCH_M, Alongside, Contact, Hit, PolylineIndex
 from railcap_gui.tracknet.problems import Problem
 from railcap_gui.tracknet.unions import Unions
 
@@ -63,6 +65,25 @@ class Cut(NamedTuple):
     """Those that are long enough to be track, in the order of `shapes`."""
     shapes: PolylineIndex
     alongside: list[Alongside]
+    on_line: list[list[Piece]]
+    """The pieces of each of the `lines`."""
+
+    def near(self, points: Sequence[Point], radius_m: float) -> list[list[Hit]]:
+        """As `PolylineIndex.near`, but with the pieces as its polylines."""
+        found = self.shapes.near(points, radius_m)
+        return [
+            sorted(hit for on_line in hits for hit in self._on_pieces(on_line)) for hits in found
+        ]
+
+    def _on_pieces(self, hit: Hit) -> Iterator[Hit]:
+        pieces = self.on_line[hit.polyline]
+        first = bisect_left(pieces, hit.offset_m - TOUCH_M, key=attrgetter("end_m"))
+        for piece in pieces[first : first + 2]:
+            if (
+                beyond_m := max(piece.start_m - hit.offset_m, hit.offset_m - piece.end_m, 0)
+            ) < TOUCH_M:
+                offset_m = min(max(hit.offset_m - piece.start_m, 0.0), piece.shape.length_m)
+                yield Hit(math.hypot(hit.distance_m, beyond_m), piece.index, offset_m)
 
 
 @lru_cache(maxsize=1)
@@ -79,15 +100,19 @@ def cut_into_pieces(drawn: tuple[Line, ...]) -> Cut:
             part = shape if len(line_cuts) == 2 else Polyline(shape.part(start_m, end_m))
             pieces.append(Piece(0, line, part, start_m, end_m, scale, (first, second)))
     pieces = _without_overlaps(pieces, problems)
+    on_line: dict[int, list[Piece]] = {id(line): [] for line in lines}
     for index, piece in enumerate(pieces):
         piece.index = index
+        on_line[id(piece.line)].append(piece)
         shape = piece.shape
         out = heading_deg(shape.points[0], shape.point_at(_HEADING_BASE_M))
         back = heading_deg(shape.points[-1], shape.point_at(shape.length_m - _HEADING_BASE_M))
         sites[piece.sites[0]].legs.append(Leg(piece, True, out))
         sites[piece.sites[1]].legs.append(Leg(piece, False, back))
     alongside = line_index.alongside(_SHORTEST_INTERLACED_M)
-    return Cut(pieces, sites, problems, lines, line_index, alongside)
+    return Cut(
+        pieces, sites, problems, lines, line_index, alongside, [on_line[id(line)] for line in lines]
+    )
 
 
 def _usable(drawn: Sequence[Line], problems: list[Problem]) -> tuple[list[Line], list[Polyline]]:

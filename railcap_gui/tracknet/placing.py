@@ -9,7 +9,7 @@ import shapely
 from railcap_gui.layout.geometry import ON_TRACK_M, TOUCH_M, angle_deg
 from railcap_gui.layout.model import End, Mark, Point, Signal, Stop
 from railcap_gui.tracknet.contacts import Hit, PolylineIndex
-from railcap_gui.tracknet.pieces import Piece, Site
+from railcap_gui.tracknet.pieces import Cut, Piece, Site
 from railcap_gui.tracknet.problems import Problem
 
 # What stands right on a switch is moved this far out, so that it has a node of its own.
@@ -31,18 +31,14 @@ class Placed(NamedTuple):
 
 
 def place_on_track(
-    items: Sequence[Signal | Stop],
-    index: PolylineIndex,
-    pieces: list[Piece],
-    sites: list[Site],
-    problems: list[Problem],
+    items: Sequence[Signal | Stop], cut: Cut, problems: list[Problem]
 ) -> list[Placed]:
     placed = []
-    for item, hits in zip(items, index.near([i.at for i in items], ON_TRACK_M), strict=True):
+    for item, hits in zip(items, cut.near([i.at for i in items], ON_TRACK_M), strict=True):
         if not hits:
-            problems.append(_off_track(item, index))
+            problems.append(_off_track(item, cut.shapes))
             continue
-        spot = _place(item, hits[0], pieces, sites, problems)
+        spot = _place(item, hits[0], cut.pieces, cut.sites, problems)
         if not isinstance(item, Signal):
             placed.append(spot)
         elif directed := _with_direction(item, spot, problems):
@@ -114,7 +110,8 @@ def nearby(points: Sequence[Point], places: Sequence[Point], radius_m: float) ->
         for point, place in pairs.T.tolist():
             found[point].append(place)
         for point, near in zip(points, found, strict=True):
-            near.sort(key=lambda i: (math.dist(point, places[i]), i))
+            if len(near) > 1:
+                near.sort(key=lambda i: (math.dist(point, places[i]), i))
     return found
 
 

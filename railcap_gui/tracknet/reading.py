@@ -49,6 +49,12 @@ class _SiteReader:
         self.legs: list[Leg] = site.legs
         self.mark = mark
         self.problems = problems
+        self._turns: dict[Pair, float] = {}
+        for (a, first), (b, second) in combinations(enumerate(self.legs), 2):
+            self._turns[a, b] = self._turns[b, a] = 180 - angle_deg(
+                first.heading_deg, second.heading_deg
+            )
+        self._turn = self._turns.__getitem__
 
     def read(self) -> list[Reading]:
         legs = list(range(len(self.legs)))
@@ -84,7 +90,7 @@ class _SiteReader:
     def _by_geometry(self, legs: list[int]) -> list[Reading]:
         if len(legs) < 2:
             return [Reading("boundary", [leg]) for leg in legs]
-        if not any(self._passable(pair) for pair in combinations(legs, 2)):
+        if min(map(self._turn, combinations(legs, 2))) >= SHARPEST_TURN_DEG:
             self._report_hairpin(legs)
             return [Reading("blocked", [leg]) for leg in legs]
         if len(legs) == 2:
@@ -96,8 +102,8 @@ class _SiteReader:
                 return [self._crossing(legs, crossing, None)]
             return self._tangle(legs, through)
         # GIS data is often cut at every node, so that a diamond is four ends of one kind of line.
-        kinds = [self.legs[leg].line.kind for leg in legs]
-        cut = not through and crossing and len(legs) == 4 and len(set(kinds)) == 1
+        cut = not through and crossing and len(legs) == 4
+        cut = cut and len({self.legs[leg].line.kind for leg in legs}) == 1
         if cut and max(map(self._turn, crossing)) < self._flattest_curve(legs, crossing):
             return [self._crossing(legs, crossing, None)]
         return self._switches(legs, through)
@@ -119,7 +125,9 @@ class _SiteReader:
 
     def _switches(self, legs: list[int], through: list[Pair]) -> list[Reading]:
         """A switch, a three-way switch, or two back to back: a fan of legs on either side."""
-        pairs = sorted(combinations(legs, 2), key=lambda p: self._straightness(p, through))
+        pairs = sorted(combinations(legs, 2), key=self._turn)
+        if len(legs) > 3 or self._turn(pairs[1]) - self._turn(pairs[0]) <= 2 * _SAME_ANGLE_DEG:
+            pairs = sorted(combinations(legs, 2), key=lambda p: self._straightness(p, through))
         axis = pairs[0]
         if len(legs) > 3:
             plain = [p for p in pairs if all(self.legs[leg].line.kind == "line" for leg in p)]
@@ -243,7 +251,7 @@ class _SiteReader:
         return [
             (a, b)
             for a, b in combinations(legs, 2)
-            if self.legs[a].line is self.legs[b].line
+            if self.legs[a].piece.line is self.legs[b].piece.line
             and self.legs[a].forward != self.legs[b].forward
             and abs(self.legs[a].offset_m - self.legs[b].offset_m) < SAME_STRETCH_M
             and self._passable((a, b))
@@ -264,11 +272,8 @@ class _SiteReader:
     def _joint(self, pair: Pair) -> Reading:
         return Reading("joint", list(pair), {pair: 0}, [pair])
 
-    def _turn(self, pair: Pair) -> float:
-        return 180 - angle_deg(self.legs[pair[0]].heading_deg, self.legs[pair[1]].heading_deg)
-
     def _passable(self, pair: Pair) -> bool:
-        return self._turn(pair) < SHARPEST_TURN_DEG
+        return self._turns.get(pair, 180.0) < SHARPEST_TURN_DEG
 
     def _straightness(self, pair: Pair, drawn: list[Pair]) -> tuple[int, bool, list[str]]:
         """Sorts the straightest first; ties go by what does not depend on the order of drawing."""

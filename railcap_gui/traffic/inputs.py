@@ -2,19 +2,22 @@
 
 from dataclasses import dataclass, replace
 from functools import cached_property, lru_cache
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from railcap_gui.layout.model import Layout
 from railcap_gui.settings import InterlockingSettings, Section, Settings
 from railcap_gui.tracknet.derived import Derived
 from railcap_gui.tracknet.problems import warnings_about
-from railcap_gui.traffic.blocking import Timer, TimingSettings
 from railcap_gui.traffic.classes import DEFAULT_CLASSES, TrainClass
-from railcap_gui.traffic.links import Links, links_of
 from railcap_gui.traffic.model import TrafficRow
-from railcap_gui.traffic.movements import Movement, Movements, movements
-from railcap_gui.traffic.timing_points import Schedule, schedule_of
 from railcap_gui.traffic.trains import Timetable, TrafficSettings, timetable_of
+
+# A layout without traffic needs none of these, and importing them takes a tenth of its time.
+if TYPE_CHECKING:
+    from railcap_gui.traffic.blocking import Timer
+    from railcap_gui.traffic.links import Links
+    from railcap_gui.traffic.movements import Movement, Movements
+    from railcap_gui.traffic.timing_points import Schedule
 
 
 @lru_cache(maxsize=4)
@@ -44,24 +47,32 @@ class Inputs:
         return _timetable(tuple(self.traffic), self.settings.get(TrafficSettings).period_min)
 
     @cached_property
-    def links(self) -> Links:
+    def links(self) -> "Links":
+        from railcap_gui.traffic.links import links_of
+
         return links_of(self.timetable)
 
     @cached_property
-    def movements(self) -> Movements:
+    def movements(self) -> "Movements":
+        from railcap_gui.traffic.movements import movements
+
         return movements(self.derived, self.timetable, self.links, self.classes)
 
     @property
-    def running(self) -> list[Movement]:
+    def running(self) -> list["Movement"]:
         """The rows that are carried, and have trains."""
         return [movement for movement in self.movements.carried if movement.row.trains]
 
     @cached_property
-    def timer(self) -> Timer:
+    def timer(self) -> "Timer":
+        from railcap_gui.traffic.blocking import Timer, TimingSettings
+
         settings = self.settings.get(TimingSettings)
         return self.derived.keep((Timer, settings), lambda: Timer(self.derived, settings))
 
-    def schedule(self, movement: Movement) -> Schedule:
+    def schedule(self, movement: "Movement") -> "Schedule":
+        from railcap_gui.traffic.timing_points import schedule_of
+
         return schedule_of(self.timer, movement.row, movement.itinerary, movement.path)
 
     def using(self, derived: Derived) -> "Inputs":
@@ -78,12 +89,13 @@ class Inputs:
         return self.with_section(TrafficSettings(period_min)) if period_min else self
 
     def not_carried(self) -> list[tuple[str, str]]:
-        return [(lost.name, lost.reason) for lost in self.movements.not_carried]
+        rows = self.movements.not_carried if self.traffic else ()
+        return [(lost.name, lost.reason) for lost in rows]
 
     def warnings(self) -> list[str]:
         """What every result must pass on, since its figures rest on it."""
         found = warnings_about(self.derived.problems)
-        return [*found, *self.movements.notes, *self.timetable.notes]
+        return [*found, *self.movements.notes, *self.timetable.notes] if self.traffic else found
 
     def __reduce__(self) -> tuple[Any, ...]:
         # The worker derives for itself; that is quicker than sending it all.

@@ -49,7 +49,7 @@ class Map:
     def xml(self):
         rows = ['<?xml version="1.0"?>', '<osm version="0.6">']
         for e in self.elements():
-            where = f' lon="{e["lon"]}" lat="{e["lat"]}"' if "lon" in e else ""
+            where = f' lat="{e["lat"]}" lon="{e["lon"]}"' if "lon" in e else ""
             rows.append(f'<{e["type"]} id="{e["id"]}"{where}>')
             rows += [f'<nd ref="{node}"/>' for node in e.get("nodes", ())]
             rows += [f'<member type="way" ref="{m["ref"]}" role=""/>' for m in e.get("members", ())]

@@ -125,3 +125,33 @@ def test_refusals(tmp_path, cause):
     path.write_text(content if isinstance(content, str) else json.dumps(content))
     with pytest.raises(InputError, match=f"a.geojson.*{cause}"):
         read_geojson(path)
+
+
+@pytest.mark.parametrize(
+    ("stated", "meant"),
+    [
+        (True, True),
+        (1, True),
+        (1.0, True),
+        ("Yes", True),
+        ("ja", True),
+        (0, False),
+        ("FALSE", False),
+    ],
+)
+def test_yes_and_no_mean_the_same_in_every_property(stated, meant):
+    stop = feature("Point", [50, 0], kind="stop", platform=stated)
+    document = drawing(track(electrified=stated), stop) | {"railcap": {"cab_signalling": stated}}
+    layout = layout_from(document)
+    found = layout.lines[0].electrified, layout.stops[0].platform_m is None, layout.cab_signalling
+    assert found == (meant,) * 3
+
+
+@pytest.mark.parametrize("stated", [1200, "1200", "1 200", "1200,0", "1200 m", "1.2 km"])
+def test_lengths_mean_the_same_in_every_property(stated):
+    stop = feature("Point", [50, 0], kind="stop", platform_m=stated)
+    signal = feature("Point", [70, 0], kind="signal", distant_m=stated, overlap_m=stated)
+    layout = layout_from(drawing(track(length_m=stated), stop, signal))
+    (signal,) = layout.signals
+    found = layout.lines[0].length_m, layout.stops[0].platform_m, signal.distant_m, signal.overlap_m
+    assert found == (1200,) * 4

@@ -11,6 +11,7 @@ import pytest
 from railcap_gui.errors import InputError
 from railcap_gui.files.formats import open_study
 from railcap_gui.files.osm import read_osm
+from railcap_gui.files.osm.xml_file import from_plain_xml, from_xml
 from railcap_gui.layout.model import NoteKind
 from railcap_gui.tracknet.derived import Derived
 from tests.files.maps import Map, station
@@ -251,3 +252,28 @@ def test_only_tracks_that_can_stand_in_for_a_platform_belong_to_its_station(deri
         "7": "Town south",
         "31": "Town west",
     }
+
+
+@pytest.mark.parametrize(
+    ("old", "new"),
+    [
+        ("<way ", '<!-- <node id="1" lat="1.0" lon="1.0"/> --><way '),
+        ("<way ", '<old><node id="1" lat="1.0" lon="1.0"/></old><way '),
+        ("<way ", '<node id="1" action="delete" lat="1.0" lon="1.0"/><way '),
+        ('v="W1"', 'v="W&#49;"'),
+        (' lat="', ' version="2" user="A &amp; B" lat="'),
+        ('"', "'"),
+        ("\n", "\r\n\t"),
+    ],
+)
+def test_xml_in_any_spelling(tmp_path, old, new):
+    """Plain runs of elements are read in bulk, and the rest by the parser."""
+    text = station().xml()
+    (tmp_path / "a.osm").write_bytes(text.encode("utf-16"))
+    (tmp_path / "b.osm").write_bytes(text.replace(old, new).encode())
+    assert read_osm(tmp_path / "a.osm") == read_osm(tmp_path / "b.osm")
+
+
+def test_a_real_map_is_the_same_in_bulk(data):
+    content = (data / "osm" / "koeln_hbf.osm").read_bytes()
+    assert from_plain_xml(content) == from_xml(content.decode())

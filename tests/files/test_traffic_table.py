@@ -6,6 +6,8 @@ import pytest
 import xlsxwriter
 from hypothesis import given
 from hypothesis import strategies as st
+from msgspec.structs import replace
+from python_calamine import CalamineWorkbook
 
 from railcap_gui.errors import InputError
 from railcap_gui.files.grid import parse_grid
@@ -247,3 +249,14 @@ def test_damaged_files_give_a_result_or_a_refusal(tmp_path, kind):
             assert len(table.rows) == len(table.row_numbers)
 
     check()
+
+
+@pytest.mark.parametrize("suffix", [".csv", ".xlsx"])
+def test_names_that_look_like_numbers_stay_text(tmp_path, suffix):
+    names = ["1E05", "007", "1.10", "1/2", "1.0", "=A1"]
+    rows = tuple(replace(ROWS[0], name=name, via=name) for name in names)
+    write_traffic(tmp_path / f"t{suffix}", rows)
+    assert read_traffic(tmp_path / f"t{suffix}").rows == rows
+    if suffix == ".xlsx":
+        sheet = CalamineWorkbook.from_path(str(tmp_path / "t.xlsx")).get_sheet_by_index(0)
+        assert [row[0] for row in sheet.to_python()[1:5]] == names[:4]

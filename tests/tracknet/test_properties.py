@@ -3,6 +3,7 @@
 import heapq
 import math
 from itertools import combinations, pairwise
+from unittest.mock import patch
 
 import pytest
 from hypothesis import given, settings
@@ -243,3 +244,19 @@ def test_overlaps_agree_with_a_pairwise_check(seed, overlap_m):
     cells = table.cells(range(len(routes)))
     assert (cells == cells.T).all()
     assert (cells > 0).sum() == table.locked_cells
+
+
+@given(st.integers(0, 10**6), st.sampled_from([0, 120]))
+def test_counting_along_the_railway_agrees_with_the_table(seed, overlap_m):
+    layout = random_layout(seed)
+    listed = Derived(layout, overlap_m)
+    rows = listed.table.rows
+    with patch("railcap_gui.tracknet.conflicts._FEW_ROUTES", 0):
+        along = Derived(layout, overlap_m)
+        assert along.table.locked_cells == sum(row.bit_count() for row in rows)
+        for area in along.areas:
+            among = along.routes_in(area)
+            crossed = [{listed.net.end_node(step).index for step in r.steps} for r in listed.routes]
+            assert among == [i for i, nodes in enumerate(crossed) if nodes & area.nodes]
+            counts = [sum(rows[a] >> b & 1 for b in among) for a in among]
+            assert along.table.locked_among(among) == counts

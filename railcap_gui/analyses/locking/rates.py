@@ -10,7 +10,6 @@ from railcap_gui.settings import Section
 from railcap_gui.tracknet.areas import Area
 from railcap_gui.tracknet.locks import Locks
 from railcap_gui.traffic.inputs import Inputs
-from railcap_gui.traffic.passes import conflict_sets, passes
 
 
 class LockingSettings(Section, frozen=True):
@@ -75,6 +74,10 @@ def rates(inputs: Inputs, area: Area | None = None) -> Rates:
 
 def weighted_rate(inputs: Inputs, area: Area | None = None) -> float | None:
     """None where no train runs. Trains that the layout cannot carry do not count."""
+    if not inputs.traffic:
+        return None
+    from railcap_gui.traffic.passes import conflict_sets, passes
+
     trains: dict[Locks, int] = {}
     for one in passes(inputs.derived, inputs.movements.carried, area):
         trains[one.locks] = trains.get(one.locks, 0) + one.movement.row.trains

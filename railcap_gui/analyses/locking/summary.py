@@ -14,6 +14,7 @@ from railcap_gui.traffic.inputs import Inputs
 # Beyond this a locking table cannot be read on a page, and each switch area gets its own.
 _ONE_PICTURE_ROUTES = 60
 LARGEST_PICTURE_ROUTES = 2000
+_LISTED_JUNCTIONS = 200
 
 
 def chosen_area(inputs: Inputs) -> Area | None:
@@ -31,11 +32,15 @@ def headline(inputs: Inputs) -> Result:
     )
 
 
-def run(inputs: Inputs, progress: Progress = no_progress, pictures: bool = True) -> Result:
+def run(
+    inputs: Inputs, progress: Progress = no_progress, pictures: bool = True, brief: bool = False
+) -> Result:
+    """`brief` leaves out the basic elements where they would be too many to print."""
     derived, area = inputs.derived, chosen_area(inputs)
     figures = headline(inputs)
     progress(0.5, "Finding basic elements")
-    areas, elements = areas_table(inputs), elements_table(derived)
+    areas = areas_table(inputs)
+    too_many = brief and sum(len(one.nodes) for one in derived.areas) > _LISTED_JUNCTIONS
     keys = ("name", "switches", "routes", "locked_cells", "rate", "weighted_rate")
     data = {
         "areas": [
@@ -48,10 +53,10 @@ def run(inputs: Inputs, progress: Progress = no_progress, pictures: bool = True)
                 "switches": [derived.net.nodes[index].name for index in element.nodes],
                 "station_tracks": list(element.station_tracks),
             }
-            for element in derived.elements.elements
+            for element in (() if too_many else derived.elements.elements)
         ],
     }
-    tables = [areas, elements]
+    tables = [areas] if too_many else [areas, elements_table(derived)]
     charts, painted = [], []
     if pictures:
         tables.append(routes_table(derived, derived.routes_in(area)))

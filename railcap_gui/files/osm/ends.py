@@ -9,7 +9,7 @@ from railcap_gui.files.osm.lines import Drawn
 from railcap_gui.files.osm.network import Network
 from railcap_gui.layout.geometry import GAP_M, angle_deg, heading_deg
 from railcap_gui.layout.model import End, Point
-from railcap_gui.tracknet.pieces import cut_into_pieces
+from railcap_gui.tracknet.pieces import Cut
 
 _COMPASS = ("E", "N", "W", "S")
 _BEHIND_BUFFER_M = 50.0
@@ -56,9 +56,7 @@ def group_of(way: Tags) -> str:
 def _buffers(net: Network, draft: Draft) -> set[int]:
     """Free ends with a buffer stop. It is often mapped a few metres before the rails end."""
     buffers = set()
-    for node, tags in net.tagged:
-        if tags.get("railway") != "buffer_stop":
-            continue
+    for node, _ in net.tagged(lambda tags: tags.get("railway") == "buffer_stop"):
         draft.count("buffer stop")
         on_track = net.on_track(node)
         if on_track is None:
@@ -76,9 +74,8 @@ def _buffers(net: Network, draft: Draft) -> set[int]:
     return buffers
 
 
-def note_near_misses(net: Network, drawn: list[Drawn], ends: list[End], draft: Draft) -> None:
+def note_near_misses(net: Network, cut: Cut, ends: list[End], draft: Draft) -> None:
     """A boundary that all but touches other track is mostly a slip of the mapper's hand."""
-    cut = cut_into_pieces(tuple(one.line for one in drawn))
     open_ends = {end.at for end in ends if end.kind == "boundary"}
     nodes = [node for node in net.free if net.at[node] in open_ends]
     noted: set[Point] = set()

@@ -1,8 +1,7 @@
 """Marks that make the drawing read as the map's nodes say: slips, diamonds and bridges."""
 
-import math
 from bisect import bisect_left
-from itertools import accumulate, combinations
+from itertools import combinations, compress, count
 
 from railcap_gui.files.map_tags import label, speed_kmh
 from railcap_gui.files.osm.draft import Draft, Names
@@ -11,16 +10,16 @@ from railcap_gui.files.osm.network import Network, Pair
 from railcap_gui.layout.geometry import TOUCH_M, ahead, angle_deg, heading_deg
 from railcap_gui.layout.model import Mark, MarkKind, NodeName, Side, Turnout
 from railcap_gui.tracknet.contacts import SHARPEST_TURN_DEG
-from railcap_gui.tracknet.pieces import Leg, Site, cut_into_pieces
+from railcap_gui.tracknet.pieces import Cut, Leg, Site
 
 
-def make_marks(net: Network, drawn: list[Drawn], draft: Draft) -> list[Mark]:
+def make_marks(net: Network, drawn: list[Drawn], cut: Cut, draft: Draft) -> list[Mark]:
     marks = {node: mark for node in net.through if (mark := _crossing_mark(net, node, draft))}
     bridges = []
     paths = _Paths(net, drawn)
     # The drawing's own reader says where it would join tracks that share no node.
-    for site in cut_into_pieces(tuple(one.line for one in drawn)).sites:
-        groups = paths.groups(site)
+    for site in cut.sites:
+        groups = paths.groups(site) if len(site.legs) > 1 else []
         if len(groups) < 2:
             continue
         connections: list[tuple[float, float]] = []
@@ -43,16 +42,13 @@ def make_marks(net: Network, drawn: list[Drawn], draft: Draft) -> list[Mark]:
 
 
 def account_for_switches(net: Network, draft: Draft) -> None:
-    for node, tags in net.tagged:
-        if tags.get("railway") == "switch":
-            draft.count("switch")
-            if (on_track := net.on_track(node)) is None:
-                net.leave_off_track("switch", node, draft)
-            elif on_track not in net.through:
-                reason = "they lack a leg, which is left out or beyond the edge of the extract"
-                draft.leave_out(
-                    "switch", reason, label(tags, "ref") or f"node {node}", net.at[node]
-                )
+    for node, tags in net.tagged(lambda tags: tags.get("railway") == "switch"):
+        draft.count("switch")
+        if (on_track := net.on_track(node)) is None:
+            net.leave_off_track("switch", node, draft)
+        elif on_track not in net.through:
+            reason = "they lack a leg, which is left out or beyond the edge of the extract"
+            draft.leave_out("switch", reason, label(tags, "ref") or f"node {node}", net.at[node])
 
 
 def make_turnouts(net: Network, marks: list[Mark]) -> list[Turnout]:
@@ -87,7 +83,7 @@ def switch_names(net: Network, drawn: list[Drawn]) -> list[NodeName]:
 
 
 def _crossing_mark(net: Network, node: int, draft: Draft) -> Mark | None:
-    tags, at, count = net.tags(node), net.at[node], len(net.legs[node])
+    tags, at, legs = net.tags(node), net.at[node], len(net.legs[node])
     stated = tags.get("railway:switch", "")
     which = label(tags, "ref") or "here"
     crossing = net.crossing(node)
@@ -95,16 +91,16 @@ def _crossing_mark(net: Network, node: int, draft: Draft) -> Mark | None:
         if stated.endswith("_slip") or tags.get("railway") == "railway_crossing":
             what = stated.replace("_", " ") if stated.endswith("_slip") else "crossing"
             draft.note(
-                at, f"The {what} {which} has {count} legs that do not cross; read as a switch"
+                at, f"The {what} {which} has {legs} legs that do not cross; read as a switch"
             )
-        elif count > 3 and stated != "three_way":
-            draft.note(at, f"The node {which} has {count} legs that do not cross; read as switches")
+        elif legs > 3 and stated != "three_way":
+            draft.note(at, f"The node {which} has {legs} legs that do not cross; read as switches")
         return None
     curves = [p for p in net.passable(node) if p not in crossing and p[::-1] not in crossing]
     is_switch = bool(stated) or tags.get("railway") == "switch"
     kind: MarkKind = "diamond"
     side_deg = None
-    if not is_switch or count > 4 or len(curves) != 2:
+    if not is_switch or legs > 4 or len(curves) != 2:
         if is_switch or tags.get("railway") != "railway_crossing":
             draft.note(at, f"The crossing {which} is read as a diamond, but it may be a slip")
     elif stated == "single_slip":
@@ -156,10 +152,15 @@ class _Paths:
 
     def __init__(self, net: Network, drawn: list[Drawn]) -> None:
         self._shared: dict[int, tuple[list[float], list[int]]] = {}
-        for line, path, _, _ in drawn:
-            offsets = [0.0, *accumulate(map(math.dist, line.points, line.points[1:]))]
-            kept = [0, *(i for i in range(1, len(path) - 1) if path[i] in net.through), -1]
-            self._shared[line.id] = [offsets[i] for i in kept], [path[i] for i in kept]
+        for line, path, strand, start_m in drawn:
+            offsets = strand.shape.offsets_m
+            first = bisect_left(offsets, start_m)
+            inner = compress(count(1), map(net.through.__contains__, path[1:-1]))
+            kept = [0, *inner, len(path) - 1]
+            self._shared[line.id] = (
+                [offsets[first + i] - start_m for i in kept],
+                [path[i] for i in kept],
+            )
 
     def groups(self, site: Site) -> list[tuple[int | None, list[Leg]]]:
         """The legs that really meet, each group with its node unless a line merely passes."""

@@ -1,7 +1,8 @@
 """Ways chained into lines and crossovers, with their speeds, gradients, gauges and wires."""
 
 from collections import Counter
-from itertools import groupby, pairwise
+from itertools import compress, count, groupby, pairwise
+from operator import is_not, itemgetter
 from typing import NamedTuple
 
 from railcap_gui.files.map_tags import Tags, Track, label, speed_kmh, track_of
@@ -82,11 +83,11 @@ class _Maker:
     def lines(self, strand: Strand) -> list[Drawn]:
         nodes, through = strand.nodes, self._net.through
         # A diamond does not end a run, so that each half of a scissors is one crossover.
-        inner = [i for i in range(1, len(nodes) - 1) if nodes[i] in through]
+        inner = compress(count(1), map(through.__contains__, nodes[1:-1]))
         cuts = [0, *(i for i in inner if not self._is_diamond(nodes[i])), len(nodes) - 1]
         parts = [part for start, end in pairwise(cuts) for part in self._run(strand, start, end)]
         lines = []
-        for (track, crossover), group in groupby(parts, lambda part: part[3:]):
+        for (track, crossover), group in groupby(parts, itemgetter(3, 4)):
             own = list(group)
             start, end = own[0].start, own[-1].end
             line = Line(
@@ -128,7 +129,11 @@ class _Maker:
     def _run(self, strand: Strand, start: int, end: int) -> list[_Part]:
         """The parts from switch to switch."""
         net, legs, offsets = self._net, strand.legs, strand.shape.offsets_m
-        cuts = [start, *(i for i in range(start + 1, end) if legs[i] is not legs[i - 1]), end]
+        cuts = [
+            start,
+            *compress(count(start + 1), map(is_not, legs[start + 1 : end], legs[start:end])),
+            end,
+        ]
         parts = []
         for first, last in pairwise(cuts):
             way, forward = legs[first]

@@ -1,16 +1,18 @@
 """Which station a numbered track without a platform belongs to."""
 
-import math
+from collections.abc import Iterator
+from functools import cache
 from typing import NamedTuple
 
-import shapely
+import numpy as np
 
-from railcap_gui.files.osm.network import Network, Stretch
-from railcap_gui.layout.geometry import compass, heading_deg
+from railcap_gui.files.osm.network import Network, Pair, Stretch
+from railcap_gui.layout.geometry import Polyline, compass, heading_deg
 from railcap_gui.layout.model import Point
 from railcap_gui.tracknet.stations import NEAR_M
 
 _THROAT_M = 1000.0
+_STATION_AREA_M = 1200.0
 # A stop position is at one end of its platform.
 _AROUND_STOP_M = 100.0
 
@@ -27,40 +29,67 @@ def stations_of(net: Network, tracks: list[Located], platforms: list[Located]) -
     Its approach tracks, and lines that merely pass it, are named after the side that they lie on.
     Otherwise they would be counted to it, and every stopping train on them would have to call.
     """
-    if not tracks or not platforms:
+    if not platforms:
         return [""] * len(tracks)
-    tree = shapely.STRtree(shapely.points([platform.at for platform in platforms]))
-    reached: dict[int, set[int]] = {}
+    ahead = _JunctionsAhead(net)
+    reached = cache(lambda number: set().union(*ahead.of(platforms[number].along)))
+    xs, ys = np.array([platform.at for platform in platforms]).T
 
     def station(track: Located) -> str:
-        (strand, start_m, end_m), *_ = track.along
-        around = shapely.Point(track.at).buffer(_THROAT_M + (end_m - start_m) / 2, 2)
-        near: list[int] = tree.query(around).tolist()
-        near.sort(key=lambda i: math.dist(track.at, platforms[i].at))
-        sides = None
-        for i in near:
-            beside_m, offset_m = strand.shape.nearest(platforms[i].at)
-            if beside_m < NEAR_M and start_m - _AROUND_STOP_M < offset_m < end_m + _AROUND_STOP_M:
-                if i not in reached:
-                    reached[i] = set().union(*_junctions_beyond(net, platforms[i].along))
-                sides = sides or [side for side in _junctions_beyond(net, track.along) if side]
-                shared = sides and all(side & reached[i] for side in sides)
-                if shared and not net.in_line(track.along, platforms[i].along, _THROAT_M):
-                    return platforms[i].station
-        if not near or not (nearest := platforms[near[0]]).station:
+        apart_m = np.hypot(xs - track.at[0], ys - track.at[1])
+        if apart_m[nearest := int(apart_m.argmin())] > _STATION_AREA_M:
             return ""
-        return f"{nearest.station} {compass(heading_deg(nearest.at, track.at))}"
+        reach_m = track.along[0].length_m + _AROUND_STOP_M + NEAR_M
+        close: list[int] = np.flatnonzero(apart_m < reach_m).tolist()
+        sides = None
+        for i in _abreast(track, {i: platforms[i].at for i in sorted(close, key=apart_m.item)}):
+            sides = [side for side in ahead.of(track.along) if side] if sides is None else sides
+            shared = sides and not any(side.isdisjoint(reached(i)) for side in sides)
+            if shared and not net.in_line(track.along, platforms[i].along, reach_m):
+                return platforms[i].station
+        name, side = platforms[nearest].station, heading_deg(platforms[nearest].at, track.at)
+        return name and f"{name} {compass(side)}"
 
     return list(map(station, tracks))
 
 
-def _junctions_beyond(net: Network, along: list[Stretch]) -> list[set[int]]:
-    """Those that a train reaches from the middle of a track, in each direction."""
-    part = max(along, key=lambda part: part.length_m)
-    i = part.strand.shape.index_at((part.start_m + part.end_m) / 2)
-    a, b = part.strand.nodes[i : i + 2]
-    reach_m = _THROAT_M + part.length_m / 2
-    return [
-        net.through.keys() & {node for _, node in net.onward([(*edge, 0.0)], reach_m)}
-        for edge in ((a, b), (b, a))
-    ]
+def _abreast(track: Located, places: dict[int, Point]) -> Iterator[int]:
+    if not places:
+        return
+    strand, start_m, end_m = track.along[0]
+    ends_m = max(start_m - _AROUND_STOP_M, 0), min(end_m + _AROUND_STOP_M, strand.shape.length_m)
+    shape = Polyline(strand.shape.part(*ends_m))
+    for number, at in places.items():
+        beside_m, offset_m = shape.nearest(at)
+        if beside_m < (NEAR_M if 0 < offset_m < shape.length_m - 1 else _AROUND_STOP_M):
+            yield number
+
+
+class _JunctionsAhead:
+    def __init__(self, net: Network) -> None:
+        self._net = net
+        self._hop = cache(self._to_junction)
+
+    def of(self, along: list[Stretch]) -> list[set[int]]:
+        """Those that a train reaches from the middle of a track, in each direction."""
+        part = max(along, key=lambda part: part.length_m)
+        i = part.strand.shape.index_at((part.start_m + part.end_m) / 2)
+        a, b = part.strand.nodes[i : i + 2]
+        return [self._from(edge, _THROAT_M + part.length_m / 2) for edge in ((a, b), (b, a))]
+
+    def _from(self, first: Pair, reach_m: float) -> set[int]:
+        found, seen, waiting = set(), {first}, [(first, 0.0)]
+        for edge, run_m in waiting:
+            node, length_m, onward = self._hop(edge)
+            if onward and run_m + length_m < reach_m:
+                found.add(node)
+                waiting += [(leg, run_m + length_m) for leg in onward - seen]
+                seen |= onward
+        return found
+
+    def _to_junction(self, edge: Pair) -> tuple[int, float, set[Pair]]:
+        """The next one, how far it is, and the edges by which a train leaves it."""
+        net, run = self._net, self._net.plain_run(*edge)
+        before, node = run[-2:]
+        pairs = net.passable(node) if node in net.through else []
+        return node, net.length_m(run), {(node, sum(p) - before) for p in pairs if before in p}

@@ -2,7 +2,7 @@
 
 import math
 from bisect import bisect_left, bisect_right
-from collections.abc import Iterator
+from collections.abc import Callable
 from functools import cached_property
 from itertools import combinations, compress, count, filterfalse
 from operator import getitem, itemgetter
@@ -79,6 +79,7 @@ class Network:
         self.ways = ways
         self._own_tags = tags
         self._tags = dict(tags)
+        self._turns: dict[int, dict[Pair, float]] = {}
         self._merged: dict[int, int] = {}
         self._lost_legs: dict[int, list[WayEnd]] = {}
         self.legs: dict[int, dict[int, WayEnd]] = {}
@@ -97,8 +98,10 @@ class Network:
                 raise InputError(cause, place=f"node {node}")
         self.through = {node: self._through(node) for node, legs in special.items() if legs > 2}
         """For each junction, the legs that continue each other, both ways round."""
-        self.tagged = [(node, tags[node]) for node in sorted(tags) if node in at]
-        """All tagged nodes of the file, on the track or not."""
+        alike: dict[int, list[int]] = {}
+        for node in filter(at.__contains__, tags):
+            alike.setdefault(id(tags[node]), []).append(node)
+        self._tagged = [(tags[nodes[0]], nodes) for nodes in alike.values()]
         self.free = [node for node, legs in special.items() if legs == 1]
         self.strands = [Strand(number, path, self) for number, path in enumerate(self._paths())]
 
@@ -129,6 +132,11 @@ class Network:
     def tags(self, node: int) -> Tags:
         """With those of the nodes that were too close to be kept apart from it."""
         return self._tags.get(node, _NO_TAGS)
+
+    def tagged(self, wanted: Callable[[Tags], bool]) -> list[tuple[int, Tags]]:
+        """Nodes of the file, on the track or not. Those that share their tags are tested once."""
+        found = {node: tags for tags, nodes in self._tagged if wanted(tags) for node in nodes}
+        return sorted(found.items())
 
     def own_tags(self, node: int) -> Tags:
         return self._own_tags.get(node, _NO_TAGS)
@@ -183,25 +191,23 @@ class Network:
             for i in edges:
                 waiting.append((nodes[i + 1], nodes[i], part.start_m - offsets[i]))
                 waiting.append((nodes[i], nodes[i + 1], offsets[i + 1] - part.end_m))
-        return any(frozenset(edge) in goal for edge in self.onward(waiting, reach_m))
-
-    def onward(self, starts: list[tuple[int, int, float]], reach_m: float) -> Iterator[Pair]:
-        """The edges that trains reach from these, each of which comes with the metres run."""
-        waiting, seen = list(starts), set()
+        seen = set()
         for before, node, run_m in waiting:
-            yield before, node
+            if frozenset((before, node)) in goal:
+                return True
             for leg in self.legs[node] if run_m < reach_m else ():
                 if leg == before or (node, leg) in seen:
                     continue
                 if node not in self.through or self.turn_deg(node, (before, leg)) < 90:
                     seen.add((node, leg))
                     waiting.append((node, leg, run_m + math.dist(self.at[node], self.at[leg])))
+        return False
 
     def heading_deg(self, node: int, towards: int) -> float:
         return heading_deg(self.at[node], self.at[towards])
 
     def length_m(self, path: list[int]) -> float:
-        points = [self.at[node] for node in path]
+        points = list(map(self.at.__getitem__, path))
         return sum(map(math.dist, points, points[1:]))
 
     def turn_deg(self, node: int, pair: Pair) -> float:
@@ -282,12 +288,15 @@ class Network:
         return {a: b for pair in pairs for a, b in (pair, pair[::-1])}
 
     def _turns_deg(self, node: int) -> dict[Pair, float]:
+        if node in self._turns:
+            return self._turns[node]
         at = self.at
         headings = [(leg, heading_deg(at[node], at[leg])) for leg in self.legs[node]]
-        return {
+        turns = self._turns[node] = {
             (a, b): 180 - angle_deg(one, other)
             for (a, one), (b, other) in combinations(headings, 2)
         }
+        return turns
 
     def _merge(self, kept: int, gone: int) -> None:
         for other, leg in self.legs.pop(gone).items():

@@ -6,16 +6,19 @@ from dataclasses import dataclass, field
 from itertools import combinations, pairwise
 from typing import Literal, NamedTuple
 
+import numpy as np
+import shapely
+
 from railcap_gui.files.map_tags import Tags, label
 from railcap_gui.files.osm.draft import Draft
 from railcap_gui.files.osm.extract import Extract, Way, is_platform, is_stop_position
 from railcap_gui.files.osm.lines import Drawn
 from railcap_gui.files.osm.network import Network, Stretch
 from railcap_gui.files.osm.numbers import platform_numbers
-from railcap_gui.layout.geometry import Polyline, between
+from railcap_gui.layout.geometry import between
 from railcap_gui.layout.model import Point
-from railcap_gui.tracknet.contacts import PolylineIndex
-from railcap_gui.tracknet.pieces import cut_into_pieces
+from railcap_gui.layout.view import vertices_of
+from railcap_gui.tracknet.pieces import Cut
 from railcap_gui.tracknet.unions import Unions
 
 Shape = Literal["edge", "area", "middle"]
@@ -82,20 +85,20 @@ class Face:
 
 
 def find_faces(
-    extract: Extract, net: Network, drawn: list[Drawn], trams: list[Way], draft: Draft
+    extract: Extract, net: Network, drawn: list[Drawn], cut: Cut, trams: list[Way], draft: Draft
 ) -> list[Face]:
     """`trams` is track that is left out, and may have platforms of its own."""
-    platforms = list(_platforms(extract, net.at))
+    platforms = list(_platforms(extract, net))
     _spread_gaps(platforms)
     draft.count("platform", len(platforms))
     only_rail = all(way.tags.get("railway") == "rail" for way in net.ways)
     possible = [p for p in platforms if not (only_rail and _is_for_others(p.tags))]
     stops: dict[int, list[tuple[float, int]]] = {}
-    for node, tags in net.tagged:
-        if is_stop_position(tags) and net.on_track(node) is not None:
+    for node, _ in net.tagged(is_stop_position):
+        if net.on_track(node) is not None:
             strand, index = net.place_of(node)
             stops.setdefault(strand.number, []).append((strand.shape.offsets_m[index], node))
-    faces = _joined(net, _runs(_Beside(net, drawn, stops).spans(possible)))
+    faces = _joined(net, _runs(_Beside(net, drawn, cut, stops).spans(possible)))
     _give_stops(faces, stops)
     faces = _believable(net, faces, trams)
     used = {platform for face in faces for platform in face.platforms}
@@ -112,7 +115,8 @@ def find_faces(
     return faces
 
 
-def _platforms(extract: Extract, at: dict[int, Point]) -> Iterator[Platform]:
+def _platforms(extract: Extract, net: Network) -> Iterator[Platform]:
+    at = net.at
     areas = [(f"way {w.id}", [w.id], w.tags) for w in extract.ways.values() if is_platform(w.tags)]
     areas += [(f"relation {n}", *area) for n, area in extract.platform_areas.items()]
     for element, members, tags in sorted(areas, key=lambda area: area[0]):
@@ -131,9 +135,8 @@ def _platforms(extract: Extract, at: dict[int, Point]) -> Iterator[Platform]:
         if tags.get("railway") == "platform_edge":
             shape = "edge"
         yield Platform(element, tags, outline, shape, whole, platform_numbers(tags))
-    for node, tags in sorted(extract.node_tags.items()):
-        if is_platform(tags) and node in at:
-            yield Platform(f"node {node}", tags, [[at[node]]], "area", False, [])
+    for node, tags in net.tagged(is_platform):
+        yield Platform(f"node {node}", tags, [[at[node]]], "area", False, [])
 
 
 def _spread_gaps(platforms: list[Platform]) -> None:
@@ -175,11 +178,11 @@ class _Sighting(NamedTuple):
 
 class _Beside:
     def __init__(
-        self, net: Network, drawn: list[Drawn], stops: dict[int, list[tuple[float, int]]]
+        self, net: Network, drawn: list[Drawn], cut: Cut, stops: dict[int, list[tuple[float, int]]]
     ) -> None:
         self._net = net
         self._stops = stops
-        self._cut = cut_into_pieces(tuple(one.line for one in drawn))
+        self._cut = cut
         by_id = {one.line.id: one for one in drawn}
         self._drawn = [by_id[line.id] for line in self._cut.lines]
 
@@ -389,12 +392,14 @@ def _believable(net: Network, faces: list[Face], trams: list[Way]) -> list[Face]
 
 def _gaps_to(net: Network, ways: list[Way], platforms: set[Platform]) -> dict[Platform, float]:
     corners = [(p, at) for p in platforms for part in p.outline for at in part]
-    paths = [[net.at[n] for n in way.nodes if n in net.at] for way in ways if corners]
-    shapes = [Polyline(path) for path in paths if len(path) > 1]
+    paths = [tuple(filter(None, map(net.at.get, way.nodes))) for way in ways if corners]
     gaps: dict[Platform, float] = {}
-    if shapes:
-        hits = PolylineIndex(shapes).near([at for _, at in corners], max(_REACH_M.values()))
-        for (platform, _), found in zip(corners, hits, strict=True):
-            if found:
-                gaps[platform] = min(found[0].distance_m, gaps.get(platform, math.inf))
+    if paths := [path for path in paths if len(path) > 1]:
+        vertices, owners = vertices_of(paths)
+        tree = shapely.STRtree(np.asarray(shapely.linestrings(vertices, indices=owners)))
+        points = np.asarray(shapely.points([at for _, at in corners]))
+        (found, _), gaps_m = tree.query_nearest(points, max(_REACH_M.values()), True)
+        for corner, gap_m in zip(found.tolist(), gaps_m.tolist(), strict=True):
+            platform = corners[corner][0]
+            gaps[platform] = min(gap_m, gaps.get(platform, math.inf))
     return gaps

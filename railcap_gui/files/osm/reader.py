@@ -26,6 +26,7 @@ from railcap_gui.files.osm.stations import make_stops
 from railcap_gui.files.osm.unpacking import read_extract
 from railcap_gui.layout.geometry import centre
 from railcap_gui.layout.model import Layout, Point
+from railcap_gui.tracknet.pieces import cut_into_pieces
 
 CREDIT = "© OpenStreetMap contributors, ODbL 1.0"
 _ONE_CROSSING_M = 50.0
@@ -60,19 +61,21 @@ def _layout(extract: Extract, extras: Collection[str]) -> Layout:
     _account_for_others(net, others, draft)
     drawn = make_lines(net, draft, extract.named_as_drawing)
     lines = tuple(one.line for one in drawn)
-    limits.check_layout(Layout(lines=lines))
+    limits.check_count(len(lines), limits.MAX_OBJECTS, "objects")
+    limits.check_crowding(lines)
+    cut = cut_into_pieces(lines)
     working = working_signals(net, draft)
     trams = [way for kind in EXTRA_RAILWAYS for way in others.get(kind, ())]
-    stops = make_stops(net, find_faces(extract, net, drawn, trams, draft), drawn, working, draft)
+    stops = make_stops(net, find_faces(extract, net, drawn, cut, trams, draft), cut, working, draft)
     # Traffic names all these in one column, so a signal must not hide a track or a group.
     names = Names()
     names.taken |= {name for stop in stops for name in (stop.name, stop.station, *stop.aliases)}
     names.taken |= {group_of(leg.way.tags) for node in net.free for leg in net.legs[node].values()}
     signals = make_signals(net, working, draft, names)
     ends = make_ends(net, drawn if extract.named_as_drawing else [], draft, names)
-    marks = make_marks(net, drawn, draft)
+    marks = make_marks(net, drawn, cut, draft)
     account_for_switches(net, draft)
-    note_near_misses(net, drawn, ends, draft)
+    note_near_misses(net, cut, ends, draft)
     note_few_signals(net, signals, draft)
     if extract.guess:
         draft.note(draft.middle, f"{extract.guess} If names look wrong, save it as UTF-8")

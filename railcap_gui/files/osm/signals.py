@@ -2,6 +2,7 @@
 
 import math
 import re
+from functools import lru_cache
 from itertools import pairwise
 from typing import NamedTuple
 
@@ -33,6 +34,12 @@ class Mapped(NamedTuple):
     distant_m: float | None = None
 
 
+@lru_cache(maxsize=1024)
+def _type_in(key: str) -> str:
+    kind = key.removeprefix(_PREFIX)
+    return kind if kind != key and ":" not in kind and kind not in _NOT_A_TYPE else ""
+
+
 def _types(tags: Tags) -> dict[str, bool]:
     """What the signal shows, each with whether it is in use."""
     retired = (
@@ -42,8 +49,7 @@ def _types(tags: Tags) -> dict[str, bool]:
     )
     types = {}
     for key, value in tags.items():
-        kind = key.removeprefix(_PREFIX)
-        if kind != key and ":" not in kind and kind not in _NOT_A_TYPE and value != "no":
+        if (kind := _type_in(key)) and value != "no":
             if kind == "train_protection" and _STOP_MARKER.search(value):
                 kind = "stop_marker"
             types[kind] = not retired and tags.get(f"{key}:deactivated") != "yes"
@@ -59,13 +65,12 @@ def _is_signal(tags: Tags) -> bool:
 def working_signals(net: Network, draft: Draft) -> list[Mapped]:
     """Those at which routes begin. All the others are accounted for."""
     found = {}
-    for node, tags in net.tagged:
-        if _is_signal(tags):
-            draft.count("signal")
-            if net.on_track(node) is None:
-                net.leave_off_track("signal", node, draft)
-            else:
-                found[node] = _types(tags)
+    for node, tags in net.tagged(_is_signal):
+        draft.count("signal")
+        if net.on_track(node) is None:
+            net.leave_off_track("signal", node, draft)
+        else:
+            found[node] = _types(tags)
     working = {node: {kind for kind in types if types[kind]} for node, types in found.items()}
     typed = any(not _MAIN.isdisjoint(kinds) for kinds in working.values())
     mains = [node for node, kinds in working.items() if kinds & (_MAIN if typed else {""})]

@@ -12,7 +12,6 @@ import shapely
 from railcap_gui.files.map_tags import label
 from railcap_gui.files.osm.draft import Draft, Names
 from railcap_gui.files.osm.extract import is_station, is_stop_position
-from railcap_gui.files.osm.lines import Drawn
 from railcap_gui.files.osm.neighbours import Located, stations_of
 from railcap_gui.files.osm.network import Network, Stretch
 from railcap_gui.files.osm.numbers import platform_numbers, station_name
@@ -22,7 +21,7 @@ from railcap_gui.layout.geometry import ON_TRACK_M, ahead
 from railcap_gui.layout.model import Point, Stop
 from railcap_gui.tracknet.contacts import PolylineIndex
 from railcap_gui.tracknet.names import natural_key
-from railcap_gui.tracknet.pieces import cut_into_pieces
+from railcap_gui.tracknet.pieces import Cut
 from railcap_gui.wording import listed
 
 # Parts with one number this near each other are one track, with a switch or a gap between.
@@ -53,17 +52,17 @@ class _Track:
         return list(dict.fromkeys(self.numbers + self.others))
 
     @cached_property
-    def extent(self) -> shapely.MultiLineString:
-        return shapely.MultiLineString([part.points for part in self.along])
+    def extent(self) -> list[shapely.LineString]:
+        return [shapely.linestrings(part.points) for part in self.along]
 
 
 def make_stops(
-    net: Network, faces: list[Face], drawn: list[Drawn], signals: list[Mapped], draft: Draft
+    net: Network, faces: list[Face], cut: Cut, signals: list[Mapped], draft: Draft
 ) -> list[Stop]:
     maker = _Maker(net, signals, draft)
     calling = maker.at_platforms(faces)
     tracks = maker.with_numbered(maker.one_each(calling), unknown=not calling)
-    _clear_of_bridges(net, tracks, cut_into_pieces(tuple(one.line for one in drawn)).shapes)
+    _clear_of_bridges(net, tracks, cut.shapes)
 
     # Traffic names tracks by bare numbers, and those can belong to one station only.
     sizes = Counter(track.station for track in tracks if track.station and track.names)
@@ -134,12 +133,10 @@ class _Maker:
             self._place(track)
         at_faces = {node for face in faces for node in face.stops}
         stations = []
-        for node, tags in net.tagged:
+        for node, tags in net.tagged(lambda tags: is_station(tags) or is_stop_position(tags)):
             on_track = net.on_track(node) is not None
             if is_station(tags) and not (on_track and is_stop_position(tags)):
                 stations.append(node)
-            elif not is_stop_position(tags):
-                continue
             elif not on_track:
                 net.leave_off_track("stop", node, draft)
             elif node not in at_faces:
@@ -347,7 +344,6 @@ class _Maker:
 
 def _are_near(first: _Track, second: _Track) -> bool:
     reach_m = sum(part.length_m for part in first.along + second.along) + _SAME_TRACK_M
-    return (
-        math.dist(first.at, second.at) < reach_m + _SAME_STATION_M
-        and first.extent.distance(second.extent) < _SAME_TRACK_M
+    return math.dist(first.at, second.at) < reach_m + _SAME_STATION_M and any(
+        a.distance(b) < _SAME_TRACK_M for a in first.extent for b in second.extent
     )

@@ -7,7 +7,7 @@ from railcap_gui.files import limits
 from railcap_gui.files.osm.exported import from_geojson
 from railcap_gui.files.osm.extract import Extract
 from railcap_gui.files.osm.overpass import from_overpass
-from railcap_gui.files.osm.xml_file import from_xml
+from railcap_gui.files.osm.xml_file import from_plain_xml, from_xml
 from railcap_gui.files.text import MAX_FILE_BYTES, MB, decode, read_bytes
 
 
@@ -18,14 +18,19 @@ def read_extract(path: Path | str) -> Extract:
         from railcap_gui.files.osm.pbf import from_pbf
 
         return from_pbf(data)
+    extract = from_plain_xml(data) or _from_text(data)
+    extract.check_size()
+    extract.tag_unnumbered()
+    return extract
+
+
+def _from_text(data: bytes) -> Extract:
     text, guess = decode(data)
     text = text.lstrip()
     if not text.startswith(("<", "{")):
         raise InputError("this is not OpenStreetMap XML, PBF or Overpass JSON")
     extract = from_xml(text) if text[0] == "<" else _from_json(text)
     extract.guess = guess
-    extract.check_size()
-    extract.tag_unnumbered()
     return extract
 
 

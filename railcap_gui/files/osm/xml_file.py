@@ -1,6 +1,7 @@
 """OpenStreetMap XML."""
 
 import re
+from collections.abc import Iterable, Iterator
 from contextlib import suppress
 from xml.parsers import expat
 
@@ -10,14 +11,20 @@ from railcap_gui.files.map_tags import Tags
 from railcap_gui.files.osm.extract import Extract, Way, check_remark
 from railcap_gui.files.osm.xml_runs import take_runs
 
-_ROOT = re.compile(r"(?:<\?xml[^<>]*>)?\s*<osm[ >]")
+_ROOT = re.compile(rb"(?:<\?xml[^<>]*>)?\s*<osm[ >]")
+
+
+def from_plain_xml(data: bytes) -> Extract | None:
+    """Quickly, if it is sound and in UTF-8. Otherwise `from_xml` reads it, or names the line."""
+    if _ROOT.match(data) and b"\0" not in data:
+        with suppress(InputError):
+            reader = _XmlReader()
+            return reader.read(reader.between_runs(data))
+    return None
 
 
 def from_xml(text: str) -> Extract:
-    if _ROOT.match(text) and "<!" not in text:  # A comment may hold anything.
-        with suppress(InputError):  # Only the whole text gives the right line for the message.
-            return _XmlReader().read(text, in_runs=True)
-    return _XmlReader().read(text, in_runs=False)
+    return _XmlReader().read([text])
 
 
 class _XmlReader:
@@ -37,15 +44,20 @@ class _XmlReader:
         self._outline: list[int] = []
         self._remark: list[str] = []
 
-    def read(self, text: str, in_runs: bool) -> Extract:
+    def between_runs(self, data: bytes) -> Iterator[str]:
+        for part in take_runs(data, self._extract):
+            within = self._opened and self._opened - len(self._closed) != 1
+            if within or "<!" in part or "<?" in part.removeprefix("<?xml"):
+                raise InputError("a run may lie within a comment or another element")
+            yield part
+
+    def read(self, parts: Iterable[str]) -> Extract:
         parser = self._parser
         parser.StartElementHandler = self._start
         parser.EndElementHandler = self._closed.append
         parser.EntityDeclHandler = self._entity
         try:
-            for part in take_runs(text, self._extract) if in_runs else [text]:
-                if self._opened and self._opened - len(self._closed) != 1:
-                    raise InputError("nodes or ways lie within another element")
+            for part in parts:
                 parser.Parse(part, False)
             parser.Parse("", True)
             self._finish()

@@ -6,12 +6,13 @@ any other way does not match, and stays in the text for the parser.
 
 import re
 from collections.abc import Iterator
+from xml.parsers import expat
 
 from railcap_gui.files.map_tags import Tags
 from railcap_gui.files.osm.extract import Extract, Way
 
 _BLANK = r"[ \t\r\n]*+"
-_TEXT = r'"[^"<&\x00-\x1f]*+"'
+_TEXT = r'"[^"]*+"'
 _META = rf'(?: (?:version|timestamp|changeset|uid|user)={_TEXT}| visible="true")*+'
 _TAGS = rf"((?:<tag k={_TEXT} v={_TEXT} ?/>{_BLANK})*+)"
 _NODE = re.compile(
@@ -22,6 +23,9 @@ _WAY = re.compile(
     rf'<way id="(-?[0-9]{{1,18}})"{_META}>{_BLANK}((?:<nd ref="-?[0-9]{{1,18}}" ?/>{_BLANK})*+)'
     rf"{_TAGS}</way>{_BLANK}"
 )
+_ELEMENT = re.compile(b"<(?:node|way) ")
+_CHUNK_BYTES = 60_000
+"""So much stays in the processor's cache."""
 
 
 class _TagsOf(dict[str, Tags]):
@@ -30,12 +34,27 @@ class _TagsOf(dict[str, Tags]):
     def __missing__(self, text: str) -> Tags:
         parts = text.split('"')
         tags = self[text] = dict(zip(parts[1::4], parts[3::4], strict=True))
+        if "&" in text or text.count("<") != len(tags):
+            tags.clear()
+            parser = expat.ParserCreate()
+            parser.StartElementHandler = lambda _, tag: tags.update(
+                {tag["k"]: tag["v"]} if tag else {}
+            )
+            parser.Parse(f"<tags>{text}</tags>", True)
         return tags
 
 
-def take_runs(text: str, extract: Extract) -> Iterator[str]:
+def take_runs(data: bytes, extract: Extract) -> Iterator[str]:
     """Adds them to the extract, and yields the text around them."""
-    tags_of = _TagsOf()
+    tags_of, start = _TagsOf(), 0
+    while start < len(data):
+        found = _ELEMENT.search(data, start + _CHUNK_BYTES)
+        end = found.start() if found else len(data)
+        yield from _take(data[start:end].decode(), extract, tags_of)
+        start = end
+
+
+def _take(text: str, extract: Extract, tags_of: _TagsOf) -> Iterator[str]:
     parts = _NODE.split(text)
     ids = list(map(int, parts[1::5]))
     places = zip(map(float, parts[3::5]), map(float, parts[2::5]), strict=True)
