@@ -6,7 +6,7 @@ only steps in on a machine that is too slow or too busy to do that work within t
 
 import time
 from dataclasses import dataclass
-from math import ceil
+from math import ceil, inf
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
@@ -28,9 +28,11 @@ class Outcome:
 
 
 class Budget:
-    def __init__(self, limit_s: float) -> None:
+    def __init__(self, limit_s: float, clocked: bool = True) -> None:
         self.work = limit_s * _WORK_PER_S
-        self._deadline = time.monotonic() + max(0.85 * limit_s, _LEAST_CLOCK_S)
+        self._deadline = time.monotonic() + (
+            max(0.85 * limit_s, _LEAST_CLOCK_S) if clocked else inf
+        )
         self.cut_by_clock = False
 
     def steps(self, share: float) -> int:

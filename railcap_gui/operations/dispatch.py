@@ -1,6 +1,7 @@
 """First come, first served: each train takes the best slot that those before it leave free."""
 
 from collections.abc import Sequence
+from functools import partial
 
 from railcap_gui.operations.planned_trains import holder
 from railcap_gui.operations.slots import Slot, SlotFinder
@@ -22,13 +23,16 @@ def first_shows_s(working: Working) -> float:
 
 
 def first_come_first_served(
-    workings: Sequence[Working], progress: Progress = no_progress
+    workings: Sequence[Working], progress: Progress = no_progress, keeps_tracks: bool = False
 ) -> list[Slot]:
-    """Trains without times are due with the first that has some, and come last."""
+    """Trains without times are due with the first that has some, and come last.
+
+    With `keeps_tracks`, none leaves its stated track or its regular line, even if it may.
+    """
     if not workings:
         return []
     table: OccupationTable[Working] = OccupationTable(workings[0].inputs.derived.sections.count)
-    finder = SlotFinder(table, _penalty_s, weighted=False)
+    finder = SlotFinder(table, partial(_penalty_s, keeps_tracks=keeps_tracks))
     finder.surcharge_s = _Bookings(workings).surcharge_s
     timed = [working.usual for working in workings if working.timetabled and working.usual]
     ready_s = min((v.parts[0].timing(v.unhindered_s).entry_s for v in timed), default=0.0)
@@ -70,12 +74,15 @@ def diversions(slots: Sequence[Slot]) -> dict[str, tuple[str, int]]:
     return found
 
 
-def _penalty_s(working: Working, choices: Choices) -> float:
+def _penalty_s(working: Working, choices: Choices, keeps_tracks: bool) -> float:
     """No train makes more reversals than it must."""
     total_s = 0.0
     for member, (path, _) in zip(working.members, choices, strict=True):
         usual = member.movement.path
         total_s += _WORTH_S * (path is not usual) + _SHUT_S * (path.reversals > usual.reversals)
+        if keeps_tracks:
+            strays = path.irregular > usual.irregular
+            total_s += _SHUT_S * (strays or member.movement.itinerary.leaves_its_tracks(path))
     return total_s
 
 

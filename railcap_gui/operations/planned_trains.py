@@ -1,16 +1,19 @@
 """The trains of a plan, one by one, as results show them."""
 
-from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass, replace
 from itertools import zip_longest
 from typing import Literal, NamedTuple
 
 from railcap_gui.operations.slots import Slot
 from railcap_gui.operations.variants import Member, Part
 from railcap_gui.operations.workings import Working
-from railcap_gui.traffic.occupation import HAIR_S, Obstacle
+from railcap_gui.traffic.occupation import Obstacle, OccupationTable
 from railcap_gui.traffic.stairways import BlockingTime, Stand, Timing, merged
 from railcap_gui.traffic.train_paths import TrainPath
+
+_JUST_AHEAD_S = 180.0
+_HAIR_S = 1e-3
 
 
 class Wait(NamedTuple):
@@ -29,6 +32,9 @@ class PlannedTrain:
     occupations: Sequence[BlockingTime]
     """Its blocking times. Where it is linked, they end as those of the next train start."""
     delay_s: float
+    """What other trains cause."""
+    behind_s: float
+    """Its delay, or by how much it misses a time because its row asks more than it can do."""
     waits: tuple[Wait, ...]
 
     @property
@@ -45,8 +51,10 @@ class PlannedTrain:
         )
 
 
-def planned_trains(slots: Iterable[Slot]) -> list[PlannedTrain]:
-    """In the order of the traffic."""
+def planned_trains(
+    slots: Iterable[Slot], is_due: Callable[[Slot], bool] = lambda _: True
+) -> list[PlannedTrain]:
+    """In the order of the traffic. A train that is not due at any time cannot be late."""
     slots = list(slots)
     placed = {slot.working: slot for slot in slots}
     found = []
@@ -55,11 +63,35 @@ def planned_trains(slots: Iterable[Slot]) -> list[PlannedTrain]:
         for part, timing, own in zip(
             slot.variant.parts, timings, _handed_over(timings), strict=True
         ):
-            waits = tuple(_waits(slot, part, placed))
-            found.append(
-                PlannedTrain(part.member, part.choice.path, timing, own, slot.delay_s(part), waits)
-            )
+            due = is_due(slot)
+            waits = tuple(_waits(slot, part, placed, due))
+            delay_s = slot.delay_s(part) if due else 0.0
+            late_s = delay_s, max(delay_s, _behind_s(part, timing)) if due else 0.0
+            found.append(PlannedTrain(part.member, part.choice.path, timing, own, *late_s, waits))
     return sorted(found, key=lambda train: (train.member.train.index, train.member.train.number))
+
+
+def _behind_s(part: Part, timing: Timing) -> float:
+    points = part.schedule.points
+    return max([0.0, *(timing.time_s(p.on(timing.stairway)) - p.time_s for p in points)])
+
+
+def explained(slots: Iterable[Slot], table: OccupationTable[Working]) -> list[Slot]:
+    """With what each waits for in the finished plan: the train just ahead as it sets off."""
+    found = []
+    for slot in slots:
+        met = []
+        for leg in range(len(slot.shifts_s)):
+            own = [time for time in slot.times if time.start_leg == leg]
+            before = (
+                time._replace(start_s=time.start_s - _JUST_AHEAD_S, end_s=time.start_s)
+                for time in own
+            )
+            starts_s = {time.section: time.start_s for time in own}
+            ahead = [o for o in table.obstacles(before) if o.owner is not slot.working]
+            met += sorted(ahead, key=lambda o: starts_s[o.section] - o.until_s)[:1]
+        found.append(replace(slot, met=met))
+    return found
 
 
 def _handed_over(timings: Sequence[Timing]) -> list[list[BlockingTime]]:
@@ -88,7 +120,7 @@ def _handed_over(timings: Sequence[Timing]) -> list[list[BlockingTime]]:
     return [sorted(own, key=lambda time: (time.start_s, time.end_s)) for own in found]
 
 
-def _waits(slot: Slot, part: Part, placed: dict[Working, Slot]) -> Iterable[Wait]:
+def _waits(slot: Slot, part: Part, placed: dict[Working, Slot], due: bool) -> Iterable[Wait]:
     variant, shifts_s = slot.variant, slot.shifts_s
     causes = {obstacle.leg: obstacle for obstacle in slot.met}
     for own, (leg, later_s) in enumerate(part.legs):
@@ -98,9 +130,12 @@ def _waits(slot: Slot, part: Part, placed: dict[Working, Slot]) -> Iterable[Wait
         if own == 0 and len(part.legs) > 1 and part.legs[1].leg == leg:
             continue
         ready_s = variant.floors_s[leg] + slot.due_s
-        if leg:
+        if leg and due:
             ready_s = max(ready_s, shifts_s[leg - 1] + variant.least_s[leg - 1])
-        if (seconds := shifts_s[leg] - ready_s) > HAIR_S or (stand and stand.kind == "signal"):
+        elif not due:
+            stand_s = variant.unhindered_s[leg] - variant.unhindered_s[leg - 1]
+            ready_s = shifts_s[leg - 1] + stand_s if leg else shifts_s[0]
+        if (seconds := shifts_s[leg] - ready_s) > _HAIR_S or (stand and stand.kind == "signal"):
             cause = causes.get(leg) or next(
                 (o for o in slot.met if stand and o.stage == stand.stage), None
             )

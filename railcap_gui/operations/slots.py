@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from functools import cached_property
 from math import inf
 
-from railcap_gui.operations.variants import Choice, Part, Variant
+from railcap_gui.operations.variants import Choice, Member, Part, Variant
 from railcap_gui.operations.workings import Choices, Working
 from railcap_gui.traffic.occupation import HAIR_S, Obstacle, OccupationTable
 from railcap_gui.traffic.stairways import BlockingTime, Timing, shifted
@@ -50,9 +50,9 @@ class SlotFinder:
         self,
         table: OccupationTable[Working],
         penalty_s: Callable[[Working, Choices], float],
-        weighted: bool = True,
+        weight: Callable[[Member], float] = lambda _: 1.0,
     ) -> None:
-        self.table, self.penalty_s, self.weighted = table, penalty_s, weighted
+        self.table, self.penalty_s, self.weight = table, penalty_s, weight
         self.ceilings_s: Callable[[Working, Variant, float], list[float] | None] = lambda *_: None
         self.surcharge_s: Callable[[Slot], float] | None = None
         self.steps = 0
@@ -84,7 +84,7 @@ class SlotFinder:
         own_s = [shift_s - due_s for shift_s in shifts_s] if due_s else shifts_s
         cost = self.penalty_s(working, variant.choices)
         for part in variant.parts:
-            cost += part.delay_s(own_s) * (part.member.priority if self.weighted else 1.0)
+            cost += part.delay_s(own_s) * self.weight(part.member)
             cost += _HALT_S * len(part.choice.halts)
         return cost
 
@@ -98,7 +98,7 @@ class SlotFinder:
             start = best
             for choices in working.around(start.variant.choices) if best.cost > HAIR_S else ():
                 if self.penalty_s(working, choices) >= min(best.cost, below) - HAIR_S:
-                    if self._is_elsewhere(working, choices):
+                    if self.is_elsewhere(working, choices):
                         break
                 elif choices not in seen and (slot := self.fit(working, choices, due_s)):
                     seen.add(choices)
@@ -111,12 +111,10 @@ class SlotFinder:
                 best = min(best, self.with_halts(slot), key=lambda slot: slot.cost)
         return best if best.cost < below else None
 
-    def _is_elsewhere(self, working: Working, choices: Choices) -> bool:
+    def is_elsewhere(self, working: Working, choices: Choices) -> bool:
         """Whether a single train has left its stated tracks. Later paths are further off still."""
         itinerary, path = working.members[0].movement.itinerary, choices[0].path
-        if len(choices) > 1 or path.main is None or path.irregular:
-            return False
-        return not any(track is path.track for track in itinerary.visits[path.main].tracks)
+        return len(choices) == 1 and not path.irregular and itinerary.leaves_its_tracks(path)
 
     def with_halts(self, slot: Slot) -> Slot:
         """Lets it run up to each signal that it has to wait for, then drops the needless halts."""

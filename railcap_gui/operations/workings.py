@@ -8,6 +8,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from graphlib import TopologicalSorter
+from itertools import takewhile
 from typing import Annotated, NamedTuple
 
 from msgspec import Meta
@@ -112,6 +113,13 @@ class Working:
                 yield from filter(
                     allowed, self._over(movement, track, most if pinned else _PATHS_ELSEWHERE)
                 )
+
+    def stated_paths(self, number: int = 0) -> list[TrainPath]:
+        """Of one member, over the tracks that its row allows."""
+        assert self.usual
+        leaves = self.members[number].movement.itinerary.leaves_its_tracks
+        found = list(takewhile(lambda path: not leaves(path), self.paths(number)))
+        return found or [self.usual.choices[number].path]
 
     def _over(self, movement: Movement, track: StationTrack, most: int) -> Sequence[TrainPath]:
         usual, main = movement.path, movement.path.main or 0

@@ -60,6 +60,12 @@ class Itinerary:
     def with_visit(self, number: int, visit: Visit) -> "Itinerary":
         return replace(self, visits=(*self.visits[:number], visit, *self.visits[number + 1 :]))
 
+    def leaves_its_tracks(self, path: TrainPath) -> bool:
+        """Whether the path's main track is none of those that the row allows."""
+        return self.main is not None and not any(
+            track is path.track for track in self.visits[self.main].tracks
+        )
+
     def on(self, path: Path, tracks: Sequence[StationTrack]) -> TrainPath:
         return TrainPath(
             **{field.name: getattr(path, field.name) for field in fields(Path)},

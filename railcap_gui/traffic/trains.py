@@ -68,6 +68,14 @@ class Train:
         return self.row.timetabled
 
 
+def renamed_train(name: str, old: str, new: str) -> str:
+    """A train's name after a row has got a new one."""
+    row, mark, number = name.rpartition(" #")
+    if row == old and number.isdigit():
+        return new + mark + number
+    return new if name == old else name
+
+
 class TrafficSettings(Section, frozen=True):
     KEY = "traffic"
     TITLE = "Traffic"

@@ -9,6 +9,7 @@ from railcap_gui.layout.model import Record
 from railcap_gui.operations.workings import PathsPerTrack
 from railcap_gui.settings import Section
 from railcap_gui.tracknet.places import names_in
+from railcap_gui.traffic.trains import renamed_train
 
 MAX_POINTS = 10_000
 Model = Literal["periods", "network", "timetable"]
@@ -117,10 +118,7 @@ class PlatformingSettings(Section, frozen=True):
             return new if what == "track" and name == old else name
 
         def train(name: str) -> str:
-            row, mark, number = name.rpartition(" #")
-            if what == "train" and row == old and number.isdigit():
-                return new + mark + number
-            return new if what == "train" and name == old else name
+            return renamed_train(name, old, new) if what == "train" else name
 
         return replace(
             self,

@@ -1,0 +1,133 @@
+"""What limits a plan at capacity, as a planner would name it."""
+
+from collections import defaultdict
+from collections.abc import Iterable, Sequence
+from typing import Literal, NamedTuple
+
+from railcap_gui.operations.plan import Plan
+from railcap_gui.tracknet.steps import Step, reverse, segment_of
+from railcap_gui.wording import listed
+
+_FULL = 0.9
+_SHARED_BELOW = 0.7
+"""If nothing is used more than this, the limit is in how trains hinder each other."""
+_AT_STATION_M = 1500.0
+
+
+class Bottleneck(NamedTuple):
+    kind: Literal["single track", "station track", "junction", "block"]
+    place: str
+    sections: tuple[int, ...]
+    share: float
+    """Of the time for which it is used at capacity."""
+    others: tuple[int, ...] = ()
+    """Where else the same trains hinder each other, if that matters as much."""
+    description: str = ""
+
+
+class Usage:
+    """How the trains of a repeating plan use the sections."""
+
+    def __init__(self, plan: Plan) -> None:
+        assert plan.cycle_s
+        self.cycle_s, self.derived = plan.cycle_s, plan.inputs.derived
+        self._held: dict[int, list[tuple[float, float]]] = defaultdict(list)
+        self._users: dict[int, set[int]] = defaultdict(set)
+        self._runs: dict[Step, Sequence[Step]] = {}
+        self._turning: set[int] = set()
+        for section, start_s, end_s, *_ in (time for slot in plan.slots for time in slot.times):
+            self._held[section].append((start_s, end_s))
+        paths = (choice.path for slot in plan.slots for choice in slot.variant.choices)
+        for number, path in enumerate(paths):
+            for run in path.runs:
+                self._turning.add(self.derived.net.end_node(run.steps[-1]).index)
+                for step in run.steps:
+                    self._users[segment_of(step)].add(number)
+                    self._runs.setdefault(step, run.steps)
+
+    @property
+    def used(self) -> list[int]:
+        """In running order."""
+        return [section for section in self._held if not self.derived.sections.is_shadow(section)]
+
+    def share(self, sections: Iterable[int]) -> float:
+        """Of the time for which any of them is held."""
+        cycle_s, spans = self.cycle_s, []
+        for start_s, end_s in (span for section in sections for span in self._held[section]):
+            lap_s = start_s // cycle_s * cycle_s
+            spans += [(start_s - by_s, end_s - by_s) for by_s in (lap_s, lap_s + cycle_s)]
+        total_s = until_s = 0.0
+        for start_s, end_s in sorted(spans):
+            total_s += max(0.0, min(end_s, cycle_s) - max(start_s, until_s))
+            until_s = max(until_s, end_s)
+        return total_s / cycle_s
+
+    def around(self, section: int) -> Bottleneck:
+        sections, stations = self.derived.sections, self.derived.stations
+        resources, name = sections.resources[section], sections.names[section]
+        if resources[0] < 0:
+            return Bottleneck("junction", name, (section,), self.share([section]))
+        step = next((s for s in self._runs if segment_of(s) in resources), None)
+        track = next((t for t in stations.tracks if segment_of(t.steps[0]) in resources), None)
+        station = stations.of(track) if track else None
+        chosen = track and station and (len(station.tracks) > 1 or track.node in self._turning)
+        if step is not None and reverse(step) in self._runs and not chosen:
+            return self._single_track(step)
+        share = self.share([section])
+        if not track or not station:
+            return Bottleneck(
+                "block",
+                f"the track from {name}" if " to " in name else f"line {name}",
+                (section,),
+                share,
+            )
+        own = {t.name: sections.of[segment_of(t.steps[0])] for t in station.tracks}
+        full = {name: s for name, s in own.items() if self.share([s]) > _FULL * share}
+        place = f"{'tracks' if len(full) > 1 else 'track'} {listed(list(full), 6)}"
+        place += f" at {station.name}" if len(stations.all) > 1 else ""
+        mean = sum(self.share([s]) for s in full.values()) / len(full)
+        return Bottleneck("station track", place, tuple(full.values()), mean)
+
+    def _single_track(self, step: Step) -> Bottleneck:
+        """As far as the very same trains use it."""
+        run, users = self._runs[step], self._users[segment_of(step)]
+        first = last = run.index(step)
+        while first and self._users[segment_of(run[first - 1])] == users:
+            first -= 1
+        while last + 1 < len(run) and self._users[segment_of(run[last + 1])] == users:
+            last += 1
+        steps = run[first : last + 1]
+        back = [reverse(step) for step in reversed(run[: first + 1])]
+        ends = self._end_name(back), self._end_name(run[last:])
+        place = f"between {ends[0]} and {ends[1]}" if ends[0] != ends[1] else f"at {ends[0]}"
+        own = tuple(dict.fromkeys(self.derived.sections.of[segment_of(step)] for step in steps))
+        return Bottleneck("single track", f"the single track {place}", own, self.share(own))
+
+    def _end_name(self, steps: Sequence[Step]) -> str:
+        """Of where the first step ends: the station there, or else the switch or end of track."""
+        net, stations = self.derived.net, self.derived.stations
+        beyond_m = -net.length_m(steps[:1])
+        for step in steps:
+            beyond_m += net.length_m([step])
+            track = stations.at_node.get(net.end_node(step).index)
+            if track and beyond_m < _AT_STATION_M:
+                return stations.of(track).name
+        node = net.end_node(steps[0])
+        return node.label if node.is_junction else node.name
+
+
+def bottleneck_of(plan: Plan, critical: Sequence[int]) -> Bottleneck:
+    usage, sections = Usage(plan), plan.inputs.derived.sections
+    tight = list(dict.fromkeys(map(sections.real, critical)))
+    full = [section for section in usage.used if usage.share([section]) > _FULL]
+    places = [usage.around(section) for section in dict.fromkeys([*tight, *full] or usage.used)]
+    # A switch at the end of a full track is as busy as the track, and is not the cause.
+    best = max(places, key=lambda p: round(p.share + 0.03 * (p.kind != "junction"), 4))
+    each = "each " if best.kind == "station track" and len(best.sections) > 1 else ""
+    text = f"{best.place}, {each}used {best.share:.0%} of the time"
+    others = [section for section in tight if section not in best.sections]
+    if best.share >= _SHARED_BELOW or not others:
+        return best._replace(description=text)
+    others.sort(key=lambda section: -round(usage.share([section]), 4))
+    names = listed([sections.names[section] for section in others], 2)
+    return best._replace(others=tuple(others), description=f"{text}, together with {names}")

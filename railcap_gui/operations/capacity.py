@@ -1,0 +1,179 @@
+"""Capacity: the most trains an hour for which there is a repeating plan, with that plan."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+from math import inf
+
+from railcap_gui.operations.bottleneck import Bottleneck, bottleneck_of
+from railcap_gui.operations.bound import Demand, least_cycle_s, least_load
+from railcap_gui.operations.budget import Budget
+from railcap_gui.operations.buffers import spread
+from railcap_gui.operations.compression import as_planned, compress, span_s
+from railcap_gui.operations.cycle_runs import PROVED_WITHIN, CycleRuns
+from railcap_gui.operations.orders import Compressed, Order, Shape
+from railcap_gui.operations.plan import Plan, from_zero, repeated
+from railcap_gui.operations.settings import PlanSettings
+from railcap_gui.operations.sketches import Sketch, followed, outline_of, rows_of
+from railcap_gui.operations.slots import Slot
+from railcap_gui.traffic.train_paths import TrainPath
+from railcap_gui.traffic.trains import HOUR_S
+
+
+@dataclass(frozen=True, eq=False)
+class Capacity:
+    plan: Plan
+    """One cycle."""
+    bound_s: float
+    """No cycle with these trains is shorter, over the paths tried."""
+    needed_s: float
+    """The time in which the traffic as entered runs so many trains."""
+    critical: Sequence[int]
+    """The sections on which trains follow each other with no time to spare."""
+    paths: int
+    """How many were tried."""
+    all_paths: bool
+    sketch: Sketch
+    noise: float = 0.0
+    """The share by which two runs of the search differed."""
+    runs: CycleRuns | None = None
+    """None for a timetable."""
+    cut_by_clock: bool = False
+
+    @property
+    def cycle_s(self) -> float:
+        assert self.plan.cycle_s
+        return self.plan.cycle_s
+
+    @property
+    def trains(self) -> int:
+        return sum(len(slot.variant.parts) for slot in self.plan.slots)
+
+    @property
+    def trains_per_hour(self) -> float:
+        return self.trains * HOUR_S / self.cycle_s
+
+    @property
+    def bound_trains_per_hour(self) -> float:
+        return self.trains * HOUR_S / min(self.bound_s, self.cycle_s)
+
+    @property
+    def optimal(self) -> bool:
+        return self.cycle_s <= self.bound_s * (1 + 3 * PROVED_WITHIN)
+
+    @property
+    def utilisation(self) -> float:
+        return self.cycle_s / self.needed_s
+
+    @cached_property
+    def bottleneck(self) -> Bottleneck:
+        return bottleneck_of(self.plan, self.critical)
+
+    @cached_property
+    def shares(self) -> dict[int, dict[TrainPath, float]]:
+        """For each row of the traffic, the share of its trains on each path."""
+        found: dict[int, dict[TrainPath, float]] = {}
+        for part in (part for slot in self.plan.slots for part in slot.variant.parts):
+            own = found.setdefault(part.member.train.index, {})
+            own[part.choice.path] = own.get(part.choice.path, 0) + 1
+        return {
+            row: {path: count / sum(own.values()) for path, count in own.items()}
+            for row, own in found.items()
+        }
+
+
+def best_of(like: Plan, runs: CycleRuns) -> Capacity:
+    """Of services. `like` gives the inputs, and the rows that are not carried."""
+    best, multiple = runs.best, runs.multiple
+    cycle_s = best.cycle_s
+    placed = spread(best.draft, cycle_s, best.order)
+    slots = from_zero(repeated(placed, runs.services, cycle_s, 1, placed[0].entry_s))
+    plan = Plan(like.inputs, slots, cycle_s, like.not_carried, compressed=True)
+    return Capacity(
+        plan,
+        runs.bound_s * multiple,
+        like.inputs.timetable.period_s * multiple / runs.in_period,
+        best.critical_sections,
+        sum(len(paths) for own in runs.repertoires for paths in own.paths),
+        all(service.first.complete for service in runs.services),
+        plan.sketch(),
+        runs.noise,
+        runs,
+    )
+
+
+def _offer(runs: CycleRuns, sketch: Sketch, budget: Budget) -> None:
+    """Rows that only the other layout carries are left out of it."""
+    numbers = {rows_of(service.first): n for n, service in enumerate(runs.services)}
+    outlines = [outline for outline in sketch.outlines if outline.rows in numbers]
+    multiple, rest = divmod(len(outlines), sum(runs.counts))
+    if rest or len({outline.rows for outline in outlines}) < len(numbers):
+        return
+    search, draft = runs.search(multiple), []
+    before_s = min(map(runs.pattern_s, runs.searches))
+    for outline in outlines:
+        service = numbers[outline.rows]
+        variant, shifts_s = followed(outline, runs.services[service].first)
+        draft.append(search.placed(service, outline.number, Shape(variant), shifts_s))
+    search.offer(sorted(draft, key=lambda placed: placed.entry_s), sketch.cycle_s)
+    if runs.pattern_s(multiple) < before_s:
+        runs.polish(multiple, budget)
+
+
+def of_timetable(plan: Plan, budget: Budget) -> Capacity:
+    """The plan has all the trains that are carried."""
+    demands = []
+    for slot in plan.slots:
+        working = slot.working
+        for number, (taken, _) in enumerate(slot.variant.choices):
+            paths = dict.fromkeys([*working.stated_paths(number), taken])
+            demands.append(Demand(1, [least_load(working, number, path) for path in paths]))
+    bound_s = least_cycle_s(demands)
+    slots, found = compress(plan, bound_s, budget)
+    timetable, settings = plan.inputs.timetable, plan.inputs.settings.get(PlanSettings)
+    needed_s = timetable.period_s
+    # The last trains of a timetable that runs once may well end after its whole hours.
+    once = not (timetable.stated or timetable.repeats)
+    if once and found.cycle_s > needed_s and not plan.too_late(60 * settings.tolerance_min):
+        needed_s = max(span_s(plan.slots), found.cycle_s)
+    return Capacity(
+        _compressed(plan, slots, found),
+        bound_s,
+        needed_s,
+        found.critical_sections,
+        sum(len(demand.loads) for demand in demands),
+        all(slot.working.complete for slot in slots),
+        Sketch([outline_of(slot) for slot in slots], found.order.cycle_s),
+        cut_by_clock=budget.cut_by_clock,
+    )
+
+
+def _compressed(plan: Plan, slots: Sequence[Slot], found: Compressed) -> Plan:
+    moved = [
+        Slot(slot.working, slot.variant, placed.shifts_s)
+        for slot, placed in zip(slots, found.draft, strict=True)
+    ]
+    return Plan(plan.inputs, from_zero(moved), found.cycle_s, plan.not_carried, compressed=True)
+
+
+def started_from(own: Capacity, sketch: Sketch) -> Capacity:
+    """The better of a layout's own capacity and what another's plan gives on it."""
+    if own.optimal:
+        return own
+    if own.runs:
+        runs = own.runs.copy()
+        _offer(runs, sketch, Budget(own.plan.inputs.settings.get(PlanSettings).time_limit_s))
+        return best_of(own.plan, runs) if runs.best is not own.runs.best else own
+    outlines = {(outline.rows, outline.number): outline for outline in sketch.outlines}
+    slots = []
+    for working in (slot.working for slot in own.plan.slots):
+        outline = outlines.get((rows_of(working), working.members[0].train.number))
+        if outline is None:
+            return own
+        slots.append(Slot(working, *followed(outline, working)))
+    draft = [as_planned(slot.variant, slot.shifts_s) for slot in slots]
+    found = Order(draft, sketch.cycle_s).compressed(own.bound_s / 2, own.cycle_s * (1 - 1e-6))
+    if found.cycle_s == inf:
+        return own
+    plan = _compressed(own.plan, slots, found)
+    return replace(own, plan=plan, critical=found.critical_sections, sketch=sketch)

@@ -1,0 +1,131 @@
+"""The plan that keeps times and tracks as nearly as it can, and its repair around pinned trains."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+from math import inf
+
+from railcap_gui.errors import InputError
+from railcap_gui.operations.budget import Budget
+from railcap_gui.operations.buffers import spread
+from railcap_gui.operations.dispatch import first_come_first_served, first_shows_s
+from railcap_gui.operations.plan import Plan, draft_of, from_zero, repeated
+from railcap_gui.operations.replanning import Replanning
+from railcap_gui.operations.services import Service, repeats_in_period, services_of
+from railcap_gui.operations.settings import Pin, PlanSettings
+from railcap_gui.operations.slots import Slot
+from railcap_gui.operations.workings import Working, Workings, workings_of
+from railcap_gui.traffic.inputs import Inputs
+
+MOST_TRAINS = 5000
+Report = Callable[[float, Callable[[], Plan]], None]
+"""Told how far the search is, and how to get its plan so far."""
+_REPAIR_S = 1.0
+
+
+def workings_for(inputs: Inputs) -> Workings:
+    count = sum(inputs.timetable.counts)
+    if not count:
+        raise InputError("there is no traffic to plan; add trains first")
+    if count > MOST_TRAINS:
+        raise InputError(f"a plan takes up to {MOST_TRAINS:,} trains, and there are {count:,}")
+    return workings_of(inputs, inputs.settings.get(PlanSettings).freedom)
+
+
+def _tries(count: int) -> int:
+    """Few trains are worth a closer look."""
+    return max(5, min(40, 600 // max(count, 1)))
+
+
+def once_through(inputs: Inputs, workings: Workings, budget: Budget, report: Report) -> Plan:
+    """It does not repeat, so every train finds room, however late."""
+    plan, search = Plan(inputs, (), None, workings.not_carried), Replanning(inputs, None, budget)
+    timed = [working for working in workings.running if working.timetabled]
+    search.adopt(first_come_first_served(timed, keeps_tracks=True))
+    start_s, period_s = inputs.timetable.start_s, inputs.timetable.period_s
+    dues = (
+        (start_s + (turn + 0.5) * period_s / len(service.workings), working)
+        for service in services_of(workings.running)
+        for turn, working in enumerate(service.workings)
+    )
+    for due_s, working in sorted(dues, key=lambda pair: pair[0]):
+        search.place(working, due_s)
+    return _improved(plan, search, _tries(len(search.slots)), report)
+
+
+def repeating(
+    inputs: Inputs, workings: Workings, budget: Budget, report: Report, shortest: bool = True
+) -> Plan:
+    """With `shortest`, services alone are planned as their shortest pattern, which then repeats."""
+    timed = [working for working in workings.running if working.timetabled]
+    services, period_s = services_of(workings.running), inputs.timetable.period_s
+    times = repeats_in_period(services) if shortest and services and not timed else 1
+    pattern = [Service(s.workings[: len(s.workings) // times]) for s in services]
+    start_s = inputs.timetable.start_s
+    search = Replanning(inputs, period_s / times, budget)
+    for working in sorted(timed, key=first_shows_s):
+        search.place(working)
+    for service in sorted(pattern, key=lambda service: -len(service.workings)):
+        search.place_service(service, start_s)
+    plan = Plan(inputs, (), period_s / times, workings.not_carried)
+    tries = _tries(len(search.slots)) // (2 if services else 1)
+    plan = _improved(plan, search, tries, report if times == 1 else lambda *_: None)
+    if plan.unplaced or not services:
+        return plan
+    regularity = inputs.settings.get(PlanSettings).regularity
+    draft = spread(draft_of(plan.slots, pattern, regularity), period_s / times)
+    slots = repeated(
+        draft, services, period_s / times, times, start_s if timed else draft[0].entry_s
+    )
+    slots = (
+        from_zero(slots)
+        if not timed
+        else [*(s for s in plan.slots if s.working.timetabled), *slots]
+    )
+    return replace(plan, slots=slots, cycle_s=period_s)
+
+
+def _improved(plan: Plan, search: Replanning, tries: int, report: Report) -> Plan:
+    order = list(search.slots)
+
+    def so_far() -> Plan:
+        return plan.with_slots([search.slots[working] for working in order])
+
+    search.improve(tries, report=lambda done: report(done, so_far))
+    search.settle(order)
+    return so_far()
+
+
+def repaired(plan: Plan, kept: Sequence[Pin]) -> Plan:
+    """Only trains that the pins disturb are planned anew."""
+    pins = {pin.train: pin.track for pin in kept}
+    search = Replanning(plan.inputs, plan.cycle_s, Budget(_REPAIR_S, clocked=False), set(pins))
+    slots, notes = [*plan.slots, *plan.unplaced], []
+    pinned = []
+    for number, slot in enumerate(slots):
+        old = slot.working
+        own = {n: pins.pop(m.train.name) for n, m in enumerate(old.members) if m.train.name in pins}
+        if own:
+            working = Working(old.inputs, old.members, old.links, old.freedom)
+            working.pinned = {n: track for n, track in own.items() if track}
+            if working.usual:
+                slots[number] = Slot(working, working.usual, (), slot.due_s, inf)
+                pinned.append(working)
+            else:
+                notes += [
+                    f"{old.members[n].train.name} cannot use track {track}, so its pin is not kept."
+                    for n, track in working.pinned.items()
+                ]
+    notes += [f"{name} is pinned, but is not in the plan." for name in pins]
+    services = services_of(slot.working for slot in slots)
+    search.services = {working: service for service in services for working in service.workings}
+    search.adopt(slots)
+    moved = []
+    for working in pinned:
+        slot = search.take(working)
+        others = [search.take(w) for w in search.in_the_way(slot, slot.variant) if w not in pinned]
+        for one in [slot, *others]:
+            search.place(one.working, one.due_s)
+            moved.append(one.working)
+    search.improve(3, moved)
+    done = plan.with_slots([search.slots[slot.working] for slot in slots])
+    return replace(done, notes=[*plan.notes, *notes])
