@@ -4,6 +4,7 @@ from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from typing import Literal, NamedTuple
 
+from railcap_gui.operations.bound import least_load
 from railcap_gui.operations.plan import Plan
 from railcap_gui.tracknet.steps import Step, reverse, segment_of
 from railcap_gui.wording import listed
@@ -37,6 +38,11 @@ class Usage:
         self._turning: set[int] = set()
         for section, start_s, end_s, *_ in (time for slot in plan.slots for time in slot.times):
             self._held[section].append((start_s, end_s))
+        self._least_s: dict[int, float] = defaultdict(float)
+        for slot in plan.slots:
+            for number, (path, _) in enumerate(slot.variant.choices):
+                for section, seconds in least_load(slot.working, number, path).items():
+                    self._least_s[section] += seconds
         paths = (choice.path for slot in plan.slots for choice in slot.variant.choices)
         for number, path in enumerate(paths):
             for run in path.runs:
@@ -44,6 +50,12 @@ class Usage:
                 for step in run.steps:
                     self._users[segment_of(step)].add(number)
                     self._runs.setdefault(step, run.steps)
+
+    def needed(self, place: Bottleneck) -> float:
+        """Its share without the time for which trains only wait there, for something else."""
+        if place.kind == "single track":
+            return place.share
+        return sum(self._least_s[s] for s in place.sections) / len(place.sections) / self.cycle_s
 
     @property
     def used(self) -> list[int]:
@@ -122,7 +134,7 @@ def bottleneck_of(plan: Plan, critical: Sequence[int]) -> Bottleneck:
     full = [section for section in usage.used if usage.share([section]) > _FULL]
     places = [usage.around(section) for section in dict.fromkeys([*tight, *full] or usage.used)]
     # A switch at the end of a full track is as busy as the track, and is not the cause.
-    best = max(places, key=lambda p: round(p.share + 0.03 * (p.kind != "junction"), 4))
+    best = max(places, key=lambda p: round(usage.needed(p) + 0.03 * (p.kind != "junction"), 4))
     each = "each " if best.kind == "station track" and len(best.sections) > 1 else ""
     text = f"{best.place}, {each}used {best.share:.0%} of the time"
     others = [section for section in tight if section not in best.sections]

@@ -16,6 +16,8 @@ _WORK_PER_S = 0.25
 """In CP-SAT's deterministic seconds."""
 _STEPS_PER_WORK = 1e7
 """Inner steps of a search written in Python that take about as long as one such second."""
+_USED = 0.5
+"""The share of the limit that counted work takes on an ordinary machine."""
 _LEAST_CLOCK_S = 1.0
 
 
@@ -43,6 +45,16 @@ class Budget:
         self.work -= steps / _STEPS_PER_WORK
         self.cut_by_clock |= time.monotonic() > self._deadline
         return not self.cut_by_clock
+
+    @property
+    def left_s(self) -> float:
+        """What the work that is left takes on an ordinary machine."""
+        return max(self.work, 0) / _WORK_PER_S * _USED
+
+    def spend_s(self, counted_s: float) -> bool:
+        """For a search that counts its own work in such seconds."""
+        self.work -= counted_s * _WORK_PER_S / _USED
+        return self.spend(0)
 
     def allows(self, terms: int) -> bool:
         """Whether a model of this size is worth building."""

@@ -19,7 +19,9 @@ _GAIN = 0.002
 """A longer cycle is harder to read, so it must gain at least this share."""
 _SMALL = 12
 """Workings in a cycle, up to which it is cheap to search."""
-_STEPS_PER_S = 2_500_000
+_STEPS_PER_S = 10_000_000
+_AGREEING = 4
+"""Once so many runs have found the same best cycle, no more are made."""
 
 
 class CycleRuns:
@@ -84,6 +86,11 @@ class CycleRuns:
         best_s, second_s = sorted(self.reached_s)[:2]
         return second_s / best_s - 1
 
+    @property
+    def _agreed(self) -> bool:
+        best_s = min(self.reached_s) * (1 + PROVED_WITHIN)
+        return sum(own_s <= best_s for own_s in self.reached_s) >= _AGREEING + len(self.searches)
+
     def _multiples(self) -> list[int]:
         size = sum(self.counts)
         # As many trains of a service as it has tracks may have to take them in turn.
@@ -100,28 +107,30 @@ class CycleRuns:
         """A few trains need less work than many, whatever the time limit."""
         size, multiples = sum(self.counts), self._multiples()
         choice = sum(len(paths) - 1 for own in self.repertoires for paths in own.paths)
-        wanted_s = min(0.5 + 0.2 * size * min(1.0, (choice + size) / 20), 8 + size / 10)
-        self._left = total = min(int(effort * wanted_s * _STEPS_PER_S), budget.steps(1.0))
+        wanted_s = min(0.35 + 0.2 * size * min(1.0, (choice + size) / 20), 8 + size / 10)
+        self._left = total = max(1.0, min(effort * wanted_s, budget.left_s) * _STEPS_PER_S)
         self._budget = budget
-        share = total / (len(multiples) + 3)
+        share = total / (len(multiples) + 4)
         for multiple in multiples:
             if multiple == 1 or not (self.proved or self._left <= 0):
                 self._anneal(multiple, share, fresh=True)
                 report(1 - self._left / total)
         turn = 0
-        while self._left > 0 and not self.proved:
+        while self._left > 0 and not self.proved and not self._agreed:
             ranked = sorted(self.searches, key=lambda m: self.pattern_s(m) * (1 + _GAIN * m))
             close = [m for m in ranked if self.pattern_s(m) < 1.05 * self.pattern_s(ranked[0])]
-            last = self._left < 1.5 * share
+            last = self._left < 2 * share
             multiple = ranked[0] if last else close[turn % len(close)]
-            self._anneal(multiple, share, fresh=(not last and size <= 3 * _SMALL) or not turn)
+            self._anneal(
+                multiple, share * (1 + last), fresh=not last and (size <= 3 * _SMALL or not turn)
+            )
             report(1 - self._left / total)
             turn += 1
         self.searches[self.multiple].simplify()
 
     def polish(self, multiple: int, budget: Budget) -> None:
         """Goes on for a while from the best cycle, which has come from elsewhere."""
-        self._left, self._budget = min(_STEPS_PER_S // 2, budget.steps(1.0)), budget
+        self._left, self._budget = min(0.5, budget.left_s) * _STEPS_PER_S, budget
         self._anneal(multiple, self._left, fresh=False)
         self.searches[multiple].simplify()
 
@@ -129,9 +138,9 @@ class CycleRuns:
         search = self.search(multiple)
         search.steps = 0
         search.start() if fresh or not search.best else search.resume()
-        moves, reached_s = 8 * search.size**2, search.current_s
+        moves, reached_s = 10 + 6 * search.size**2, search.current_s
         steps = min(steps, self._left)
-        heat = min(0.03, 0.15 / search.size) / (1 if fresh else 2)
+        heat = min(0.04, 0.4 / search.size) / (1 if fresh else 2)
         for move in range(moves):
             done = max(move / moves, search.steps / max(steps, 1))
             if done >= 1 or self.proved or not self._budget.spend(0):
@@ -139,4 +148,5 @@ class CycleRuns:
             search.move(heat * (1 - done))
             reached_s = min(reached_s, search.current_s)
         self.reached_s += [reached_s / multiple] * fresh
-        self._left -= search.steps if self._budget.spend(search.steps) else self._left
+        in_time = self._budget.spend_s(search.steps / _STEPS_PER_S)
+        self._left = self._left - search.steps - 1 if in_time else 0.0

@@ -16,9 +16,12 @@ from railcap_gui.operations.orders import Compressed, Order, Placed, Shape
 from railcap_gui.operations.repertoire import Repertoire
 from railcap_gui.operations.workings import Choices
 
-_VARIANTS = 5
+_VARIANTS = 4
 """So many listed ones, and so many changed ones, are tried for each working that is put back."""
-_HALT_COST_S = 4.0
+_HALT_COST_S = 15.0
+_PRICE = 4.5
+"""The most that holding a full section counts for, against overlapping another train on it."""
+_ELSEWHERE_S = 60.0
 _HAIR = 1e-6
 
 
@@ -108,26 +111,33 @@ class CycleSearch:
             if rest.cycle_s == inf:
                 return
             kept, cycle_s = rest.draft, rest.cycle_s
-        turns = [
-            (draft[n].service, round(draft[n].turn * self.counts[draft[n].service])) for n in out
-        ]
+        turns = [self._turn(draft[n]) for n in out]
         random.shuffle(turns)
         known: dict[int, list[Choices]] = {}
         for placed in (*(draft[n] for n in out), *random.sample(kept, min(len(kept), 8))):
             known.setdefault(placed.service, []).append(placed.shape.variant.choices)
         most_s = current.cycle_s * (1 + _HAIR - heat * log(1 - random.random()))
-        self.offer(self._filled(kept, turns, known, cycle_s), cycle_s, most_s)
+        # Left to itself, the first would often just go back to where it was.
+        barred = draft[out[0]] if random.random() < 0.5 else None
+        if barred:
+            by_s = barred.entry_s * (cycle_s / current.cycle_s - 1)
+            barred = barred._replace(shifts_s=[shift_s + by_s for shift_s in barred.shifts_s])
+        self.offer(self._filled(kept, turns, known, cycle_s, barred), cycle_s, most_s)
+
+    def _turn(self, placed: Placed) -> tuple[int, int]:
+        """Its service, and its number there."""
+        return placed.service, round(placed.turn * self.counts[placed.service])
 
     def _chosen(self, current: Compressed, draft: Sequence[Placed]) -> list[int]:
         """One that sets the cycle, and with it its service, its neighbours or others that do."""
         random = self._random
         critical = current.critical_places or list(range(len(draft)))
         first = random.choice(critical if random.random() < 0.8 else range(len(draft)))
-        kind, more = random.random(), random.choice((0, 1, 1, 2, 3))
+        kind, more = random.random(), random.choice((0, 1, 2, 2, 3, 4))
         service = draft[first].service
-        if kind < 0.15 and self.counts[service] <= 12:
+        if kind < 0.25 and self.counts[service] <= 12:
             return [n for n, placed in enumerate(draft) if placed.service == service]
-        if kind < 0.4:
+        if kind < 0.45:
             others = random.sample(critical, min(more, len(critical)))
         else:
             half_s = current.cycle_s / 2
@@ -145,14 +155,16 @@ class CycleSearch:
         turns: Sequence[tuple[int, int]],
         known: dict[int, list[Choices]],
         cycle_s: float,
+        barred: Placed | None = None,
     ) -> list[Placed]:
         noise = self._noise.uniform(0.5, 1.5, len(self._ranks))[self._ranks]
-        gaps = Gaps(cycle_s, self._weights * noise)
+        gaps = Gaps(cycle_s, self._weights * noise, _PRICE * self._random.random())
         gaps.add(draft)
         for service, number in turns:
             repertoire = self.repertoires[service]
             shapes = repertoire.some(known.get(service, ()), _VARIANTS, self._random)
-            draft.append(self._inserted(gaps, draft, shapes, service, number))
+            own = barred if barred and self._turn(barred) == (service, number) else None
+            draft.append(self._inserted(gaps, draft, shapes, (service, number), own))
             gaps.add(draft[-1:])
             self.steps += repertoire.steps + 60 * len(shapes) + len(draft)
             repertoire.steps = 0
@@ -161,8 +173,14 @@ class CycleSearch:
         return sorted(draft, key=lambda placed: placed.entry_s)
 
     def _inserted(
-        self, gaps: Gaps, draft: Sequence[Placed], shapes: list[Shape], service: int, number: int
+        self,
+        gaps: Gaps,
+        draft: Sequence[Placed],
+        shapes: list[Shape],
+        turn: tuple[int, int],
+        barred: Placed | None,
     ) -> Placed:
+        service, number = turn
         count, cycle_s = self.counts[service], gaps.cycle_s
         even_s, leeway_s = number / count * cycle_s, 2 * self.regularity * cycle_s / count
         starts_s = [p.entry_s - p.turn * cycle_s for p in draft if p.service == service]
@@ -172,11 +190,15 @@ class CycleSearch:
         else:
             costs = gaps.costs(shapes, even_s, cycle_s)
         halts = [sum(len(part.choice.halts) for part in shape.variant.parts) for shape in shapes]
-        scale_s = self._random.choice((1.0, 10.0, 40.0))
+        scale_s = self._random.choice((1.0, 5.0, 20.0))
         cost_s = costs.by_entry + scale_s * self._noise.random(costs.by_entry.shape) / 4
         cost_s += (_HALT_COST_S * np.array(halts) + scale_s * self._noise.random(len(halts)))[
             :, None
         ]
+        if barred:
+            off_s = (costs.entries_s - barred.entry_s + _ELSEWHERE_S) % cycle_s
+            alike = [shape.paths == barred.shape.paths for shape in shapes]
+            cost_s[np.ix_(alike, off_s < 2 * _ELSEWHERE_S)] += cycle_s
         if not starts_s and count > 1:
             cost_s += _of_the_others(cost_s.min(axis=0), count, self.regularity)
         fit = costs.fit(*divmod(int(cost_s.argmin()), cost_s.shape[1]))

@@ -15,7 +15,7 @@ from railcap_gui.operations.orders import Placed, Shape
 _STEP_S = 5.0
 _FEWEST_STEPS = 40
 _MOST_STEPS = 1500
-_WAIT_COST = 0.02
+_WAIT_COST = 0.003
 """Against 1 for overlapping another train on one section for as long."""
 _LONGEST_WAIT_S = 1800.0
 
@@ -28,11 +28,14 @@ class Fit(NamedTuple):
 class Gaps:
     """The use of each section through a cycle."""
 
-    def __init__(self, cycle_s: float, weights: np.ndarray) -> None:
-        """`weights` say for each section how much an overlap there counts."""
+    def __init__(self, cycle_s: float, weights: np.ndarray, price: float = 0.0) -> None:
+        """`weights` say for each section how much an overlap there counts.
+
+        `price` is charged for holding a busy section at all, which spreads trains over the tracks.
+        """
         self.count = int(min(max(cycle_s / _STEP_S, _FEWEST_STEPS), _MOST_STEPS))
         self.cycle_s, self.step_s = cycle_s, cycle_s / self.count
-        self.weights = weights
+        self.weights, self.price = weights, price
         self.steps = 0
         """Of work done."""
         self._changes = np.zeros((len(weights), self.count))
@@ -69,7 +72,9 @@ class Gaps:
         leg = table[3:].astype(int)
         at = np.rint((table[1:3] + before_s[owner, leg]) / self.step_s).astype(int)
         lowest = int(at.min())
-        use = self._changes[used].cumsum(axis=1) * self.weights[used, None]
+        use = self._changes[used].cumsum(axis=1)
+        use += self.price * use.mean(axis=1, keepdims=True) ** 3
+        use *= self.weights[used, None]
         steps = np.arange(lowest - 1, at.max() + width) % self.count
         totals = np.lib.stride_tricks.sliding_window_view(use[:, steps].cumsum(axis=1), width, 1)
         events = totals[np.concatenate((row, row)), at.ravel() - lowest]
@@ -95,6 +100,7 @@ class Costs:
         step_s: float,
     ) -> None:
         self.shapes, self.before_s, self.step_s = shapes, before_s, step_s
+        self.entries_s = before_s[0, 0] + shapes[0].entry_s + step_s * np.arange(entries)
         waiting = _WAIT_COST * np.arange(by_leg.shape[2])
         for own, shape in zip(by_leg, shapes, strict=True):
             own[len(shape.before_s) - 1] += waiting

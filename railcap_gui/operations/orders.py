@@ -27,6 +27,7 @@ class Shape:
         self.before_s = list(accumulate(self.least_s, initial=0.0))
         """The shift of each leg if the first has none, and the train never waits."""
         self.table = np.array([time[:5] for time in self.times], dtype=float).T
+        self.paths = [choice.path for choice in variant.choices]
         self.entry = variant.parts[0].entry
         self.entry_s = self.before_s[self.entry.leg] + self.entry.time_s
         """Likewise."""
@@ -150,7 +151,7 @@ class Order:
         ]
 
     def compressed(self, least_s: float, most_s: float = inf, late: bool = False) -> "Compressed":
-        """Trains stay about where they are in the cycle. If `late`, they wait outside if they can."""
+        """Trains stay about where they are. If `late`, they would rather wait outside."""
         scale = least_s / self.cycle_s
         floors_s = []
         for placed in self.draft:

@@ -8,7 +8,7 @@ from railcap_gui.operations.slots import toggled
 from railcap_gui.operations.workings import Choices, Working
 from railcap_gui.traffic.train_paths import TrainPath
 
-_STAIRWAY_STEPS = 250
+_STAIRWAY_STEPS = 200
 """The work of timing a path, for each section that it holds."""
 
 

@@ -230,7 +230,7 @@ class Replanning:
         return working.variant(self._random.choice(found)) or working.usual
 
     def _neighbours(self, target: Working, wish: Variant, depth: int) -> list[Working]:
-        """The target, those in its way, and those in the way of other paths that they could take."""
+        """The target, those in its way, and some that keep those from other paths."""
         random = self._random
         found = self.in_the_way(self.slots[target], wish)
         found += [met.owner for met in self.slots[target].met if met.owner in self.slots]
