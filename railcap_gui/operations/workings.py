@@ -76,6 +76,7 @@ class Working:
         self.timetabled = any(member.train.timetabled for member in members)
         self.pinned: dict[int, str] = {}
         """The main track that some members must take."""
+        self._stated: dict[int, list[TrainPath]] = {}
         self._variants: dict[Choices, Variant | None] = {}
 
     def variant(self, choices: Choices) -> Variant | None:
@@ -116,10 +117,12 @@ class Working:
 
     def stated_paths(self, number: int = 0) -> list[TrainPath]:
         """Of one member, over the tracks that its row allows."""
-        assert self.usual
-        leaves = self.members[number].movement.itinerary.leaves_its_tracks
-        found = list(takewhile(lambda path: not leaves(path), self.paths(number)))
-        return found or [self.usual.choices[number].path]
+        if number not in self._stated:
+            assert self.usual
+            leaves = self.members[number].movement.itinerary.leaves_its_tracks
+            found = list(takewhile(lambda path: not leaves(path), self.paths(number)))
+            self._stated[number] = found or [self.usual.choices[number].path]
+        return self._stated[number]
 
     def _over(self, movement: Movement, track: StationTrack, most: int) -> Sequence[TrainPath]:
         usual, main = movement.path, movement.path.main or 0

@@ -62,6 +62,7 @@ class Stations:
         self.at_node = {track.node: track for track in self.tracks}
         self._extents = {track.name: self._extent(track) for track in self.tracks}
         self._offsets: dict[str, dict[str, float]] = {}
+        self._away: dict[tuple[str, str], int] = {}
         self.all = self._named(self._groups())
         self._of = {track.name: station for station in self.all for track in station.tracks}
 
@@ -148,6 +149,11 @@ class Stations:
         """
         if track is home:
             return 0
+        if (home.name, track.name) not in self._away:
+            self._away[home.name, track.name] = self._rows_between(home, track) + 1
+        return self._away[home.name, track.name]
+
+    def _rows_between(self, home: StationTrack, track: StationTrack) -> int:
         offsets = self._offsets_from(home)
         low, high = sorted((0.0, offsets[track.name]))
         beside = (t for t in self.of(home).tracks if self._is_level_with(t, home))
@@ -155,7 +161,7 @@ class Stations:
         for offset_m in sorted(offsets[other.name] for other in beside):
             if last_m + _SAME_ROW_M < offset_m < high - _SAME_ROW_M:
                 rows, last_m = rows + 1, offset_m
-        return rows + 1
+        return rows
 
     def _is_level_with(self, track: StationTrack, home: StationTrack) -> bool:
         shape = self._extents[track.name].shape
