@@ -13,6 +13,7 @@ from railcap_gui.operations.planned_trains import PlannedTrain, Wait
 from railcap_gui.tracknet.derived import Derived
 from railcap_gui.traffic.inputs import Inputs
 from railcap_gui.traffic.timing_points import timed_visit
+from railcap_gui.traffic.train_paths import TrainPath
 from railcap_gui.wording import listed
 
 DELAY_LEGEND = (
@@ -71,7 +72,17 @@ def _held_text(train: PlannedTrain, before: str) -> str:
     return "; ".join(filter(None, [before, *parts]))
 
 
-def trains_table(trains: Sequence[PlannedTrain], remarks: Mapping[str, str]) -> Table:
+def tracks_passed(path: TrainPath) -> list[str]:
+    passed = (track for run in path.runs for _, track in path.derived.stations.passed(run.steps))
+    return [name for name, _ in groupby(track.name for track in passed if track)]
+
+
+def trains_table(
+    trains: Sequence[PlannedTrain],
+    remarks: Mapping[str, str],
+    delays: bool = True,
+    detail: bool = False,
+) -> Table:
     rows: list[Sequence[Value]] = []
     hints = {}
     for train in trains:
@@ -82,13 +93,13 @@ def trains_table(trains: Sequence[PlannedTrain], remarks: Mapping[str, str]) -> 
         if path.track and path.destination.track is path.track:
             times[2] = None
         hints[len(rows), 1] = ", ".join(stage.name for stage in path.stages)
-        tracks = ", ".join(track.name for track in path.tracks) or None
+        tracks = ", ".join(tracks_passed(path)) or None
         held = _held_text(train, remarks.get(train.name, ""))
-        rows.append((train.name, tracks, *times, train.delay_s, held))
+        rows.append((train.name, tracks, *times, *[train.delay_s] * delays, held))
     columns = [Column("Train"), Column("Track")]
     columns += [Column(label, "clock", 1) for label in ("Start", "Arrival", "Departure", "End")]
-    columns += [Column("Delay", "s"), Column("Held")]
-    return Table("Trains", columns, rows, [train.name for train in trains], hints)
+    columns += [*[Column("Delay", "s")] * delays, Column("Held")]
+    return Table("Trains", columns, rows, [train.name for train in trains], hints, detail)
 
 
 def waits_table(trains: Sequence[PlannedTrain]) -> Table:
@@ -145,12 +156,11 @@ def train_data(train: PlannedTrain) -> dict[str, Any]:
     timing, path, sections = train.timing, train.path, train.path.derived.sections
     stairway = timing.stairway
     calls = zip(path.tracks, stairway.arrivals, stairway.departures, strict=True)
-    passed = (track for run in path.runs for _, track in path.derived.stations.passed(run.steps))
     return {
         "name": train.name,
         "delay_s": rounded(train.delay_s),
         "track": path.track.name if path.track else None,
-        "tracks": [name for name, _ in groupby(track.name for track in passed if track)],
+        "tracks": tracks_passed(path),
         "routes": [stage.name for stage in path.stages],
         "entry_s": rounded(timing.entry_s),
         "arrival_s": rounded(timing.arrival_s),

@@ -23,6 +23,8 @@ class Journey:
     name: str
     length_m: float
     timing: Timing
+    category: int = 0
+    """In the legend of its charts."""
 
 
 class Playback:

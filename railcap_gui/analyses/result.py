@@ -233,6 +233,8 @@ class Result:
     """JSON for the command line, beyond the figures."""
     extra: Any = None
     """Whatever the analysis's own panel needs for its interaction."""
+    headline: str = ""
+    """The answer, in a sentence or two."""
 
     def figure(self, key: str) -> Figure:
         return next(figure for figure in self.figures if figure.key == key)
@@ -241,6 +243,7 @@ class Result:
         return {
             **{figure.key: figure.value for figure in self.figures},
             **self.data,
+            **({"headline": self.headline} if self.headline else {}),
             "not_carried": [{"name": name, "reason": why} for name, why in self.not_carried],
             "warnings": list(self.warnings),
             "notes": list(self.notes),

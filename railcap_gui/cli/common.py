@@ -141,6 +141,12 @@ def add_area(parser: Parser) -> None:
     )
 
 
+def add_time_limit(parser: Parser) -> None:
+    parser.add_argument(
+        "--time-limit", metavar="S", type=positive, help="then give the best so far"
+    )
+
+
 def add_json(parser: Parser) -> None:
     parser.add_argument("--json", action="store_true", help="print one JSON object")
 

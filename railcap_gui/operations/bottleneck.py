@@ -7,6 +7,9 @@ from typing import Literal, NamedTuple
 from railcap_gui.operations.bound import least_load
 from railcap_gui.operations.plan import Plan
 from railcap_gui.tracknet.steps import Step, reverse, segment_of
+from railcap_gui.traffic.occupation import spans
+from railcap_gui.traffic.stairways import BlockingTime
+from railcap_gui.traffic.timing_points import schedule_of
 from railcap_gui.wording import listed
 
 _FULL = 0.9
@@ -39,8 +42,14 @@ class Usage:
         for section, start_s, end_s, *_ in (time for slot in plan.slots for time in slot.times):
             self._held[section].append((start_s, end_s))
         self._least_s: dict[int, float] = defaultdict(float)
+        self._unhindered: list[list[BlockingTime]] = []
         for slot in plan.slots:
             for number, (path, _) in enumerate(slot.variant.choices):
+                member = slot.working.members[number]
+                free = schedule_of(
+                    plan.inputs.timer, member.train.row, member.movement.itinerary, path
+                )
+                self._unhindered.append(free.timing.blocking_times)
                 for section, seconds in least_load(slot.working, number, path).items():
                     self._least_s[section] += seconds
         paths = (choice.path for slot in plan.slots for choice in slot.variant.choices)
@@ -54,8 +63,19 @@ class Usage:
     def needed(self, place: Bottleneck) -> float:
         """Its share without the time for which trains only wait there, for something else."""
         if place.kind == "single track":
-            return place.share
-        return sum(self._least_s[s] for s in place.sections) / len(place.sections) / self.cycle_s
+            held = (
+                spans(t for t in times if t.section in place.sections) for times in self._unhindered
+            )
+            free_s = (
+                max(b for _, b in own.values()) - min(a for a, _ in own.values())
+                for own in held
+                if own
+            )
+            return min(place.share, sum(free_s) / self.cycle_s)
+        return sum(map(self.least_share, place.sections)) / len(place.sections)
+
+    def least_share(self, section: int) -> float:
+        return self._least_s[section] / self.cycle_s
 
     @property
     def used(self) -> list[int]:
@@ -94,7 +114,7 @@ class Usage:
                 share,
             )
         own = {t.name: sections.of[segment_of(t.steps[0])] for t in station.tracks}
-        full = {name: s for name, s in own.items() if self.share([s]) > _FULL * share}
+        full = {name: s for name, s in own.items() if s == section or self.share([s]) > _FULL}
         place = f"{'tracks' if len(full) > 1 else 'track'} {listed(list(full), 6)}"
         place += f" at {station.name}" if len(stations.all) > 1 else ""
         mean = sum(self.share([s]) for s in full.values()) / len(full)
@@ -123,7 +143,8 @@ class Usage:
             beyond_m += net.length_m([step])
             track = stations.at_node.get(net.end_node(step).index)
             if track and beyond_m < _AT_STATION_M:
-                return stations.of(track).name
+                name = stations.of(track).name
+                return name if len(stations.all) > 1 or " " not in name else "the station"
         node = net.end_node(steps[0])
         return node.label if node.is_junction else node.name
 

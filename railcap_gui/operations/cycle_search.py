@@ -206,9 +206,9 @@ class CycleSearch:
 
     def simplify(self) -> None:
         """Takes out the halts and detours that the best cycle does not need."""
-        assert self.best
         for place in range(self.size):
             best = self.best
+            assert best
             draft = best.draft
             own = draft[place]
             for shape in self.repertoires[own.service].simpler(own.shape.variant.choices):

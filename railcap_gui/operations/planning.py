@@ -24,16 +24,13 @@ from railcap_gui.operations.checker import verify
 from railcap_gui.operations.cycle_runs import CycleRuns
 from railcap_gui.operations.plan import Plan, from_zero, repeated
 from railcap_gui.operations.services import services_of
-from railcap_gui.operations.settings import PlanSettings
+from railcap_gui.operations.settings import PLAN_SECTIONS, PlanSettings
 from railcap_gui.operations.sketches import Sketch
 from railcap_gui.operations.workings import Workings
-from railcap_gui.settings import InterlockingSettings, Section, Settings
-from railcap_gui.traffic.blocking import TimingSettings
+from railcap_gui.settings import Section, Settings
 from railcap_gui.traffic.inputs import Inputs
 from railcap_gui.traffic.trains import TrafficSettings
 
-PLAN_SECTIONS: tuple[type[Section], ...] = (InterlockingSettings, TimingSettings, PlanSettings)
-"""The settings that all which rests on the plan must read."""
 PlanReport = Callable[[float, Callable[[], Plan]], None]
 CapacityReport = Callable[[float, Callable[[], Capacity] | None], None]
 """Told how far the search is, and how to get its best answer so far."""
@@ -125,13 +122,13 @@ class _Known:
         return found
 
 
-@lru_cache(maxsize=6)
+@lru_cache(maxsize=10)
 def _known_for(inputs: Inputs) -> _Known:
     return _Known(inputs)
 
 
 def _known(inputs: Inputs) -> _Known:
-    read = (*PLAN_SECTIONS, TrafficSettings)
+    read: tuple[type[Section], ...] = (*PLAN_SECTIONS, TrafficSettings)
     settings = Settings(tuple(s for s in inputs.settings.changed if isinstance(s, read)))
     settings = settings.with_section(changed(settings.get(PlanSettings), pins=()))
     return _known_for(replace(inputs, settings=settings).using(inputs.derived))

@@ -46,7 +46,7 @@ class Replanning:
         )
         self.stations = inputs.derived.stations
         self.table = OccupationTable[Working](inputs.derived.sections.count, cycle_s)
-        self.finder = SlotFinder(self.table, self._penalty_s, self._weight)
+        self.finder = SlotFinder(self.table, self._penalty_s, self._delay_cost)
         if cycle_s:
             self.finder.ceilings_s = self._ceilings_s
         self.slots: dict[Working, Slot] = {}
@@ -54,11 +54,26 @@ class Replanning:
         self.services: dict[Working, Service] = {}
         self._pinned = pinned
         self._penalties_s: dict[tuple[int, TrainPath], float] = {}
+        self._saved_s = 0.0
+        """Of weighted delay. A plan that runs once never has more than it started with."""
         self._random = Random(0)
 
     def _weight(self, member: Member) -> float:
         weight = member.priority * (1.0 if member.train.timetabled else _UNTIMED)
         return weight * (_PINNED if member.train.name in self._pinned else 1.0)
+
+    def _delay_cost(self, member: Member, delay_s: float) -> float:
+        """It rises steeply beyond the tolerance, so that no train is given up for the rest."""
+        over_s = delay_s - 60 * self.settings.tolerance_min
+        return self._weight(member) * (delay_s + (over_s * (1 + over_s / 600) if over_s > 0 else 0))
+
+    def _delay_s(self, slots: Iterable[Slot]) -> float:
+        """Weighted."""
+        return sum(
+            self._weight(part.member) * slot.delay_s(part) if slot.cost < inf else _LEFT_OUT_S
+            for slot in slots
+            for part in slot.variant.parts
+        )
 
     def _penalty_s(self, working: Working, choices: Choices) -> float:
         total_s = 0.0
@@ -209,6 +224,10 @@ class Replanning:
         for service in random.sample(whole, len(whole)):
             if room_s >= 0:
                 room_s -= self.place_service(service, old[service.workings[0]].due_s)
+        if room_s >= 0:
+            saved_s = self._delay_s(old.values()) - self._delay_s(self.slots[w] for w in out)
+            room_s = room_s if self._saved_s + saved_s >= -HAIR_S or self.cycle_s else -1.0
+            self._saved_s += saved_s * (room_s >= 0)
         if room_s >= 0:
             return out if room_s > max(_WORTH_TRYING_S, before_s % _LEFT_OUT_S / 100) else []
         for working in (working for working in out if working in self.slots):

@@ -7,7 +7,8 @@ from msgspec.structs import replace
 
 from railcap_gui.layout.model import Record
 from railcap_gui.operations.workings import Freedom, PathsPerTrack
-from railcap_gui.settings import Section
+from railcap_gui.settings import InterlockingSettings, Section
+from railcap_gui.traffic.blocking import TimingSettings
 from railcap_gui.traffic.trains import renamed_train
 
 
@@ -97,3 +98,7 @@ class PlanSettings(Section, frozen=True):
             for pin in self.pins
         )
         return replace(self, pins=tuple(pins))
+
+
+PLAN_SECTIONS: tuple[type[Section], ...] = (InterlockingSettings, TimingSettings, PlanSettings)
+"""The settings that all which rests on the plan must read."""

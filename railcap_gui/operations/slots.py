@@ -44,15 +44,15 @@ class Slot:
 
 
 class SlotFinder:
-    """A slot costs its trains' weighted delays, and the penalty of their paths."""
+    """A slot costs its trains' delays, and the penalty of their paths."""
 
     def __init__(
         self,
         table: OccupationTable[Working],
         penalty_s: Callable[[Working, Choices], float],
-        weight: Callable[[Member], float] = lambda _: 1.0,
+        delay_cost: Callable[[Member, float], float] = lambda _, delay_s: delay_s,
     ) -> None:
-        self.table, self.penalty_s, self.weight = table, penalty_s, weight
+        self.table, self.penalty_s, self.delay_cost = table, penalty_s, delay_cost
         self.ceilings_s: Callable[[Working, Variant, float], list[float] | None] = lambda *_: None
         self.surcharge_s: Callable[[Slot], float] | None = None
         self.steps = 0
@@ -84,7 +84,7 @@ class SlotFinder:
         own_s = [shift_s - due_s for shift_s in shifts_s] if due_s else shifts_s
         cost = self.penalty_s(working, variant.choices)
         for part in variant.parts:
-            cost += part.delay_s(own_s) * self.weight(part.member)
+            cost += self.delay_cost(part.member, part.delay_s(own_s))
             cost += _HALT_S * len(part.choice.halts)
         return cost
 

@@ -6,7 +6,7 @@ from railcap_gui.analyses.result import Result, Table
 
 
 def result_text(result: Result, details: bool = False) -> str:
-    blocks = [result.title]
+    blocks = list(filter(None, [result.title, result.headline]))
     if result.not_carried:
         lines = (f"  {name}: {reason}" for name, reason in result.not_carried)
         blocks.append("\n".join(["NOT CARRIED, and not in the figures:", *lines]))

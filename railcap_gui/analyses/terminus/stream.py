@@ -143,7 +143,7 @@ class Streams:
         """However the trains share the ways, each takes its time on the busiest lock."""
         if self.count <= _FEW_WAYS or not self._time_left():
             return 1
-        from ortools.linear_solver import pywraplp  # type: ignore[import-untyped]
+        from ortools.linear_solver import pywraplp
 
         solver = pywraplp.Solver.CreateSolver("GLOP")
         headway = solver.NumVar(0, solver.infinity(), "")

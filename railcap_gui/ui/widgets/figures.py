@@ -33,6 +33,9 @@ class Figures(QTextBrowser):
             return f"<table width='100%' cellpadding='3' bgcolor='{fill}'><tr><td>{text}</table>"
 
         parts = [f"<b>{escape(result.title)}</b>{' (outdated)' if outdated else ''}"]
+        parts += [f"<p style='margin:2px 0 4px 0'>{escape(result.headline)}</p>"] * bool(
+            result.headline
+        )
         if missing := result.not_carried:
             lines = [f"<b>Not carried, and not in the figures: {counted(len(missing), 'row')}</b>"]
             lines += [escape(f"{name}: {why}") for name, why in missing[: len(missing) == 1]]
