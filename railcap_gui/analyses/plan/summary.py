@@ -145,8 +145,8 @@ def _trouble(plan: Plan, tolerance_s: float) -> dict[int, float]:
     """The sections that keep trains out or too late, the worst first."""
     real = plan.inputs.derived.sections.real
     found: dict[int, float] = defaultdict(float)
-    for train in plan.left_out:
-        found[real(train.section)] += 1
+    for left_out in plan.left_out:
+        found[real(left_out.section)] += 1
     for train in plan.too_late(tolerance_s):
         # A queue backs up from its cause, which is therefore the last thing that a train waits for.
         for wait in [wait for wait in train.waits if wait.train][-1:]:
