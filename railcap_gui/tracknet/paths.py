@@ -1,4 +1,8 @@
-"""Paths over the tracknet, with reversals: the quickest, or the one a train would be given."""
+"""Paths over the tracknet, with reversals: the quickest, or the one a train would be given.
+
+The search is its own because its graph is never built: a state is a vertex with the vias passed and
+the banned route being followed, and the moves from it depend on the train and on the way so far.
+"""
 
 import heapq
 from collections.abc import Sequence

@@ -49,9 +49,12 @@ def order_groups(
     others = np.where(np.eye(len(groups), dtype=np.bool_), gaps.max(), gaps)
     least = int(max(others.min(axis=0).sum(), others.min(axis=1).sum(), gaps.diagonal().max()))
 
-    def rank(order: list[int]) -> tuple[int, int]:
+    def rank(order: list[int], to_beat: tuple[int, int] | None = None) -> tuple[int, int]:
         missed = unmet(rules, [groups[g] for g in order]) if rules else 0
-        return missed, _timed(gaps[order][:, order])[1]
+        own = gaps[order][:, order]
+        if to_beat and (bound := (missed, _once_round(own))) > to_beat:
+            return bound
+        return missed, _timed(own)[1]
 
     order = list(range(len(groups)))
     best = rank(order)
@@ -64,12 +67,21 @@ def order_groups(
         trial = order[turn:] + order[:turn]
         size, to = rng.randint(1, 3), rng.randint(1, len(order))
         trial = trial[size : size + to] + trial[:size] + trial[size + to :]
-        if (found := rank(trial)) <= best:
+        if (found := rank(trial, best)) <= best:
             order, best = trial, found
     starts, cycle = _timed(gaps[order][:, order])
     if best != (0, least) and budget.allows(10 * len(order) ** 2):
         order, starts, cycle, least = _solve(gaps, groups, rules, order, least, budget)
     return Order([groups[g] for g in order], starts, cycle, min(least, cycle))
+
+
+def _once_round(gaps: Ticks) -> int:
+    """From the first group to its repetition. No cycle in this order is shorter."""
+    starts = gaps[0].copy()
+    starts[0] = 0
+    for g in range(1, len(gaps) - 1):
+        np.maximum(starts[g + 1 :], starts[g] + gaps[g, g + 1 :], out=starts[g + 1 :])
+    return int((starts + gaps[:, 0]).max())
 
 
 def _timed(gaps: Ticks) -> tuple[list[int], int]:
