@@ -16,7 +16,7 @@ from railcap_gui.layout.view import View
 from railcap_gui.paint import ghost
 from railcap_gui.paint.scene import Scene
 from railcap_gui.settings import DrawingSettings, InterlockingSettings
-from railcap_gui.tracknet.derived import Derived
+from railcap_gui.tracknet.preview import Preview
 from railcap_gui.ui.session import Session
 from railcap_gui.ui.widgets.plain import sentence
 from railcap_gui.wording import counted
@@ -71,17 +71,6 @@ class Proposal:
     label: str = ""
 
 
-@lru_cache(maxsize=4)
-def _results_text(layout: Layout, overlap_m: float) -> str:
-    """What a ghost would do to the routes. Snapping makes the pointer ask for the same often."""
-    if len(layout.lines) > _LIVE_LINES:
-        return ""
-    derived = Derived(layout, overlap_m)
-    if not (count := len(derived.routes)):
-        return ""
-    return f"{counted(count, 'route')}, {derived.table.locked_cells / count**2:.1%} locked"
-
-
 class Tool:
     KEY: ClassVar[str] = ""
     """Also the name of its icon."""
@@ -101,6 +90,8 @@ class Tool:
         self.refusal = ""
         self.snapped: Point | None = None
         self.typed_km: str | None = None
+        # Snapping makes the pointer ask for the same often.
+        self._locking = lru_cache(maxsize=4)(Preview().locking)
 
     @property
     def hint(self) -> str:
@@ -226,8 +217,12 @@ class Tool:
 
     @property
     def results_text(self) -> str:
+        """What the ghost would do to the routes."""
+        if self.proposal is None or len(self.proposal.layout.lines) > _LIVE_LINES:
+            return ""
         overlap_m = self.session.study.settings.get(InterlockingSettings).overlap_m
-        return _results_text(self.proposal.layout, overlap_m) if self.proposal else ""
+        count, locked = self._locking(self.proposal.layout, overlap_m)
+        return f"{counted(count, 'route')}, {locked / count**2:.1%} locked" if count else ""
 
     @property
     def km_text(self) -> str:
