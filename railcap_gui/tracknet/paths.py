@@ -78,6 +78,7 @@ class _Cost(NamedTuple):
     branches: int
     length_m: float
     time_s: float
+    """Only kept up in a search for the quickest."""
 
 
 class _State(NamedTuple):
@@ -155,6 +156,7 @@ class _Search:
         self.net = routes.graph.net
         self.rules = rules
         self.vias = vias
+        self.rooms: dict[int, tuple[int, ...]] = {}
         self.via_at = [{place.node: place for place in group} for group in vias]
         self.banned: dict[int, set[int]] = {}
         for route in routes.banned if rules.honour_bans else ():
@@ -240,18 +242,24 @@ class _Search:
         net, cost = self.net, move.cost
         moves = []
         node = net.end_node(vertex).index
+        shunts, reversals, irregular, branches, length_m, time_s = cost
+        passed, barred = self._passed(passed, node), self.banned.get(route_start, ())
         for arc in self.graph.onward[vertex]:
-            if arc.head in self.banned.get(route_start, ()):
+            head = arc.head
+            if head in barred:
                 continue
-            watched = self._watch(arc.head) if arc.head in self.routes.ends else route_start
-            if arc.head < self.graph.step_count and self._meets_its_tail(move, (vertex, arc.head)):
+            watched = self._watch(head) if self.banned and head in self.routes.ends else route_start
+            runs_on = self.wary and head < self.graph.step_count
+            if runs_on and self._meets_its_tail(move, (vertex, head)):
                 continue
-            state = _State(arc.head, self._passed(passed, node), watched)
+            state = _State(head, passed, watched)
             after = _Cost(
-                *cost[:3],
-                cost.branches + arc.branches,
-                cost.length_m + arc.length_m,
-                cost.time_s + self._time_s(vertex, arc.length_m),
+                shunts,
+                reversals,
+                irregular,
+                branches + arc.branches,
+                length_m + arc.length_m,
+                time_s + self._time_s(vertex, arc.length_m) if self.rules.quickest else 0.0,
             )
             moves.append(_Move(move, arc, state, after, move.origin))
             if node in self.turning_points and not self._arrives_on_ban(arc.head, watched):
@@ -283,8 +291,10 @@ class _Search:
         arcs = self.graph.reversals.get(move.state.vertex)
         if not arcs:
             return []
-        length_m = self.rules.train_length_m
-        stretch = arcs[0].stretch if length_m is None else self._room(arcs[0].tail, length_m, ())
+        length_m, first = self.rules.train_length_m, arcs[0].tail
+        if length_m is not None and first not in self.rooms:
+            self.rooms[first] = self._room(first, length_m, ())
+        stretch = arcs[0].stretch if length_m is None else self.rooms[first]
         if (
             not stretch
             or not all(map(self._usable, stretch))
@@ -293,8 +303,10 @@ class _Search:
             return []
         full_m = self.net.length_m(stretch)
         out_m = full_m if length_m is None else length_m
-        time_s = sum(self._time_s(s, self.net.segment(s).length_m) for s in stretch)
-        time_s -= self._time_s(stretch[-1], full_m - out_m)
+        time_s = 0.0
+        if self.rules.quickest:
+            time_s = sum(self._time_s(s, self.net.segment(s).length_m) for s in stretch)
+            time_s -= self._time_s(stretch[-1], full_m - out_m)
         passed = move.state.passed_vias
         cost = move.cost
         moves = []

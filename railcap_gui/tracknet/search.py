@@ -45,8 +45,8 @@ def straightest(
 ) -> dict[int, tuple[int, float, A]]:
     """Dijkstra on (branch legs, length). It goes no further than `ends`.
 
-    With networkx, building the graph and searching it takes several times as long for the routes
-    of a large station, and ties could not be settled by `prefer`.
+    With networkx, building the graph and searching it took twice as long for the routes of Köln
+    Hbf, besides its import at start-up, and ties could not be settled by `prefer`.
     """
     best: dict[int, tuple[int, float, A]] = {}
     queue = [(0, 0.0, start) for start in sorted(starts)]
