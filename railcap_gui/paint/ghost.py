@@ -4,7 +4,7 @@ from collections.abc import Iterable, Mapping, Sequence
 
 import numpy as np
 from PySide6.QtCore import QPointF, QRectF, Qt
-from PySide6.QtGui import QColor, QPainter
+from PySide6.QtGui import QColor, QPainter, QRegion
 
 from railcap_gui.layout.model import LayoutObject, Line, Point, Signal, Stop
 from railcap_gui.layout.view import View, edges_of
@@ -24,7 +24,13 @@ def paint_objects(
 ) -> None:
     """In the colour of the selection. `plates` are where the drawing has the stops' numbers."""
     edges, _ = edges_of([item.points for item in items if isinstance(item, Line)])
+    clear = QRegion(QRectF(0, 0, *view.size).toAlignedRect())
+    for box in (plates or {}).values() if len(edges) else ():
+        clear -= QRegion(box.toRect())
+    painter.save()
+    painter.setClipRegion(clear)
     lines.draw_edges(painter, lines.clipped(view.all_to_px(edges), view.size), theme.selection, 3)
+    painter.restore()
     for item in [item for item in items if not isinstance(item, Line)][:_MOST_SYMBOLS]:
         at = view.to_px(item.at)
         if isinstance(item, Signal) and item.heading_deg is not None:

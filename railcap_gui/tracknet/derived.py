@@ -6,6 +6,7 @@ from typing import Any, TypeVar
 
 from railcap_gui.errors import InputError
 from railcap_gui.layout.model import Layout
+from railcap_gui.layout.view import is_schematic
 from railcap_gui.tracknet.areas import (
     Area,
     JunctionLink,
@@ -86,7 +87,7 @@ class Derived:
 
     @cached_property
     def stations(self) -> Stations:
-        return Stations(self.net)
+        return Stations(self.net, not is_schematic(self.layout))
 
     @cached_property
     def sections(self) -> TrackSections:

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from functools import cached_property
 from itertools import combinations
 
-from railcap_gui.layout.geometry import Polyline
+from railcap_gui.layout.geometry import Polyline, ahead
 from railcap_gui.tracknet.names import natural_key, unique
 from railcap_gui.tracknet.steps import Step, reverse, segment_of
 from railcap_gui.tracknet.topology import StationTrack, Topology
@@ -56,8 +56,9 @@ class _Extent:
 
 
 class Stations:
-    def __init__(self, net: Topology) -> None:
+    def __init__(self, net: Topology, to_scale: bool = True) -> None:
         self.net = net
+        self._to_scale = to_scale
         self.tracks = sorted(net.tracks, key=lambda track: natural_key(track.name))
         self.at_node = {track.node: track for track in self.tracks}
         self._extents = {track.name: self._extent(track) for track in self.tracks}
@@ -164,6 +165,14 @@ class Stations:
         return rows
 
     def _is_level_with(self, track: StationTrack, home: StationTrack) -> bool:
+        if not self._to_scale:
+            # A schematic keeps tracks side by side, but not their stops abreast.
+            own = self._extents[home.name].shape
+            dx, dy = ahead((0.0, 0.0), own.heading_at(own.nearest(home.stop.at)[1]), 1)
+            xs, home_xs = (
+                [x * dx + y * dy for x, y in self.net.points(t.steps)] for t in (track, home)
+            )
+            return min(xs) < max(home_xs) and min(home_xs) < max(xs)
         shape = self._extents[track.name].shape
         return 1 < shape.nearest(home.stop.at)[1] < shape.length_m - 1
 
@@ -187,7 +196,7 @@ class Stations:
             offsets = self._offsets[home.name] = {}
             for track in self.of(home).tracks:
                 other = self._extents[track.name].shape
-                x, y = other.point_at(other.nearest(at)[1])
+                x, y = other.point_at(other.nearest(at)[1]) if self._to_scale else track.stop.at
                 offsets[track.name] = (x - at[0]) * left[0] + (y - at[1]) * left[1]
         return self._offsets[home.name]
 

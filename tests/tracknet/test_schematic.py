@@ -2,7 +2,7 @@
 
 import math
 import random
-from itertools import pairwise
+from itertools import pairwise, product
 from pathlib import Path
 
 import numpy as np
@@ -199,6 +199,16 @@ def test_stations_stay_apart_where_the_line_between_them_is_shortened():
     stops = (stop(name, at, 200.0) for name, at in places.items())
     drawn = assert_same_railway(draw(*tracks, *stops, signal("S", (4000, 0))))
     assert len(Derived(drawn).stations.all) == 3
+
+
+def test_koelns_platforms_stay_as_many_tracks_apart(data):
+    stations = Derived(
+        redrawn(open_study(data / "osm" / "koeln_hbf.osm").alternatives[0].layout)
+    ).stations
+    tracks = [track for track in stations.tracks if track.name in map(str, range(1, 12))]
+    assert len(tracks) == 11
+    for home, other in product(tracks, repeat=2):
+        assert stations.away(home, other) == abs(int(home.name) - int(other.name))
 
 
 def test_every_stored_field_is_carried_over():

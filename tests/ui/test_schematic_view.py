@@ -113,6 +113,18 @@ def test_a_long_line_opens_with_its_stations_legible(hand):
     assert hand.canvas.view.stretch == 50
 
 
+def test_a_schematic_that_grows_stays_in_view(hand):
+    hand.open(LONG)
+    hand.canvas.shown()
+    hand.keys("Shift+P")
+    hand.drag((2000, 0), (4000, 2.5))
+    scene, view = hand.canvas.shown(), hand.canvas.view
+    assert len(scene.layout.stops) == 2
+    assert all(
+        0 < view.to_px(p)[0] < view.size[0] for one in scene.layout.lines for p in one.points
+    )
+
+
 def test_every_switch_of_koeln_stands_clear_of_its_neighbours(hand, data):
     hand.window.resize(1600, 900)
     hand.open(data / "osm" / "koeln_hbf.osm")

@@ -120,10 +120,15 @@ class Canvas(Viewer):
         elif moved or (before.projection and not scene.projection):
             self._true_view = None
             self._open_on(layout)
-        elif scene.projection and scene is not before and self.fits_itself:
-            px = self.view.all_to_px(points_of(scene.layout))
-            if ((px < 0) | (px > self.view.size)).any():
+        elif scene.projection and scene is not before:
+            # A picture that was seen whole stays so when it grows.
+            whole = self.fits_itself or self._shows_all(before)
+            if whole and not self._shows_all(scene):
                 self.fit()
+
+    def _shows_all(self, scene: Scene) -> bool:
+        px = self.view.all_to_px(points_of(scene.layout))
+        return bool(((px >= 0) & (px <= self.view.size)).all())
 
     def _frame_of(self, layout: Layout) -> tuple[int, str, bool]:
         return self.session.alternative.id, layout.crs, is_schematic(layout)
