@@ -16,6 +16,8 @@ DAY_S = 86_400
 MAX_DAYS = 14
 
 _DASHES = frozenset(("", "-", "--", "–", "—"))
+# East Asian keyboards type digits at full width.
+_NARROW = {wide: wide - 0xFEE0 for wide in range(0xFF01, 0xFF5F)}
 _YES = re.compile("yes|y|true|t|1|x|✓|✔|on|ja|j|wahr|ano|áno|a|pravda|oui|vrai|si|sí|sì|tak")
 _NO = re.compile("no|n|false|f|0|-|–|off|nein|nee|nej|falsch|ne|nie|nepravda|non|faux")
 _ERROR = re.compile(r"#(N/A|NV|[A-ZÁ-Ž/0_]{3,14}[!?]|#+)|Err:\d{3}")
@@ -109,7 +111,7 @@ def number(cell: str, decimal: str = "", unit: str = "") -> float | None:
     """None if blank. `decimal` is the table's decimal mark, which only settles 1.234 and 1,234."""
     if cell in _DASHES:
         return None
-    text = cell.removesuffix(unit).strip().replace("−", "-").removeprefix("'")
+    text = cell.translate(_NARROW).removesuffix(unit).strip().replace("−", "-").removeprefix("'")
     grouped = None if isinstance(cell, Numeric) else _GROUPED.fullmatch(text)
     if grouped:
         mark = grouped[1]

@@ -19,8 +19,9 @@ TRACK_KEYS = (
     "gauge",
 )
 KMH_PER_MPH = 1.609344
-_SPEED = re.compile(r"\s*([0-9]{1,3}(?:[.,][0-9]+)?) ?(mph|km/h|kmh|kph)?\s*", re.IGNORECASE)
-_INCLINE = re.compile(r"\s*([+-]?[0-9]{1,3}(?:[.,][0-9]+)?) ?([%‰°])\s*")
+_SPEED = re.compile(r"\s*([0-9]{1,3}(?:[.,][0-9]+)?)\s?(mph|km/h|kmh|kph)?\s*", re.IGNORECASE)
+_INCLINE = re.compile(r"\s*([+-]?[0-9]{1,3}(?:[.,][0-9]+)?)\s?([%‰°])\s*")
+_LEVEL = re.compile(r"no|[-+0.,\s]*[%‰°]?")
 _STEEPEST_PERMILLE = 500
 
 
@@ -73,6 +74,12 @@ def _permille(incline: str) -> float:
     value = float(found[1].replace(",", "."))
     permille = {"%": 10 * value, "‰": value, "°": 1000 * math.tan(math.radians(value))}[found[2]]
     return round(permille, 2) if abs(permille) <= _STEEPEST_PERMILLE else 0.0
+
+
+def lacks_gradient(tags: Tags) -> bool:
+    """Whether it is said to rise or fall, but not by how much."""
+    incline = tags.get("incline", "no")
+    return not (_permille(incline) or _LEVEL.fullmatch(incline))
 
 
 def label(tags: Tags, *keys: str) -> str:

@@ -201,12 +201,14 @@ def test_a_buffer_stop_short_of_the_end(tmp_path, railcap, end_m, routes, proble
 def test_what_the_map_leaves_open_is_listed(derive):
     drawn = Map()
     drawn.way((0, 0), (100, 0), (200, 0), (300, 0), (400, 0), maxspeed=None, electrified=None)
+    drawn.way((0, 50), (400, 50), incline="up")
     drawn.way((0, 0), (100, 0))
     drawn.ways[0][1][2] = 999
     unused = {"railway__signal__main": "hp", "railway__signal__main__deactivated": "yes"}
     drawn.node((300, 0), **unused, ref="N")
     drawn.node((400, 0), railway__signal__main="hp")
     text = " ".join(problem.message for problem in derive(drawn).problems)
+    assert "not how steep" in text
     for words in ("no speed", "electrified", "lacks nodes", "only once", "out of use", "no direc"):
         assert words in text
 
@@ -228,6 +230,8 @@ BOMB = '<!DOCTYPE osm [<!ENTITY a "aaaa"><!ENTITY b "&a;&a;&a;">]><osm>&b;</osm>
             json.dumps({"elements": [], "remark": "runtime error: timed out"}),
             "incomplete",
         ),
+        ("a.json", '{"elements": [{"type": "nod", "id": 1, "lat": 1, "lon": 1}]}', "neither node"),
+        ("a.osm", " ", "empty"),
         ("a.pbf", "not a map", "not OpenStreetMap"),
     ],
 )

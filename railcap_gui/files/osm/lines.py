@@ -1,11 +1,11 @@
 """Ways chained into lines and crossovers, with their speeds, gradients, gauges and wires."""
 
-from collections import Counter
+from collections import Counter, defaultdict
 from itertools import compress, count, groupby, pairwise
 from operator import is_not, itemgetter
 from typing import NamedTuple
 
-from railcap_gui.files.map_tags import Tags, Track, label, speed_kmh, track_of
+from railcap_gui.files.map_tags import Tags, Track, label, lacks_gradient, speed_kmh, track_of
 from railcap_gui.files.osm.draft import Draft, Names
 from railcap_gui.files.osm.network import Network, Strand, Stretch
 from railcap_gui.layout.model import DEFAULT_SPEED_KMH, Line
@@ -78,7 +78,7 @@ class _Maker:
         self._keys[:0] = [("name", "")] * by_name
         self._of_way = _tracks_of_ways(net)
         self._crossovers = 0
-        self._unmapped: dict[str, list[Stretch]] = {"speed": [], "electrified": []}
+        self._unmapped: dict[str, list[Stretch]] = defaultdict(list)
 
     def lines(self, strand: Strand) -> list[Drawn]:
         nodes, through = strand.nodes, self._net.through
@@ -111,14 +111,16 @@ class _Maker:
             f"{DEFAULT_SPEED_KMH['line']:g} km/h or the lowest speed between the same switches",
             "electrified": "The map does not say whether {} of track, such as here, is "
             "electrified. It is taken to be",
+            "gradient": "The map says that {} of track, such as here, has a gradient, but not how "
+            "steep it is. It is taken to be level",
         }
-        for key, found in self._unmapped.items():
-            if found:
+        for key, message in messages.items():
+            if found := self._unmapped[key]:
                 total_m = sum(stretch.length_m for stretch in found)
                 amount = f"{total_m:.0f} m" if total_m < 1000 else f"{total_m / 1000:.1f} km"
                 strand, start_m, end_m = max(found, key=lambda stretch: stretch.length_m)
                 at = strand.shape.point_at((start_m + end_m) / 2)
-                self._draft.note(at, messages[key].format(amount))
+                self._draft.note(at, message.format(amount))
 
     def _is_diamond(self, node: int) -> bool:
         if len(self._net.through[node]) < 4:
@@ -153,6 +155,8 @@ class _Maker:
                 parts[i] = _Part(first, last, tags, track)
                 if not (is_crossover and known):
                     self._unmapped["speed"].append(Stretch(strand, offsets[first], offsets[last]))
+            if "incline" in tags and lacks_gradient(tags):
+                self._unmapped["gradient"].append(Stretch(strand, offsets[first], offsets[last]))
             if "electrified" not in tags:
                 self._unmapped["electrified"].append(Stretch(strand, offsets[first], offsets[last]))
         if is_crossover:

@@ -23,19 +23,22 @@ def from_overpass(document: Any) -> Extract:
 
 
 def _add_element(extract: Extract, element: Any) -> None:
-    tags = {key: str(value) for key, value in element.get("tags", {}).items()}
-    if element["type"] == "node":
+    tags = {key: str(v) for key, v in element.get("tags", {}).items() if v is not None}
+    kind = element["type"].strip().lower()
+    if kind == "node":
         node = extract.add_node(int(element["id"]), float(element["lon"]), float(element["lat"]))
         if tags:
             extract.node_tags[node] = tags
-    elif element["type"] == "way":
+    elif kind == "way":
         extract.add_way(Way(int(element["id"]), _way_nodes(extract, element), tags))
-    elif element["type"] == "relation" and is_platform(tags):
+    elif kind == "relation" and is_platform(tags):
         members = [member for member in element["members"] if member["type"] == "way"]
         for member in members:
             if "geometry" in member:
                 extract.add_way(Way(int(member["ref"]), _way_nodes(extract, member), {}))
         extract.add_relation(int(element["id"]), [int(member["ref"]) for member in members], tags)
+    elif "nodes" in element or "lat" in element:
+        raise InputError(f'its type is "{kind[:40]}", and neither node nor way')
 
 
 def _way_nodes(extract: Extract, way: Any) -> list[int]:

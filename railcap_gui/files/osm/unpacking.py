@@ -27,6 +27,8 @@ def read_extract(path: Path | str) -> Extract:
 def _from_text(data: bytes) -> Extract:
     text, guess = decode(data)
     text = text.lstrip()
+    if not text:
+        raise InputError("the file is empty")
     if not text.startswith(("<", "{")):
         raise InputError("this is not OpenStreetMap XML, PBF or Overpass JSON")
     extract = from_xml(text) if text[0] == "<" else _from_json(text)
