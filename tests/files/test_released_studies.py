@@ -51,16 +51,22 @@ def records(value):
             yield from records(part)
 
 
-def test_together_they_use_every_field():
-    """So a new field needs a new file, with a value that is not its default."""
+def test_the_newest_uses_every_field():
+    """So a new field needs a value there that is not its default."""
     used, kinds = set(), set(all_sections().values())
-    for study in map(read_study, FILES):
-        parts = study.alternatives, study.traffic, study.classes, study.underlay
-        for record in records((*parts, tuple(study.settings.changed))):
-            kinds.add(type(record))
-            for field in msgspec.structs.fields(record):
-                if getattr(record, field.name) != field.default:
-                    used.add((type(record), field.name))
+    study = read_study(FOLDER / f"version-{VERSION}.railcap")
+    parts = study.alternatives, study.traffic, study.classes, study.underlay
+    for record in records((*parts, tuple(study.settings.changed))):
+        kinds.add(type(record))
+        for field in msgspec.structs.fields(record):
+            if getattr(record, field.name) != field.default:
+                used.add((type(record), field.name))
     every = {(kind, field.name) for kind in kinds for field in msgspec.structs.fields(kind)}
     assert every - used == set()
-    assert (FOLDER / f"version-{VERSION}.railcap") in FILES
+
+
+def test_the_approach_of_version_1_is_its_distant_distance():
+    study = read_study(FOLDER / "version-1.railcap")
+    inputs = study.inputs(study.alternatives[0])
+    signals = inputs.derived.net.signals
+    assert {inputs.timer.distant_m(one.leaving, one.arriving) for one in signals} == {700}
