@@ -278,6 +278,23 @@ def test_xml_in_any_spelling(tmp_path, old, new):
     assert read_osm(tmp_path / "a.osm") == read_osm(tmp_path / "b.osm")
 
 
+@pytest.mark.parametrize(
+    ("key", "value", "taken"),
+    [
+        ("", "DE-ESO:ne14", 1),
+        ("", "NL:227b", 1),
+        (":main", "FR:REP_ETCS", 1),
+        ("", "DE-ESO:lzb-bereichskennzeichen", 0),
+    ],
+)
+def test_stop_markers_of_several_countries(derive, key, value, taken):
+    drawn = Map()
+    drawn.way((0, 0), (100, 0), (200, 0))
+    marker = {f"railway:signal:train_protection{key}": value}
+    drawn.node((100, 0), railway="signal", railway__signal__direction="forward", **marker)
+    assert len(derive(drawn).net.signals) == taken
+
+
 def test_a_real_map_is_the_same_in_bulk(data):
     content = (data / "osm" / "koeln_hbf.osm").read_bytes()
     assert from_plain_xml(content) == from_xml(content.decode())

@@ -36,7 +36,7 @@ class Mapped(NamedTuple):
 
 @lru_cache(maxsize=1024)
 def _type_in(key: str) -> str:
-    kind = key.removeprefix(_PREFIX)
+    kind = key.removeprefix(_PREFIX).replace("train_protection:main", "train_protection")
     return kind if kind != key and ":" not in kind and kind not in _NOT_A_TYPE else ""
 
 
