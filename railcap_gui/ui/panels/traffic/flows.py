@@ -15,7 +15,7 @@ from PySide6.QtWidgets import (
 )
 
 from railcap_gui.errors import InputError
-from railcap_gui.files.traffic_table import MAX_LENGTH_M
+from railcap_gui.files.traffic_table import LONGEST_MIN, MAX_LENGTH_M, SHORTEST_INTERVAL_MIN
 from railcap_gui.study.line_ends import line_name, way_back
 from railcap_gui.tracknet.names import unique
 from railcap_gui.traffic.model import TrafficRow
@@ -27,7 +27,6 @@ from railcap_gui.ui.widgets.fields import Choice, number_in
 from railcap_gui.ui.widgets.plain import attempt, label, menu_text, tooltip
 
 _Button = QDialogButtonBox.StandardButton
-_INTERVAL_MIN = 0.5, 1440
 
 
 def _number(field: QLineEdit, title: str, least: float, most: float) -> float | None:
@@ -139,7 +138,7 @@ class FlowDialog(QDialog):
         row = replace(
             row,
             name=typed or row.name,
-            every_min=_number(self.every, "Every (min)", *_INTERVAL_MIN),
+            every_min=_number(self.every, "Every (min)", SHORTEST_INTERVAL_MIN, LONGEST_MIN),
             length_m=_number(self.length, "Length (m)", 1, MAX_LENGTH_M),
             stops=None if stops == class_of(row, self._session.study.classes).stops else stops,
         )
