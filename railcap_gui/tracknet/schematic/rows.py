@@ -53,11 +53,6 @@ class RowFinder:
         self.weights = weights
         self.remembered = remembered
         self.first_vertex = len(skeleton.links)
-        self._end_m = [
-            max(mileage_m[skeleton.owner[dart]] for dart in darts_of(link))
-            for link in range(self.first_vertex)
-        ] + mileage_m
-        """By item, where it ends in the east."""
         self._platforms = _platforms(skeleton)
         self._islands: dict[tuple[Item, Item], bool] = {}
         self._slopes: dict[Dart, int] = {}
@@ -117,9 +112,14 @@ class RowFinder:
             for number, touching in self._sweep_part(part, levels):
                 order.append(number)
                 for low, high in touching:
-                    ahead_m = min(self._end_m[low], self._end_m[high]) - self.mileage_m[number]
+                    ahead_m = min(self._end_m(low), self._end_m(high)) - self.mileage_m[number]
                     pairs.setdefault((low, high), ahead_m)
         return order, pairs
+
+    def _end_m(self, item: Item) -> float:
+        if item >= self.first_vertex:
+            return self.mileage_m[item - self.first_vertex]
+        return max(self.mileage_m[self.skeleton.owner[dart]] for dart in darts_of(item))
 
     def _sweep_part(
         self, part: Part, levels: list[int] | None
