@@ -1,7 +1,6 @@
 """Counts and lists, as sentences give them."""
 
 from collections.abc import Iterable, Sequence
-from difflib import get_close_matches
 
 
 def counted(number: int, one: str, many: str = "") -> str:
@@ -16,6 +15,8 @@ def listed(names: Sequence[str], most: int = 8) -> str:
 
 def nearest(name: str, known: Iterable[str]) -> str:
     """The end of a sentence about a name that is not known."""
+    from difflib import get_close_matches
+
     folded = {other.casefold(): other for other in known}
     close = get_close_matches(name.casefold(), folded, n=1, cutoff=0)
     return f'; the nearest name is "{folded[close[0]]}"' if close else ""

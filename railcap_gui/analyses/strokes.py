@@ -1,13 +1,16 @@
 """Turns pieces of the tracknet into marks on the drawing."""
 
 from collections.abc import Iterable, Sequence
+from typing import TYPE_CHECKING
 
 from railcap_gui.analyses.result import Category, Marker, Overlay, Stroke
 from railcap_gui.layout.geometry import Polyline
 from railcap_gui.layout.model import Point
 from railcap_gui.tracknet.locks import Overlap
-from railcap_gui.tracknet.paths import Path
 from railcap_gui.tracknet.topology import Topology
+
+if TYPE_CHECKING:
+    from railcap_gui.tracknet.paths import Path
 
 
 def points_between(
@@ -31,7 +34,7 @@ def overlap_points(net: Topology, overlap: Overlap) -> tuple[Point, ...]:
     return points_between(net, overlap.steps, 0, net.length_m(overlap.steps[:-1]) + overlap.last_m)
 
 
-def path_strokes(net: Topology, path: Path, category: int = 0, label: str = "") -> list[Stroke]:
+def path_strokes(net: Topology, path: "Path", category: int = 0, label: str = "") -> list[Stroke]:
     """One stroke for each run. Runs keep to their own side where a path doubles back."""
     return [
         Stroke(
@@ -47,7 +50,7 @@ def path_strokes(net: Topology, path: Path, category: int = 0, label: str = "") 
     ]
 
 
-def path_highlight(net: Topology, path: Path, name: str) -> Overlay:
+def path_highlight(net: Topology, path: "Path", name: str) -> Overlay:
     return Overlay(name, path_strokes(net, path), legend=[Category(name, "accent")])
 
 

@@ -1,6 +1,7 @@
 """The command line. `main` is public; the modules beside it, one for each command, are internal."""
 
 import argparse
+import atexit
 import gc
 import os
 import sys
@@ -37,9 +38,19 @@ def _process() -> int:
     # A large map is millions of small objects, and hardly any of them is garbage.
     gc.set_threshold(3_000_000)
     output.take_over_streams()
-    status = main()
+    statuses: list[int] = []
+    atexit.register(_leave, statuses)  # Now, so that the libraries' own handlers run before it.
+    statuses.append(main())
     gc.freeze()
-    return status
+    return statuses[0]
+
+
+def _leave(statuses: list[int]) -> None:
+    """Spares a command the freeing of its objects one by one. Qt saves things as it goes down."""
+    if statuses and "PySide6" not in sys.modules:
+        sys.stdout.flush()
+        sys.stderr.flush()
+        os._exit(statuses[0])
 
 
 def _run(argv: list[str]) -> int:

@@ -43,7 +43,9 @@ def read_bytes(path: Path | str, limit_bytes: int = MAX_FILE_BYTES) -> bytes:
         data = b""
         if status.st_size <= limit_bytes:
             with file.open("rb") as stream:
-                data = stream.read(limit_bytes + 1)  # A pipe does not tell its size.
+                data = stream.read(status.st_size + 1)
+                if len(data) > status.st_size:  # A pipe does not tell its size.
+                    data += stream.read(limit_bytes)
     except OSError as error:
         raise InputError(f"cannot be read: {os_cause(error)}", str(path)) from error
     if max(status.st_size, len(data)) > limit_bytes:

@@ -206,15 +206,14 @@ def _add_signals(net: Topology, arrivals: list[Arrival]) -> None:
 
 def _add_station_tracks(net: Topology, arrivals: list[Arrival]) -> None:
     signalled = {place.node for place in net.signals}
+    before = {place.node: place.arriving for place in net.signals if place.arriving is not None}
     named: dict[int, Stop] = {}
     for stop, step, at_end in sorted(arrivals, key=lambda a: (a[0].name, a[0].id)):
         if not isinstance(stop, Stop):
             continue
         node = net.end_node(step) if at_end else net.start_node(step)
         # A stop right at a signal names the track in front of it, where trains stand.
-        for place in net.signals if node.index in signalled else ():
-            if place.node == node.index and place.arriving is not None:
-                step = place.arriving
+        step = before.get(node.index, step)
         sides = []
         clear: set[int] = set()
         for first in (reverse(step), step):

@@ -6,10 +6,10 @@ from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from itertools import combinations
 
 from railcap_gui.layout.geometry import Polyline, ahead
 from railcap_gui.tracknet.names import natural_key, unique
+from railcap_gui.tracknet.placing import nearby
 from railcap_gui.tracknet.steps import Step, reverse, segment_of
 from railcap_gui.tracknet.topology import StationTrack, Topology
 from railcap_gui.tracknet.unions import Unions
@@ -93,10 +93,13 @@ class Stations:
 
     def _groups(self) -> list[list[StationTrack]]:
         unions = Unions(len(self.tracks))
-        for (i, first), (j, second) in combinations(enumerate(self.tracks), 2):
-            a, b = self._extents[first.name], self._extents[second.name]
-            reach_m = a.shape.length_m + b.shape.length_m + NEAR_M
-            close = math.dist(first.stop.at, second.stop.at) < reach_m
+        extents = [self._extents[track.name] for track in self.tracks]
+        places = [track.stop.at for track in self.tracks]
+        longest_m = max((extent.shape.length_m for extent in extents), default=0.0)
+        near = nearby(places, places, 2 * longest_m + NEAR_M)
+        for i, j in ((i, j) for i, found in enumerate(near) for j in found if i < j):
+            a, b = extents[i], extents[j]
+            close = math.dist(places[i], places[j]) < a.shape.length_m + b.shape.length_m + NEAR_M
             if close and unions.find(i) != unions.find(j) and (_joins(a, b) or _joins(b, a)):
                 unions.join(i, j)
         return [[self.tracks[i] for i in sorted(group)] for group in unions.groups()]

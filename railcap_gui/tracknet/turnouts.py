@@ -7,7 +7,6 @@ from msgspec.structs import replace
 
 from railcap_gui.layout.geometry import ON_TRACK_M, heading_deg
 from railcap_gui.layout.model import Layout, Point, Side, Turnout
-from railcap_gui.layout.snapping import TURNOUT_SPEED_KMH
 from railcap_gui.layout.view import is_schematic
 from railcap_gui.tracknet.placing import OFFER_M, nearby
 from railcap_gui.tracknet.problems import Problem
@@ -65,6 +64,8 @@ def turnout_ratio(layout: Layout, node: Node) -> float | None:
 
 def suggested_kmh(ratio: float) -> float:
     """The speed of the flattest usual turnout that is no flatter than this one."""
+    from railcap_gui.layout.snapping import TURNOUT_SPEED_KMH
+
     fitting = (kmh for usual, kmh in TURNOUT_SPEED_KMH.items() if usual <= ratio * 1.03)
     return max(fitting, default=_SHARP_KMH)
 

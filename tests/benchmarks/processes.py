@@ -13,6 +13,7 @@ from railcap_gui.bundled import EXAMPLES
 from railcap_gui.layout.mapping import mapped
 from railcap_gui.layout.model import Layout
 from railcap_gui.tracknet.derived import Derived
+from railcap_gui.tracknet.names import natural_key
 from railcap_gui.traffic.inputs import Inputs
 from tests.benchmarks.measuring import (
     CASES,
@@ -38,9 +39,13 @@ def peer_rows():
         for name, path in ((LARGE, data(f"osm/{LARGE}")), ("Cologne region as XML", region)):
             peer = [sumo_program("netconvert"), "--xml-validation", "never", "--osm-files", path]
             peer += ["--keep-edges.by-type", "railway.rail", "-o", Path(folder, "out.net.xml")]
-            (ours_s, ours_mb), (peer_s, _) = in_turns([[*RAILCAP, "locking", path], peer], 5)
-            text = f"{ours_s:.2f} s against {peer_s:.2f} s: {ours_s / peer_s:.2f} of its time"
-            yield Row(f"`railcap locking`, {name}", "below netconvert", text, ours_s < peer_s)
+            ours = [*RAILCAP, "locking", path]
+            (text_s, _), (json_s, ours_mb), (peer_s, _) = in_turns(
+                [ours, [*ours, "--json"], peer], 5
+            )
+            for command, ours_s in (("locking", text_s), ("locking --json", json_s)):
+                text = f"{ours_s:.2f} s against {peer_s:.2f} s: {ours_s / peer_s:.2f} of its time"
+                yield Row(f"`railcap {command}`, {name}", "below netconvert", text, ours_s < peer_s)
         yield Row("its peak memory on the region", "1 GB", f"{ours_mb:.0f} MB", ours_mb < 1000)
 
 
@@ -77,6 +82,7 @@ def chain(stations):
 
 
 def _analyse(layout: Layout):
+    natural_key.cache_clear()  # It would hold all of a short chain's names, and favour that.
     return summary.run(Inputs(layout).using(Derived(layout)), pictures=False)
 
 
