@@ -6,7 +6,7 @@ from pathlib import Path
 
 import ezdxf
 import pytest
-from PySide6.QtCore import QMimeData, QPointF, QSettings, Qt, QUrl
+from PySide6.QtCore import QMimeData, QPoint, QPointF, QSettings, Qt, QUrl
 from PySide6.QtGui import QDragEnterEvent, QDropEvent
 from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QApplication, QCommandLinkButton, QDialogButtonBox, QFileDialog
@@ -159,7 +159,7 @@ def test_a_dropped_file_is_opened(window, saved):
         Qt.MouseButton.LeftButton,
         Qt.KeyboardModifier.NoModifier,
     )
-    QApplication.sendEvent(window, QDragEnterEvent(QPointF(300, 200), *how))
+    QApplication.sendEvent(window, QDragEnterEvent(QPoint(300, 200), *how))
     QApplication.sendEvent(window, QDropEvent(QPointF(300, 200), *how))
     assert window.session.alternative.name == "Scissors"
 

@@ -4,7 +4,7 @@ import pytest
 from PySide6.QtCore import Qt
 from PySide6.QtGui import QColor, QImage
 from PySide6.QtTest import QTest
-from PySide6.QtWidgets import QApplication, QLabel
+from PySide6.QtWidgets import QApplication, QLabel, QMenu
 
 from railcap_gui.files.study_file import read_study, write_study
 from railcap_gui.layout.view import View
@@ -32,9 +32,10 @@ def from_menu(hand, at, text):
     hand.click(at, button=RIGHT)
     menu = hand.window.feature(ContextMenu).menu
     action = next(action for action in menu.actions() if action.text().startswith(text))
-    if action.menu():
-        menu.hide()
-        return action.menu()
+    for inner in menu.findChildren(QMenu):  # Old PySide deletes what `action.menu()` returns.
+        if inner.title() == action.text():
+            menu.hide()
+            return inner
     QTest.mouseClick(menu, LEFT, pos=menu.actionGeometry(action).center())
     hand.window.activateWindow()
     QApplication.processEvents()

@@ -1,7 +1,7 @@
 """Marks that make the drawing read as the map's nodes say: slips, diamonds and bridges."""
 
 from bisect import bisect_left
-from itertools import combinations, compress, count
+from itertools import combinations
 
 from railcap_gui.files.map_tags import label, speed_kmh
 from railcap_gui.files.osm.draft import Draft, Names
@@ -155,7 +155,10 @@ class _Paths:
         for line, path, strand, start_m in drawn:
             offsets = strand.shape.offsets_m
             first = bisect_left(offsets, start_m)
-            inner = compress(count(1), map(net.through.__contains__, path[1:-1]))
+            last = bisect_left(strand.junctions, first + len(path) - 1)
+            inner = [
+                i - first for i in strand.junctions[bisect_left(strand.junctions, first + 1) : last]
+            ]
             kept = [0, *inner, len(path) - 1]
             self._shared[line.id] = (
                 [offsets[first + i] - start_m for i in kept],

@@ -81,9 +81,9 @@ class _Maker:
         self._unmapped: dict[str, list[Stretch]] = defaultdict(list)
 
     def lines(self, strand: Strand) -> list[Drawn]:
-        nodes, through = strand.nodes, self._net.through
+        nodes = strand.nodes
         # A diamond does not end a run, so that each half of a scissors is one crossover.
-        inner = compress(count(1), map(through.__contains__, nodes[1:-1]))
+        inner = (i for i in strand.junctions if 0 < i < len(nodes) - 1)
         cuts = [0, *(i for i in inner if not self._is_diamond(nodes[i])), len(nodes) - 1]
         parts = [part for start, end in pairwise(cuts) for part in self._run(strand, start, end)]
         lines = []

@@ -1,12 +1,13 @@
 """Which station a numbered track without a platform belongs to."""
 
+from bisect import bisect_left
 from collections.abc import Iterator
 from functools import cache
 from typing import NamedTuple
 
 import numpy as np
 
-from railcap_gui.files.osm.network import Network, Pair, Stretch
+from railcap_gui.files.osm.network import Network, Strand, Stretch
 from railcap_gui.layout.geometry import Polyline, compass, heading_deg
 from railcap_gui.layout.model import Point
 from railcap_gui.tracknet.stations import NEAR_M
@@ -15,6 +16,9 @@ _THROAT_M = 1000.0
 _STATION_AREA_M = 1200.0
 # A stop position is at one end of its platform.
 _AROUND_STOP_M = 100.0
+
+_Start = tuple[Strand, int, int]
+"""The index of one of its nodes, and 1 or -1 for the way to go."""
 
 
 class Located(NamedTuple):
@@ -69,27 +73,38 @@ class _JunctionsAhead:
     def __init__(self, net: Network) -> None:
         self._net = net
         self._hop = cache(self._to_junction)
+        self._leaving = {
+            (strand.nodes[i], strand.nodes[i + way]): (strand, i, way)
+            for strand in net.strands
+            for i in strand.junctions
+            for way in (1, -1)
+            if 0 <= i + way < len(strand.nodes)
+        }
 
     def of(self, along: list[Stretch]) -> list[set[int]]:
         """Those that a train reaches from the middle of a track, in each direction."""
         part = max(along, key=lambda part: part.length_m)
         i = part.strand.shape.index_at((part.start_m + part.end_m) / 2)
-        a, b = part.strand.nodes[i : i + 2]
-        return [self._from(edge, _THROAT_M + part.length_m / 2) for edge in ((a, b), (b, a))]
+        starts = (part.strand, i, 1), (part.strand, i + 1, -1)
+        return [self._from(start, _THROAT_M + part.length_m / 2) for start in starts]
 
-    def _from(self, first: Pair, reach_m: float) -> set[int]:
+    def _from(self, first: _Start, reach_m: float) -> set[int]:
         found, seen, waiting = set(), {first}, [(first, 0.0)]
-        for edge, run_m in waiting:
-            node, length_m, onward = self._hop(edge)
+        for start, run_m in waiting:
+            node, length_m, onward = self._hop(start)
             if onward and run_m + length_m < reach_m:
                 found.add(node)
-                waiting += [(leg, run_m + length_m) for leg in onward - seen]
-                seen |= onward
+                waiting += [(leg, run_m + length_m) for leg in onward if leg not in seen]
+                seen.update(onward)
         return found
 
-    def _to_junction(self, edge: Pair) -> tuple[int, float, set[Pair]]:
-        """The next one, how far it is, and the edges by which a train leaves it."""
-        net, run = self._net, self._net.plain_run(*edge)
-        before, node = run[-2:]
-        pairs = net.passable(node) if node in net.through else []
-        return node, net.length_m(run), {(node, sum(p) - before) for p in pairs if before in p}
+    def _to_junction(self, start: _Start) -> tuple[int, float, list[_Start]]:
+        """The next one, how far it is, and the ways by which a train leaves it."""
+        strand, i, way = start
+        number = bisect_left(strand.junctions, i + (way > 0)) - (way < 0)
+        if not 0 <= number < len(strand.junctions):
+            return 0, 0.0, []
+        j, offsets = strand.junctions[number], strand.shape.offsets_m
+        before, node = strand.nodes[j - way], strand.nodes[j]
+        legs = [sum(pair) - before for pair in self._net.passable(node) if before in pair]
+        return node, abs(offsets[j] - offsets[i]), [self._leaving[node, leg] for leg in legs]

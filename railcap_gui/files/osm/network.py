@@ -39,6 +39,8 @@ class Strand:
         self.legs: list[WayEnd] = list(map(getitem, map(net.legs.__getitem__, nodes), nodes[1:]))
         self.ways: list[Way] = list(map(itemgetter(0), self.legs))
         self.shape = Polyline(tuple(map(net.at.__getitem__, nodes)))
+        self.junctions = list(compress(count(), map(net.through.__contains__, nodes)))
+        """Their indices."""
 
     def indices(self, start_m: float, end_m: float) -> range:
         """Of the nodes between two offsets."""

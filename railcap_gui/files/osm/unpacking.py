@@ -4,9 +4,7 @@ from pathlib import Path
 
 from railcap_gui.errors import InputError
 from railcap_gui.files import limits
-from railcap_gui.files.osm.exported import from_geojson
 from railcap_gui.files.osm.extract import Extract
-from railcap_gui.files.osm.overpass import from_overpass
 from railcap_gui.files.osm.xml_file import from_plain_xml, from_xml
 from railcap_gui.files.text import MAX_FILE_BYTES, MB, decode, read_bytes
 
@@ -37,6 +35,9 @@ def _from_text(data: bytes) -> Extract:
 
 
 def _from_json(text: str) -> Extract:
+    from railcap_gui.files.osm.exported import from_geojson
+    from railcap_gui.files.osm.overpass import from_overpass
+
     document = limits.parse_json(text)
     is_geojson = "elements" not in document and isinstance(document.get("features"), list)
     return from_geojson(document) if is_geojson else from_overpass(document)
