@@ -72,7 +72,7 @@ class FlowDialog(QDialog):
         self.origin.activated.connect(self._show_way)
         self.destination.activated.connect(self._show_way)
         self.train_class.activated.connect(self._show_class)
-        self.finished.connect(lambda: parent.window().activateWindow())
+        self.finished.connect(parent.activateWindow)
 
     def _button(self, box: QDialogButtonBox, text: str, work: Callable[[], None]) -> QPushButton:
         made = box.addButton(text, QDialogButtonBox.ButtonRole.ActionRole)
