@@ -37,6 +37,13 @@ def format_value(value: Value, unit: str = "", digits: int = 0, with_unit: bool 
     return f"{value:z,.{digits}f} {unit if with_unit else ''}".rstrip()
 
 
+def half_interval(samples: Sequence[float]) -> float:
+    """Of their mean, at 95%, by Student's t. There must be two at least."""
+    free = len(samples) - 1
+    t = (12.71, 4.30, 3.18)[free - 1] if free < 4 else 1.96 + 2.37 / free + 3.4 / free**2
+    return t * float(np.std(samples, ddof=1)) / len(samples) ** 0.5
+
+
 @dataclass(frozen=True, slots=True)
 class Figure:
     key: str
@@ -50,6 +57,10 @@ class Figure:
     proved: bool = True
     """False where a solver stopped at its limit, so that a better value may exist."""
     hint: str = ""
+    margin: float | None = None
+    """Of a search's answer: how far another layout's must be from it to differ measurably."""
+    samples: Sequence[float] = ()
+    """Of a mean: the values that it is the mean of, drawn alike for every layout."""
 
     @property
     def text(self) -> str:

@@ -5,11 +5,13 @@ from dataclasses import replace
 from pathlib import Path
 
 from railcap_gui.cli import common
-from railcap_gui.design.comparison.cost import CostSettings
 from railcap_gui.design.comparison.entries import measured
+from railcap_gui.design.comparison.levelling import levelled
 from railcap_gui.design.comparison.summary import as_result
 from railcap_gui.design.comparison.table import compare
+from railcap_gui.design.target import TargetSettings
 from railcap_gui.files.formats import READABLE
+from railcap_gui.operations.settings import PlanSettings
 from railcap_gui.settings import InterlockingSettings
 from railcap_gui.study import alternatives
 from railcap_gui.study.model import Study
@@ -28,6 +30,10 @@ def add_layouts(parser: common.Parser) -> None:
     common.add_import_options(parser)
     common.add_traffic(parser)
     common.add_overlap(parser)
+    common.add_time_limit(parser)
+    parser.add_argument(
+        "--target", metavar="PERCENT", type=common.positive, help="utilisation; 75 by default"
+    )
 
 
 def load_alternatives(args: argparse.Namespace) -> Study:
@@ -55,6 +61,8 @@ def load_alternatives(args: argparse.Namespace) -> Study:
         study = replace(study, baseline=study.named(args.baseline).id)
     inputs = study.inputs(study.alternatives[0])
     inputs = common.with_settings(inputs, InterlockingSettings, overlap_m=args.overlap)
+    inputs = common.with_settings(inputs, PlanSettings, time_limit_s=args.time_limit)
+    inputs = common.with_settings(inputs, TargetSettings, utilisation_percent=args.target)
     study = replace(study, settings=inputs.settings)
     if args.traffic:
         rows = common.load_traffic(args, map(study.inputs, study.alternatives))
@@ -70,9 +78,11 @@ def configure(parser: common.Parser) -> None:
 
 def run(args: argparse.Namespace) -> None:
     study = load_alternatives(args)
-    entries = [measured(one.name, study.inputs(one)) for one in study.alternatives]
-    prices, baseline = study.settings.get(CostSettings), alternatives.baseline_position(study)
-    common.show(as_result(compare(entries, prices, baseline)), args, args.all_figures)
+    inputs = [study.inputs(one) for one in study.alternatives]
+    entries = [measured(one.name, own) for one, own in zip(study.alternatives, inputs, strict=True)]
+    baseline = alternatives.baseline_position(study)
+    comparison = compare(levelled(entries, inputs), study.settings, baseline)
+    common.show(as_result(comparison), args, args.all_figures)
 
 
 COMMAND = common.Command(

@@ -16,6 +16,7 @@ from railcap_gui.operations.plan import Plan, from_zero, repeated
 from railcap_gui.operations.settings import PlanSettings
 from railcap_gui.operations.sketches import Sketch, followed, outline_of, rows_of
 from railcap_gui.operations.slots import Slot
+from railcap_gui.operations.workings import Working
 from railcap_gui.traffic.train_paths import TrainPath
 from railcap_gui.traffic.trains import HOUR_S
 
@@ -102,22 +103,37 @@ def best_of(like: Plan, runs: CycleRuns) -> Capacity:
     )
 
 
-def _offer(runs: CycleRuns, sketch: Sketch, budget: Budget) -> None:
-    """Rows that only the other layout carries are left out of it."""
+def offered(runs: CycleRuns, sketch: Sketch) -> int | None:
+    """The multiple whose search takes it up. Rows that only the other layout carries are dropped."""
     numbers = {rows_of(service.first): n for n, service in enumerate(runs.services)}
     outlines = [outline for outline in sketch.outlines if outline.rows in numbers]
     multiple, rest = divmod(len(outlines), sum(runs.counts))
     if rest or len({outline.rows for outline in outlines}) < len(numbers):
-        return
+        return None
     search, draft = runs.search(multiple), []
-    before_s = min(map(runs.pattern_s, runs.searches))
     for outline in outlines:
         service = numbers[outline.rows]
         variant, shifts_s = followed(outline, runs.services[service].first)
         draft.append(search.placed(service, outline.number, Shape(variant), shifts_s))
-    search.offer(sorted(draft, key=lambda placed: placed.entry_s), sketch.cycle_s)
-    if runs.pattern_s(multiple) < before_s:
-        runs.polish(multiple, budget)
+    draft.sort(key=lambda placed: placed.entry_s)
+    return multiple if search.offer(draft, sketch.cycle_s) else None
+
+
+def in_order_of(
+    sketch: Sketch, workings: Sequence[Working]
+) -> tuple[list[Slot], Compressed] | None:
+    """A timetable compressed as it is on another layout."""
+    outlines = {(outline.rows, outline.number): outline for outline in sketch.outlines}
+    slots = []
+    for working in workings:
+        outline = outlines.get((rows_of(working), working.members[0].train.number))
+        if outline is None:
+            return None
+        slots.append(Slot(working, *followed(outline, working)))
+    slots.sort(key=lambda slot: slot.shifts_s[0])
+    draft = [as_planned(slot.variant, slot.shifts_s) for slot in slots]
+    found = Order(draft, sketch.cycle_s).compressed(1.0)
+    return (slots, found) if found.cycle_s < inf else None
 
 
 def of_timetable(plan: Plan, budget: Budget) -> Capacity:
@@ -158,22 +174,17 @@ def _compressed(plan: Plan, slots: Sequence[Slot], found: Compressed) -> Plan:
 
 def started_from(own: Capacity, sketch: Sketch) -> Capacity:
     """The better of a layout's own capacity and what another's plan gives on it."""
-    if own.optimal:
-        return own
     if own.runs:
         runs = own.runs.copy()
-        _offer(runs, sketch, Budget(own.plan.inputs.settings.get(PlanSettings).time_limit_s))
-        return best_of(own.plan, runs) if runs.best is not own.runs.best else own
-    outlines = {(outline.rows, outline.number): outline for outline in sketch.outlines}
-    slots = []
-    for working in (slot.working for slot in own.plan.slots):
-        outline = outlines.get((rows_of(working), working.members[0].train.number))
-        if outline is None:
+        multiple = offered(runs, sketch)
+        if multiple is None or runs.pattern_s(multiple) >= runs.pattern_s(own.runs.multiple):
             return own
-        slots.append(Slot(working, *followed(outline, working)))
-    draft = [as_planned(slot.variant, slot.shifts_s) for slot in slots]
-    found = Order(draft, sketch.cycle_s).compressed(own.bound_s / 2, own.cycle_s * (1 - 1e-6))
-    if found.cycle_s == inf:
+        runs.polish(multiple, Budget(own.plan.inputs.settings.get(PlanSettings).time_limit_s))
+        # Whatever it gains is kept, even with a longer cycle.
+        runs.searches = {multiple: runs.searches[multiple]}
+        return best_of(own.plan, runs)
+    other = in_order_of(sketch, [slot.working for slot in own.plan.slots])
+    if other is None or other[1].cycle_s >= own.cycle_s:
         return own
-    plan = _compressed(own.plan, slots, found)
-    return replace(own, plan=plan, critical=found.critical_sections, sketch=sketch)
+    plan = _compressed(own.plan, *other)
+    return replace(own, plan=plan, critical=other[1].critical_sections, sketch=sketch)

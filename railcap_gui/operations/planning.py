@@ -17,7 +17,9 @@ from railcap_gui.operations.buffers import spread
 from railcap_gui.operations.capacity import (
     Capacity,
     best_of,
+    in_order_of,
     of_timetable,
+    offered,
     started_from,
 )
 from railcap_gui.operations.checker import verify
@@ -29,7 +31,7 @@ from railcap_gui.operations.sketches import Sketch
 from railcap_gui.operations.workings import Workings
 from railcap_gui.settings import Section, Settings
 from railcap_gui.traffic.inputs import Inputs
-from railcap_gui.traffic.trains import TrafficSettings
+from railcap_gui.traffic.trains import HOUR_S, TrafficSettings
 
 PlanReport = Callable[[float, Callable[[], Plan]], None]
 CapacityReport = Callable[[float, Callable[[], Capacity] | None], None]
@@ -154,6 +156,18 @@ def operating_plan(inputs: Inputs, report: PlanReport = _silent) -> Plan:
 def capacity_of(inputs: Inputs, report: CapacityReport = _silent, effort: float = 1.0) -> Capacity:
     """Pins have no say in it. An `effort` below 1 gives a quicker figure, which may be lower."""
     return _known(inputs).capacity(report, effort)
+
+
+def promised(inputs: Inputs, sketch: Sketch) -> float:
+    """The trains an hour that another layout's plan gives on this one, without any search."""
+    known = _known(inputs)
+    trains = sum(len(working.members) for working in known.workings.running)
+    if known.timetabled:
+        found = in_order_of(sketch, known.workings.running)
+        return trains * HOUR_S / found[1].cycle_s if found else 0.0
+    runs = CycleRuns(known.services, known.settings.regularity)
+    multiple = offered(runs, sketch)
+    return trains / runs.in_period * HOUR_S / runs.pattern_s(multiple) if multiple else 0.0
 
 
 def at_its_best(own: Capacity, others: Iterable[Sketch]) -> Capacity:

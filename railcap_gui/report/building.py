@@ -6,9 +6,9 @@ from datetime import date
 from railcap_gui import __version__
 from railcap_gui.analyses.base import analyses
 from railcap_gui.analyses.result import Column, Overlay, Table
-from railcap_gui.design.comparison.cost import CostSettings
 from railcap_gui.design.comparison.difference import changes_table, difference
 from railcap_gui.design.comparison.entries import Entry, Outcome, measured
+from railcap_gui.design.comparison.levelling import levelled
 from railcap_gui.design.comparison.table import compare
 from railcap_gui.files.tables import listed
 from railcap_gui.report.basis import basis_chapter
@@ -50,8 +50,9 @@ def build(study: Study, choices: Choices, known: Outcomes | None = None) -> Docu
     baseline = next((a for a in study.alternatives if a.id == study.baseline), alternatives[0])
     position = alternatives.index(baseline) if baseline in alternatives else None
     comparison = compare(
-        entries, study.settings.get(CostSettings), position if len(entries) > 1 else None
+        levelled(entries, inputs), study.settings, position if len(entries) > 1 else None
     )
+    entries = list(comparison.entries)
     program = f"Railcap {__version__}"
     chapters = [summary_chapter(comparison, bool(study.traffic))]
     for alternative, given, entry in zip(alternatives, inputs, entries, strict=True):
@@ -94,7 +95,7 @@ def _parts(
                 [Text([f"This analysis could not run: {outcome.rstrip('.')}."], "warning")],
             )
             continue
-        blocks = []
+        blocks = [Text([outcome.headline])] if outcome.headline else []
         if outcome.not_carried:
             names = listed((name for name, _ in outcome.not_carried), 12)
             blocks.append(Text([names], "bad", "Not carried, and not in the figures"))

@@ -8,7 +8,8 @@ from railcap_gui.analyses.result import Column, Result
 from railcap_gui.design.comparison import summary
 from railcap_gui.design.comparison.cost import price_warnings
 from railcap_gui.design.comparison.entries import FACTS, Entry, lost_trains
-from railcap_gui.design.comparison.table import TRAFFIC, Comparison, Row, ranking
+from railcap_gui.design.comparison.ranking import ranking
+from railcap_gui.design.comparison.table import TRAFFIC, Comparison, Row
 from railcap_gui.files.tables import listed
 from railcap_gui.report.document import Block, Cell, Chapter, Listing, Part, Text, words
 from railcap_gui.wording import counted

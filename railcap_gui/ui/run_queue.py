@@ -1,6 +1,7 @@
 """Runs analyses on any alternative, one after another. The results are in the `ResultStore`.
 
-The tabs, the comparison, the second view and the report share one queue.
+The tabs, the comparison, the second view and the report share one queue. While the user pauses, it
+also works out each alternative's capacity unasked, and then starts each from the others' plans.
 """
 
 from collections.abc import Iterable
@@ -10,13 +11,16 @@ from PySide6.QtCore import QObject, QTimer, Signal
 from railcap_gui.analyses.base import Analysis, analyses
 from railcap_gui.analyses.result import Result
 from railcap_gui.design.comparison.entries import FACTS, GLANCE, Entry, Outcome, outcome_of
+from railcap_gui.design.comparison.levelling import CAPACITY, better_capacities, reached
 from railcap_gui.study.model import Alternative
+from railcap_gui.ui.jobs import Job
 from railcap_gui.ui.result_store import Question, Work
 from railcap_gui.ui.session import Session
 
 Task = tuple[int, str]
 """An alternative's id, and an analysis's key or `FACTS`."""
 _SETTLE_MS = 150
+_PAUSE_MS = 1200
 
 
 def _analysis(key: str) -> Analysis:
@@ -41,6 +45,12 @@ class RunQueue(QObject):
         self._store.answered.connect(lambda: self._timer.start(0))
         self._store.progressed.connect(self._advance)
         self._study = session.study
+        self._pause = QTimer(self, singleShot=True, interval=_PAUSE_MS)
+        self._pause.timeout.connect(self._step)
+        session.changed.connect(self._pause.start)
+        self._levelled: list[Question] = []
+        """The capacities that have been started from each other's plans, or are being."""
+        self._levelling: Job | None = None
 
     @staticmethod
     def of(session: Session) -> "RunQueue":
@@ -49,15 +59,26 @@ class RunQueue(QObject):
     @property
     def running(self) -> bool:
         """Whether analyses that were asked for are still to finish."""
-        return bool(self._wanted)
+        return bool(self._wanted or (self._levelling and self._total))
 
     @property
     def settled(self) -> bool:
-        return not (self._timer.isActive() or self._store.work_for(self) or self._wanted)
+        """Whether all that was asked for is there."""
+        work = self._store.work_for(self)
+        glancing = work is not None and work.question.analysis is GLANCE
+        return not (self._timer.isActive() or glancing or self.running)
+
+    @property
+    def level(self) -> bool:
+        """Whether the capacities as they stand are final."""
+        return not self._levelling and self._levelled == self._capacities()
+
+    def _capacities(self) -> list[Question]:
+        return [self._question((a.id, CAPACITY)) for a in self._session.study.alternatives]
 
     def progress(self) -> tuple[float, str]:
         if not self._wanted:
-            return 1.0, ""
+            return 1.0, "Starting from each other's plans" * bool(self._levelling)
         number, key = self._wanted[0]
         text = f"{self._session.study.alternative(number).name}: {_analysis(key).title}"
         work = self._store.work_for(self)
@@ -95,6 +116,7 @@ class RunQueue(QObject):
 
     def cancel(self) -> None:
         self._wanted.clear()
+        self._total = 0
         self._store.withdraw(self)
         self._timer.start(0)
         self.progressed.emit()
@@ -124,12 +146,17 @@ class RunQueue(QObject):
         session, study = self._session, self._session.study
         if not session.ready:
             return
+        self._total *= self.running
         self._wanted = [task for task in self._wanted if self._is_open(task)]
         glances = [(a.id, FACTS) for a in (session.alternative, *study.alternatives)]
         glances = [task for task in glances if self._is_open(task)]
         tasks, work = glances + self._wanted, self._store.work_for(self)
+        if not tasks and study.traffic and not self._pause.isActive():
+            unasked = ((a.id, CAPACITY) for a in (session.alternative, *study.alternatives))
+            tasks = [task for task in unasked if self._is_open(task)]
         if work and work.question not in map(self._question, tasks):
             self._store.withdraw(self)
+        self._level()
         if quick := next((t for t in glances if self._is_quick(study.alternative(t[0]))), None):
             inputs = session.inputs_of(study.alternative(quick[0]))
             self._store.keep(self._question(quick), outcome_of(GLANCE, inputs))
@@ -137,6 +164,29 @@ class RunQueue(QObject):
             self._store.ask(self._question(tasks[0]), self)
         self.changed.emit()
         self.progressed.emit()
+
+    def _level(self) -> None:
+        questions = self._capacities()
+        if questions == self._levelled:
+            return
+        self._session.jobs.cancel(self._levelling)
+        self._levelled, self._levelling = [], None
+        outcomes = [self._store.outcome(question) for question in questions]
+        if any(outcome is None for outcome in outcomes):
+            return
+        self._levelled, known = questions, [reached(outcome) for outcome in outcomes]
+
+        def done(better: dict[int, Result] | str) -> None:
+            self._levelling = None
+            for position, result in better.items() if isinstance(better, dict) else ():
+                self._store.keep(questions[position], result)
+            self._timer.start(0)
+
+        if sum(map(bool, known)) > 1:
+            arguments = [question.inputs for question in questions], known
+            self._levelling = self._session.jobs.start(
+                Job(better_capacities, arguments, done, done)
+            )
 
     def _is_quick(self, alternative: Alternative) -> bool:
         return self._session.is_quick(self._session.inputs_of(alternative))

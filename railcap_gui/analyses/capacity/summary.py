@@ -21,6 +21,8 @@ from railcap_gui.wording import counted
 
 TITLE = "Capacity"
 BOTTLENECK = "Bottleneck"
+_LEAST_DOUBT = 0.02
+"""The share by which a search that has proved nothing may easily fall short."""
 USE = "Use at capacity"
 _TRAINS_PER_HOUR_HINT = "The most trains, in this traffic's proportions, with no buffers"
 
@@ -107,9 +109,17 @@ def result_of(capacity: Capacity) -> Result:
 
 def _figures(capacity: Capacity) -> list[Figure]:
     per_hour = capacity.trains_per_hour
+    doubt = 0.003 if capacity.optimal else max(_LEAST_DOUBT, capacity.noise)
     return [
         Figure(
-            "trains_per_hour", TITLE, per_hour, "trains/h", 1, "high", hint=_TRAINS_PER_HOUR_HINT
+            "trains_per_hour",
+            TITLE,
+            per_hour,
+            "trains/h",
+            1,
+            "high",
+            hint=_TRAINS_PER_HOUR_HINT,
+            margin=doubt * per_hour,
         ),
         Figure(
             "utilisation",
@@ -118,6 +128,7 @@ def _figures(capacity: Capacity) -> list[Figure]:
             "%",
             better="low",
             hint="The traffic as a share of the capacity. The rest is left for buffers",
+            margin=doubt * capacity.utilisation,
         ),
         Figure(
             "traffic_trains_per_hour",
@@ -134,6 +145,9 @@ def _figures(capacity: Capacity) -> list[Figure]:
             "trains/h",
             1,
             hint="What the busiest section would allow if the order of the trains did not matter",
+        ),
+        Figure(
+            "bottleneck_place", BOTTLENECK, capacity.bottleneck.place, hint="What sets the capacity"
         ),
     ]
 

@@ -74,6 +74,7 @@ def result_of(plan: Plan) -> Result:
         ],
         data={
             "cycle_s": plan.cycle_s,
+            "total_delay_min": sum(train.delay_s for train in trains) / 60,
             "trains": [results.train_data(train) for train in trains],
             "left_out": [{"name": a, "section": b, "train": c} for a, b, c in left_out],
             "too_late": [train.name for train in plan.too_late(tolerance_s)],
@@ -94,7 +95,7 @@ def _figures(plan: Plan, tolerance_s: float) -> list[Figure]:
         sum(train.delay_s for train in trains) / 60,
         "min",
         1,
-        "low" if timed else None,
+        "low",
         hint="Of timetabled trains, caused by other trains, with no train late on entry",
     )
     planned = Figure(
@@ -111,7 +112,7 @@ def _figures(plan: Plan, tolerance_s: float) -> list[Figure]:
     cycle_min = plan.cycle_s / 60 if plan.cycle_s else None
     cycle = Figure("cycle_min", "Repeats every", cycle_min, "min", hint="The length of the plan")
     if not timed:
-        return [*found, planned, cycle, waiting, delay]
+        return [*found, planned, cycle, waiting]
     return [
         *found,
         delay,

@@ -9,6 +9,7 @@ from railcap_gui.analyses.locking.summary import headline
 from railcap_gui.analyses.result import Result
 from railcap_gui.design.comparison.cost import Quantities, quantities
 from railcap_gui.errors import InputError
+from railcap_gui.layout.model import Layout
 from railcap_gui.progress import Progress, no_progress
 from railcap_gui.settings import InterlockingSettings
 from railcap_gui.traffic.inputs import Inputs
@@ -33,6 +34,7 @@ class Facts:
     quantities: Quantities
     lost: tuple[Lost, ...]
     warnings: tuple[str, ...]
+    layout: Layout
 
 
 @dataclass(frozen=True, slots=True)
@@ -50,7 +52,9 @@ FACTS = "layout"
 
 def facts_of(inputs: Inputs) -> Facts:
     lost = (Lost(m.index, m.row.name, m.row.trains, m.reason) for m in inputs.movements.not_carried)
-    return Facts(quantities(inputs.derived.net), tuple(lost), tuple(inputs.warnings()))
+    return Facts(
+        quantities(inputs.derived.net), tuple(lost), tuple(inputs.warnings()), inputs.layout
+    )
 
 
 def glance(inputs: Inputs, progress: Progress = no_progress) -> Result:

@@ -6,12 +6,14 @@ from railcap_gui.analyses.base import analyses
 from railcap_gui.analyses.result import Axis, Category, Chart, Column, Curve, Dot, Result, Table
 from railcap_gui.design.comparison.cost import price_warnings
 from railcap_gui.design.comparison.entries import FACTS, lost_trains
-from railcap_gui.design.comparison.table import Comparison, Row, ranking
+from railcap_gui.design.comparison.ranking import ranking
+from railcap_gui.design.comparison.table import Comparison, Row
+from railcap_gui.design.comparison.verdict import meeting_target, verdict
 from railcap_gui.wording import counted
 
 
 def as_result(comparison: Comparison) -> Result:
-    chart = capacity_against_cost(comparison)
+    chart, said = capacity_against_cost(comparison), " ".join(verdict(comparison))
     tables = [table(comparison, [row for row in comparison.rows if row.main], "Comparison")]
     if others := [row for row in comparison.rows if not row.main]:
         tables.append(table(comparison, others, "Further figures", detail=True))
@@ -22,7 +24,11 @@ def as_result(comparison: Comparison) -> Result:
         not_carried=not_carried(comparison),
         warnings=warnings(comparison),
         notes=notes(comparison),
-        data={"alternatives": [_json(comparison, i) for i in range(len(comparison.entries))]},
+        data={
+            "verdict": said,
+            "alternatives": [_json(comparison, i) for i in range(len(comparison.entries))],
+        },
+        headline=said,
         extra=comparison,
     )
 
@@ -129,7 +135,7 @@ def notes(comparison: Comparison) -> list[str]:
 def capacity_against_cost(comparison: Comparison) -> Chart | None:
     """The line joins the alternatives that no other beats in both. None without capacities."""
     costs = comparison.row(FACTS, "cost")
-    capacities = comparison.row("junction", "tight_trains_per_hour")
+    capacities = comparison.row("capacity", "trains_per_hour")
     if costs is None or capacities is None:
         return None
     dots = []
@@ -137,34 +143,39 @@ def capacity_against_cost(comparison: Comparison) -> Chart | None:
         comparison.entries, costs.cells, capacities.cells, strict=True
     ):
         if isinstance(cost.value, float | int) and isinstance(capacity.value, float | int):
-            doubts = (
-                capacity.outdated or cost.outdated,
-                capacity.less_traffic,
-                not capacity.proved,
-            )
+            doubts = (capacity.outdated or cost.outdated, capacity.less_traffic)
             category = doubts.index(True) + 1 if any(doubts) else 0
             hint = f"{entry.name}: {capacities.text(capacity)}, {costs.value_text(cost)}"
             at = cost.value / 1e6, capacity.value
             dots.append(Dot(at, category, entry.name, entry.name, hint))
     front: list[tuple[float, float]] = []
-    for at in sorted((d.at for d in dots if d.category in (0, 3)), key=lambda p: (p[0], -p[1])):
+    for at in sorted((d.at for d in dots if not d.category), key=lambda p: (p[0], -p[1])):
         if not front or at[1] > front[-1][1]:
             front.append(at)
     kinds = [
         Category("Alternative", "accent"),
         Category("Outdated", "neutral"),
         Category("Carries less traffic", "bad"),
-        Category("Not proved", "warning"),
     ]
     used = {dot.category for dot in dots}
     legend = [c if i in used else Category("", c.tone) for i, c in enumerate(kinds)]
     legend.append(Category("Most capacity for the cost" * (len(front) > 1), "good"))
+    curves = [Curve(front, len(kinds), dashed=True)] if len(front) > 1 else []
+    traffic = comparison.row("capacity", "traffic_trains_per_hour")
+    if dots and traffic:
+        # What the traffic needs, so that the chart shows which alternatives are enough.
+        most = max(float(cell.value or 0) for cell in traffic.cells)
+        needed = most / comparison.target.utilisation_percent * 100
+        low, high = min(d.at[0] for d in dots), max(d.at[0] for d in dots)
+        room = 0.05 * (high - low or high)
+        curves.append(Curve([(low - room, needed), (high + room, needed)], len(legend)))
+        legend.append(Category("Needed for the target", "warning"))
     return Chart(
         "Capacity against cost",
         Axis("Cost", f"million {comparison.prices.currency}".strip()),
-        Axis("Junction capacity, tight", "trains/h"),
+        Axis("Capacity", "trains/h"),
         legend,
-        curves=[Curve(front, len(kinds), dashed=True)] if len(front) > 1 else [],
+        curves=curves,
         dots=dots,
     )
 
@@ -183,6 +194,8 @@ def _json(comparison: Comparison, position: int) -> dict[str, Any]:
         "changes": {},
         "best": [],
         "not_proved": [],
+        "no_measurable_difference": [],
+        "meets_target": position in meeting_target(comparison),
         "failed": {key: why for key, why in entry.outcomes.items() if isinstance(why, str)},
     }
     for row in comparison.rows:
@@ -191,5 +204,6 @@ def _json(comparison: Comparison, position: int) -> dict[str, Any]:
         if cell.change is not None:
             found["changes"][key] = cell.change
         found["best"] += [key] * cell.best
+        found["no_measurable_difference"] += [key] * cell.same
         found["not_proved"] += [key] * (not cell.proved)
     return found

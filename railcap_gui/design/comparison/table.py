@@ -1,17 +1,34 @@
 """Alternatives as columns and figures as rows, with the best marked and the change shown."""
 
-import math
 from collections.abc import Hashable, Sequence
 from dataclasses import dataclass, replace
 
 from railcap_gui.analyses.base import Analysis, analyses
-from railcap_gui.analyses.result import Figure, Result, Value, format_value
+from railcap_gui.analyses.result import Figure, Result, Value, format_value, half_interval
 from railcap_gui.design.comparison.cost import CostSettings
 from railcap_gui.design.comparison.entries import FACTS, Entry, lost_trains
+from railcap_gui.design.target import TargetSettings
+from railcap_gui.settings import Settings
 
 TRAFFIC = "traffic"
 _GROUPS = {TRAFFIC: "Traffic", FACTS: "Quantities and cost"}
 _NOT_RUN = "Not worked out yet"
+NO_DIFFERENCE = "no measurable difference"
+_MAIN = {
+    (TRAFFIC, "not_carried"),
+    ("capacity", "trains_per_hour"),
+    ("capacity", "utilisation"),
+    ("capacity", "bottleneck_place"),
+    ("plan", "fits"),
+    ("plan", "total_delay_min"),
+    ("delays", "knock_on_s"),
+    ("delays", "punctuality"),
+    ("locking", "weighted_rate"),
+    ("locking", "rate"),
+    (FACTS, "cost"),
+    (FACTS, "track_m"),
+    (FACTS, "switches"),
+}
 
 Missing = frozenset[Hashable]
 """The traffic that a figure leaves out."""
@@ -29,6 +46,13 @@ class Cell:
     """It leaves out trains that another alternative's figure includes."""
     pending: bool = False
     hint: str = ""
+    margin: float | None = None
+    samples: Sequence[float] = ()
+    """Both as in `Figure`."""
+    interval: float | None = None
+    """Half the 95% interval of its change."""
+    same: bool = False
+    """Its change from the baseline is too small to measure."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -48,7 +72,39 @@ class Row:
     @property
     def main(self) -> bool:
         """Whether alternatives are chosen by it. The other rows explain these."""
-        return self.figure.better is not None or self.group in _GROUPS
+        return (self.group, self.figure.key) in _MAIN and any(
+            cell.value is not None or cell.pending for cell in self.cells
+        )
+
+    @property
+    def shown(self) -> list[float | None]:
+        """Its numbers as they are shown, so that two that read the same are not told apart."""
+        digits = self.figure.digits + 2 * (self.figure.unit == "%")
+        values = (cell.value for cell in self.cells)
+        return [
+            None if v is None or isinstance(v, str | bool) else round(v, digits) for v in values
+        ]
+
+    @property
+    def scores(self) -> list[float | None]:
+        """Higher is better."""
+        sign = 1 if self.figure.better == "high" else -1
+        return [None if number is None else sign * number for number in self.shown]
+
+    def differs(self, one: int, other: int) -> bool:
+        """Whether two cells differ by more than chance or the search could make them."""
+        first, second = self.cells[one], self.cells[other]
+        if (shown := self.shown)[one] == shown[other] or None in (shown[one], shown[other]):
+            return shown[one] != shown[other]
+        apart = abs(float(first.value or 0) - float(second.value or 0))
+        return apart > max(first.margin or 0, second.margin or 0, self.interval(one, other) or 0)
+
+    def interval(self, one: int, other: int) -> float | None:
+        """Half the 95% interval of the difference, where both were sampled on the same days."""
+        first, second = self.cells[one].samples, self.cells[other].samples
+        if len(first) != len(second) or len(first) < 2:
+            return None
+        return half_interval([a - b for a, b in zip(first, second, strict=True)])
 
     def is_flattered(self, cell: Cell) -> bool:
         """Whether the figure may look better than it is, for the trains that it leaves out."""
@@ -58,7 +114,12 @@ class Row:
         return format_value(cell.value, self.figure.unit, self.figure.digits)
 
     def change_text(self, cell: Cell) -> str:
-        return "" if not cell.change else signed(cell.change, self.figure.unit, self.figure.digits)
+        if cell.same:
+            return NO_DIFFERENCE
+        text = signed(cell.change, self.figure.unit, self.figure.digits) if cell.change else ""
+        if text and cell.interval:
+            text += f" ± {signed(cell.interval, self.figure.unit, self.figure.digits)[1:]}"
+        return text
 
     def text(self, cell: Cell) -> str:
         """All that the cell says, in words."""
@@ -80,6 +141,7 @@ class Comparison:
     prices: CostSettings
     baseline: int | None
     """A position in `entries`."""
+    target: TargetSettings
 
     def row(self, group: str, key: str) -> Row | None:
         return next((r for r in self.rows if (r.group, r.figure.key) == (group, key)), None)
@@ -93,13 +155,14 @@ def signed(change: float, unit: str = "", digits: int = 0) -> str:
 
 
 def compare(
-    entries: Sequence[Entry], prices: CostSettings, baseline: int | None = None
+    entries: Sequence[Entry], settings: Settings, baseline: int | None = None
 ) -> Comparison:
     lost: list[Missing | None] = [
         frozenset(item.index for item in e.facts.lost if item.trains) if e.facts else None
         for e in entries
     ]
-    hint = "Trains for which the layout has no way. They are in none of its figures."
+    prices = settings.get(CostSettings)
+    hint = "Trains for which the layout has no path. They are in none of its figures."
     traffic = [
         Figure("not_carried", "Trains not carried", trains, better="low", hint=hint)
         for trains in (lost_trains(e.facts.lost) if e.facts else None for e in entries)
@@ -122,7 +185,8 @@ def compare(
     rows += _rows(FACTS, entries, made_of, [""] * len(entries), lost)
     # An alternative that has not been looked at may yet turn out to carry more than the others.
     settled = all(e.facts and FACTS not in e.outdated for e in entries)
-    return Comparison(entries, [_judged(row, baseline, settled) for row in rows], prices, baseline)
+    rows = [_judged(row, baseline, settled) for row in rows]
+    return Comparison(entries, rows, prices, baseline, settings.get(TargetSettings))
 
 
 def _analysis_rows(
@@ -140,7 +204,8 @@ def _analysis_rows(
 
 def _left_out(result: Result) -> Missing:
     """An analysis may have to leave out trains for which there is a way."""
-    unplaced = (item["train"] for item in result.data.get("unplaced", ()))
+    unplaced = [item["train"] for item in result.data.get("unplaced", ())]
+    unplaced += [item["name"] for item in result.data.get("left_out", ())]
     return frozenset([*(name for name, _ in result.not_carried), *unplaced])
 
 
@@ -169,6 +234,8 @@ def _rows(
                 less_traffic=short[i] and key in found and found[key].value is not None,
                 pending=figures[i] is None,
                 hint=_NOT_RUN if figures[i] is None else reasons[i],
+                margin=found[key].margin if key in found else None,
+                samples=found[key].samples if key in found else (),
             )
             for i, found in enumerate(by_key)
         ]
@@ -176,66 +243,33 @@ def _rows(
     return rows
 
 
-def _shown(row: Row) -> list[float | None]:
-    """Its numbers rounded as they are shown, so that two that read the same are not told apart."""
-    digits = row.figure.digits + 2 * (row.figure.unit == "%")
-    values = (cell.value for cell in row.cells)
-    return [None if v is None or isinstance(v, str | bool) else round(v, digits) for v in values]
-
-
 def _judged(row: Row, baseline: int | None, settled: bool) -> Row:
-    figure, cells, shown = row.figure, list(row.cells), _shown(row)
+    cells, shown = list(row.cells), row.shown
     base = None if baseline is None or cells[baseline].outdated else shown[baseline]
     for i, number in enumerate(shown):
         if base is not None and number is not None and i != baseline and not cells[i].outdated:
-            cells[i] = replace(cells[i], change=round(number - base, 9))
+            assert baseline is not None
+            searched = cells[i].margin is not None or bool(cells[i].samples)
+            alike = searched and not row.differs(i, baseline)
+            cells[i] = replace(
+                cells[i],
+                change=round(number - base, 9),
+                same=alike,
+                interval=row.interval(i, baseline),
+            )
     settled = settled and not any(cell.outdated or cell.pending for cell in cells)
-    if figure.better and row.alike and settled:
-        sign = 1 if figure.better == "high" else -1
-        scores = [None if number is None else sign * number for number in shown]
-        for i in _winners(scores, cells):
-            cells[i] = replace(cells[i], best=True)
+    for i in _winners(row) if row.figure.better and row.alike and settled else ():
+        cells[i] = replace(cells[i], best=True)
     return replace(row, cells=cells)
 
 
-def _winners(scores: Sequence[float | None], cells: Sequence[Cell]) -> list[int]:
-    """The highest among those that carry the most, unless it beats nothing."""
-    known = {i: score for i, score in enumerate(scores) if score is not None}
-    fair = {i: score for i, score in known.items() if not cells[i].less_traffic}
-    if not fair or max(fair.values()) <= min(known.values()):
+def _winners(row: Row) -> list[int]:
+    """The highest among those that carry the most, and its equals, unless it beats nothing."""
+    known = {i: score for i, score in enumerate(row.scores) if score is not None}
+    fair = [i for i in known if not row.cells[i].less_traffic]
+    if not fair:
         return []
-    return [i for i, score in fair.items() if score == max(fair.values())]
-
-
-@dataclass(frozen=True, slots=True)
-class Ranking:
-    places: Sequence[int]
-    """From 1, for each alternative. Equals share a place."""
-    by: Sequence[str]
-
-
-def ranking(comparison: Comparison) -> Ranking | None:
-    """None while a figure that it rests on is missing or outdated."""
-    criteria = (
-        (TRAFFIC, "not_carried", "traffic carried"),
-        ("junction", "tight_trains_per_hour", "tight junction capacity"),
-        ("locking", "weighted_rate", "weighted locking rate"),
-        ("locking", "rate", "locking rate"),
-    )
-    if any("junction" not in entry.outcomes for entry in comparison.entries):
-        return None
-    keys: list[list[float]] = [[] for _ in comparison.entries]
-    by = []
-    for group, key, words in criteria:
-        row = comparison.row(group, key)
-        if row is None or all(cell.value is None for cell in row.cells):
-            continue
-        if any(cell.pending or cell.outdated for cell in row.cells):
-            return None
-        by.append(words + " (not proved)" * any(not cell.proved for cell in row.cells))
-        sign = -1 if row.figure.better == "high" else 1
-        for own, number in zip(keys, _shown(row), strict=True):
-            own.append(math.inf if number is None else sign * number)
-        if len(set(map(tuple, keys))) == len(keys):
-            break
-    return Ranking([1 + sum(other < own for other in keys) for own in keys], by)
+    top = max(fair, key=known.__getitem__)
+    if not any(known[i] < known[top] and row.differs(top, i) for i in known):
+        return []
+    return [i for i in fair if not row.differs(top, i)]

@@ -7,12 +7,14 @@ from railcap_gui.analyses.base import analyses
 from railcap_gui.design.comparison.cost import CostSettings, quantities
 from railcap_gui.design.comparison.difference import changes
 from railcap_gui.design.comparison.entries import measured
+from railcap_gui.design.comparison.ranking import ranking
 from railcap_gui.design.comparison.summary import as_result, capacity_against_cost
-from railcap_gui.design.comparison.table import compare, ranking
+from railcap_gui.design.comparison.table import compare
 from railcap_gui.files.aligning import aligned
 from railcap_gui.files.projection import local_crs, reprojected
 from railcap_gui.layout.edits import updated, with_rule, without
 from railcap_gui.layout.model import Layout, RouteRule
+from railcap_gui.settings import Settings
 from railcap_gui.traffic.inputs import Inputs
 from railcap_gui.traffic.model import TrafficRow
 from tests.drawings import case, crossover, draw, end, line, mark, signal, stop
@@ -31,7 +33,7 @@ ROWS = tuple(
 
 def compared(*layouts, rows=ROWS):
     entries = [measured(str(i), Inputs(layout, rows)) for i, layout in enumerate(layouts)]
-    return compare(entries, CostSettings(), 0)
+    return compare(entries, Settings(), 0)
 
 
 def test_carrying_less_never_wins_a_row():
@@ -69,10 +71,10 @@ def test_outdated_and_unproved_figures_are_marked():
     result = entries[1].outcomes["junction"]
     doubted = [changed(f, value=1e3, proved=False) for f in result.figures if f.better]
     entries[1] = changed(entries[1], outcomes={"junction": changed(result, figures=doubted)})
-    row = compare(entries, CostSettings(), 0).row("junction", "tight_trains_per_hour")
+    row = compare(entries, Settings(), 0).row("junction", "tight_trains_per_hour")
     assert row.text(row.cells[1]).endswith("best, not proved)")
     entries[0] = changed(entries[0], outdated=frozenset({"junction"}))
-    comparison = compare(entries, CostSettings(), 0)
+    comparison = compare(entries, Settings(), 0)
     row = comparison.row("junction", "tight_trains_per_hour")
     assert [row.text(cell).partition("(")[2] for cell in row.cells] == ["outdated)", "not proved)"]
     assert ranking(comparison) is None

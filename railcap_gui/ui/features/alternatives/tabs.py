@@ -15,6 +15,7 @@ from railcap_gui.ui.widgets.plain import menu_text, tooltip
 from railcap_gui.wording import counted
 
 BASELINE_MARK = "★"
+_RATES = ("weighted_rate", "rate")
 
 
 class _NameField(QLineEdit):
@@ -92,21 +93,17 @@ class Tabs(QTabBar):
             text = f"⚠ {lost:,} not carried"
             said = f"{counted(lost, 'train')} cannot be carried"
             return [f"({text})" if FACTS in entry.outdated else text], [said]
-        locking, junction = entry.outcomes.get("locking"), entry.outcomes.get("junction")
-        if not isinstance(locking, Result):
-            return [], []
-        rate = locking.figure("weighted_rate")
-        what = "locked" if rate.value is None else "locked, weighted"
-        rate = locking.figure("rate") if rate.value is None else rate
-        if rate.value is None:
-            return [], []
-        text, long = format_value(rate.value, "%"), [f"{locking.title}. {rate.label}: {rate.text}"]
-        if not isinstance(junction, Result) or "junction" in entry.outdated:
-            return [f"({text} {what})" if "locking" in entry.outdated else f"{text} {what}"], long
-        capacity = junction.figure("tight_trains_per_hour")
-        long.append(f"{junction.title}. {capacity.label}: {capacity.text}")
-        number = float(capacity.value or 0)
-        return [text, f"{number:.0f}/h" if capacity.proved else f"≥{int(number)}/h"], long
+        locking, capacity = entry.outcomes.get("locking"), entry.outcomes.get("capacity")
+        rates = [locking.figure(k) for k in _RATES] if isinstance(locking, Result) else []
+        rate = next((rate for rate in rates if rate.value is not None), None)
+        long = [f"{rate.label}: {rate.text}"] if rate else []
+        if isinstance(capacity, Result):
+            text = f"{float(capacity.figure('trains_per_hour').value or 0):.1f} trains/h"
+            if "capacity" in entry.outdated:
+                return [f"({text})"], ["The capacity is being worked out again", *long]
+            return [text], [capacity.headline, *long]
+        text = f"{format_value(rate.value, '%')} locked" if rate else ""
+        return [f"({text})" if "locking" in entry.outdated else text] * bool(text), long
 
     def start_naming(self) -> None:
         self._naming = self._session.alternative.id

@@ -2,6 +2,7 @@
 
 from typing import TYPE_CHECKING
 
+from PySide6.QtCore import Qt
 from PySide6.QtWidgets import (
     QCheckBox,
     QHBoxLayout,
@@ -17,6 +18,7 @@ from railcap_gui.analyses.result import Chart, Result
 from railcap_gui.design.comparison import summary
 from railcap_gui.design.comparison.cost import CostSettings
 from railcap_gui.design.comparison.table import Comparison, compare
+from railcap_gui.design.comparison.verdict import verdict
 from railcap_gui.study.alternatives import baseline_position
 from railcap_gui.ui.panel import Panel, scrolling
 from railcap_gui.ui.panels.comparison.grid import Grid
@@ -32,7 +34,7 @@ from railcap_gui.wording import counted
 if TYPE_CHECKING:
     from railcap_gui.ui.widgets.chart import ChartView
 
-_NO_CHART = "Capacity against cost appears here once the junction capacity has been run."
+_NO_CHART = "Capacity against cost appears here once the capacities are known."
 
 
 class ComparisonPanel(Panel):
@@ -51,6 +53,9 @@ class ComparisonPanel(Panel):
         self.status.setMinimumWidth(1)
         self.every_figure = QCheckBox("All figures")
         self.every_figure.clicked.connect(self.refresh)
+        self.verdict = label(wrap=True)
+        self.verdict.setContentsMargins(6, 4, 6, 0)
+        self.verdict.setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)
         self.grid = Grid()
         self.grid.cellClicked.connect(lambda _, column: self._turn_to(column))
         self.grid.horizontalHeader().sectionClicked.connect(self._turn_to)
@@ -86,6 +91,7 @@ class ComparisonPanel(Panel):
         column = QVBoxLayout(left := QWidget())
         column.setContentsMargins(0, 0, 0, 0)
         column.setSpacing(2)
+        column.addWidget(self.verdict)
         column.addLayout(strip)
         column.addWidget(self.grid, 1)
         splitter = QSplitter()
@@ -100,11 +106,14 @@ class ComparisonPanel(Panel):
     def refresh(self) -> None:
         session, study = self.session, self.session.study
         entries = [self.queue.entry(alternative) for alternative in study.alternatives]
-        prices, theme = study.settings.get(CostSettings), session.display.theme
-        self.comparison = comparison = compare(entries, prices, baseline_position(study))
+        theme = session.display.theme
+        self.comparison = comparison = compare(entries, study.settings, baseline_position(study))
         rows = [row for row in comparison.rows if row.main or self.every_figure.isChecked()]
         in_view = [a.id for a in study.alternatives].index(session.alternative.id)
         self.grid.show_comparison(comparison, rows, in_view, theme)
+        said = verdict(comparison) if self.queue.level else []
+        self.verdict.setText(" ".join(said))
+        self.verdict.setVisible(bool(said))
         warnings, notes = summary.warnings(comparison), summary.notes(comparison)
         remarks = Result("", warnings=warnings, notes=notes)
         if remarks != self.remarks.result:

@@ -1,0 +1,158 @@
+"""The comparison in a few sentences: which is best, which is enough, and what the others lack."""
+
+from collections.abc import Sequence
+from itertools import combinations
+
+from railcap_gui.analyses.result import Result, Value
+from railcap_gui.design.comparison.cost import price_warnings
+from railcap_gui.design.comparison.entries import FACTS, lost_trains
+from railcap_gui.design.comparison.new_track import unused_track
+from railcap_gui.design.comparison.ranking import Ranking, ranking
+from railcap_gui.design.comparison.table import Comparison
+from railcap_gui.wording import counted, listed
+
+
+def verdict(comparison: Comparison) -> list[str]:
+    """Empty while the capacities are missing or outdated."""
+    ranked = ranking(comparison)
+    if ranked is None:
+        return []
+    judge = _Judge(comparison, ranked)
+    if len(comparison.entries) == 1:
+        return judge.alone()
+    said = [judge.best(), judge.enough(), *judge.lacks(), *judge.too_close()]
+    return [*filter(None, said), *unused_track(comparison)]
+
+
+def meeting_target(comparison: Comparison) -> list[int]:
+    """The positions of those that carry all, fit, and are not too full. The cheapest is first."""
+    ranked = ranking(comparison)
+    return _Judge(comparison, ranked).meeting if ranked else []
+
+
+class _Judge:
+    def __init__(self, comparison: Comparison, ranked: Ranking) -> None:
+        self.comparison, self.ranked = comparison, ranked
+        self.names = [entry.name for entry in comparison.entries]
+        self.order = sorted(range(len(self.names)), key=lambda n: ranked.places[n])
+        self.leaders = [n for n in self.order if ranked.places[n] == 1]
+        self.has_capacity = any(self._number("capacity", "trains_per_hour", n) for n in self.order)
+        self.target = f"the target of {comparison.target.utilisation_percent:g}% utilisation"
+        self.meeting = [n for n in self.order if self.has_capacity and not self._lack(n)]
+        self.meeting.sort(key=lambda n: self._number(FACTS, "cost", n))
+
+    def _value(self, group: str, key: str, position: int) -> Value:
+        row = self.comparison.row(group, key)
+        return row.cells[position].value if row else None
+
+    def _number(self, group: str, key: str, position: int) -> float:
+        return float(self._value(group, key, position) or 0)
+
+    def _text(self, group: str, key: str, position: int) -> str:
+        row = self.comparison.row(group, key)
+        return row.value_text(row.cells[position]) if row else ""
+
+    def _named(self, positions: Sequence[int]) -> str:
+        return listed([self.names[n] for n in positions])
+
+    def _per_hour(self, positions: Sequence[int]) -> str:
+        numbers = (f"{self._number('capacity', 'trains_per_hour', n):.1f}" for n in positions)
+        return listed(list(dict.fromkeys(numbers)))
+
+    def _lack(self, position: int) -> str:
+        """What keeps it from the target, as the end of a sentence."""
+        entry = self.comparison.entries[position]
+        if entry.facts and (lost := [item for item in entry.facts.lost if item.trains]):
+            names = listed([item.name for item in lost], 3)
+            return f"has no path for {counted(lost_trains(lost), 'train')} ({names})"
+        result = entry.outcomes.get("capacity")
+        if not isinstance(result, Result) or not self.has_capacity:
+            return "has no capacity figure" * self.has_capacity
+        if result.not_carried:
+            return f"cannot run {listed([name for name, _ in result.not_carried], 3)}"
+        used = self._number("capacity", "utilisation", position)
+        limit = f"its bottleneck is {self._value('capacity', 'bottleneck_place', position)}"
+        if round(used, 2) > 1:
+            return f"cannot carry the traffic, which needs {used:.0%} of its capacity: {limit}"
+        if not self.comparison.target.is_met(used):
+            return f"is {used:.0%} full, which is above the target: {limit}"
+        if self._value("plan", "fits", position) is False:
+            return "has the capacity, but cannot run the trains at their times"
+        return ""
+
+    def alone(self) -> list[str]:
+        name, lack = self.names[0], self._lack(0)
+        if not lack and not self.has_capacity:
+            return []
+        used = self._text("capacity", "utilisation", 0)
+        said = f"meets {self.target}: the traffic uses {used} of its capacity"
+        capacity = f"It can carry {self._per_hour([0])} trains an hour."
+        return [f"{name} {lack or said}.", *[capacity] * self.has_capacity]
+
+    def best(self) -> str:
+        leaders, rest = self.leaders, self.order[len(self.leaders) :]
+        if not self.has_capacity:
+            basis = "With no traffic carried, only the track can be judged"
+            if not rest:
+                return f"{basis}, and the locking rates are the same."
+            rate = self._text("locking", "rate", leaders[0])
+            return f"{basis}: the locking rate is lowest in {self._named(leaders)}, at {rate}."
+        if not rest:
+            return (
+                f"There is no measurable difference between {self._named(leaders)}: they can "
+                f"carry {self._per_hour(leaders)} trains an hour."
+            )
+        one, second = len(leaders) == 1, rest[0]
+        start = f"{self._named(leaders)} {'performs' if one else 'perform'} best"
+        group, key = self.ranked.parted_by(leaders[0], second)
+        if group == "capacity":
+            against = listed([f"{self._per_hour([n])} for {self.names[n]}" for n in rest[:3]])
+            return f"{start}, with {self._per_hour(leaders)} trains an hour against {against}."
+        if group == "delays":
+            own, other = (self._text(group, key, n) for n in (leaders[0], second))
+            return (
+                f"{start}: capacity is much the same, but knock-on delay is {own} a train against "
+                f"{other} for {self.names[second]}."
+            )
+        return f"{start}, by carrying more of the traffic."
+
+    def enough(self) -> str:
+        if not self.has_capacity:
+            return ""
+        if not self.meeting:
+            return f"No alternative meets {self.target}."
+        first = self.meeting[0]
+        used = f"the traffic uses {self._text('capacity', 'utilisation', first)} of its capacity"
+        if len(self.meeting) == 1:
+            return f"Only {self.names[first]} meets {self.target}: {used}."
+        text = f"{self.names[first]} is the cheapest that meets {self.target}: {used}."
+        prices = self.comparison.prices
+        more = self._number(FACTS, "cost", self.leaders[0]) - self._number(FACTS, "cost", first)
+        if first not in self.leaders and more > 0:
+            amount = f"{more / 1e6:,.1f} million" if more >= 1e5 else f"{more:,.0f}"
+            text += f" {self.names[self.leaders[0]]} costs {f'{amount} {prices.currency}'.strip()}"
+            text += " more" + ", at placeholder prices" * bool(price_warnings(prices)) + "."
+        return text
+
+    def lacks(self) -> list[str]:
+        by_lack: dict[str, list[int]] = {}
+        for position in self.order:
+            by_lack.setdefault(self._lack(position), []).append(position)
+        return [
+            f"{'Each of ' * (len(own) > 1)}{self._named(own)} {lack}."
+            for lack, own in by_lack.items()
+            if lack
+        ]
+
+    def too_close(self) -> list[str]:
+        row = self.comparison.row("capacity", "trains_per_hour")
+        if row is None or len(self.leaders) == len(self.names):
+            return []
+        pairs = [
+            self._named(pair)
+            for pair in combinations(self.order, 2)
+            if all(row.cells[n].value and not row.cells[n].less_traffic for n in pair)
+            and not row.differs(*pair)
+        ]
+        text = f"There is no measurable difference in capacity between {'; '.join(pairs[:4])}."
+        return [text] * bool(pairs)
