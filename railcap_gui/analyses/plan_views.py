@@ -1,6 +1,6 @@
 """What the plan and its capacity both show: their trains in charts and on the drawing."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
 from railcap_gui.analyses import planned_results as results
@@ -13,6 +13,7 @@ from railcap_gui.operations.planned_trains import PlannedTrain
 from railcap_gui.tracknet.derived import Derived
 from railcap_gui.traffic.model import TrafficRow
 
+_MOST_COLOURS = 7
 CUT_BY_CLOCK = (
     "This computer was too slow or too busy to finish the search within the time limit, so another "
     "run may give a different answer."
@@ -26,7 +27,9 @@ class PlanView:
     playback: Playback
     legend: Sequence[Category]
     lines: Sequence[RunLine]
-    rows: Sequence[TrafficRow] = ()
+    rows: Sequence[TrafficRow]
+    tracks: Mapping[str, Sequence[str]]
+    """For each train, those of its main station."""
 
     def chart(self, derived: Derived, line: RunLine) -> Chart:
         return line_chart(derived, line, self.playback.journeys, self.legend)
@@ -44,27 +47,36 @@ def views_of_trains(
     cycle_s: float | None = None,
     rows: Sequence[TrafficRow] = (),
 ) -> tuple[PlanView, list[Chart]]:
-    """Trains are coloured by their delay, or else by their class."""
+    """Trains are coloured by their delay, or else by their row or class."""
     shown, legend = results.shown(trains), list(results.DELAY_LEGEND)
     if not by_delay:
-        classes = list(dict.fromkeys(train.path.train.name for train in trains))
-        shown = [one._replace(category=classes.index(one.path.train.name)) for one in shown]
-        legend = [Category(name) for name in classes]
+        kinds = [train.member.movement.name for train in trains]
+        if len(set(kinds)) > _MOST_COLOURS:
+            kinds = [train.path.train.name for train in trains]
+        names = list(dict.fromkeys(kinds))
+        shown = [t._replace(category=names.index(k)) for t, k in zip(shown, kinds, strict=True)]
+        legend = [Category(name) for name in names]
     shown = _with_repeats(shown, cycle_s) if cycle_s else shown
     journeys = [Journey(t.name, t.path.train.length_m, t.timing, t.category) for t in shown]
     lines = lines_of(derived, [train.path for train in trains])
-    view = PlanView(Playback(journeys, derived.sections), legend, lines, rows)
+    tracks = {
+        train.name: [track.name for track in derived.stations.of(train.path.track).tracks]
+        for train in trains
+        if train.path.track
+    }
+    view = PlanView(Playback(journeys, derived.sections), legend, lines, rows, tracks)
     occupation = occupation_chart(derived, shown, legend)
     diagram = [view.chart(derived, line) for line in lines[:1]]
     # At a single station the platforms say most, and along a line the diagram does.
-    charts = occupation + diagram if len(derived.stations.all) == 1 else diagram + occupation
-    return view, charts
+    largest = max((len(station.tracks) for station in derived.stations.all), default=0)
+    is_station = largest >= max(3, len(derived.stations.tracks) / 2)
+    return view, occupation + diagram if is_station else diagram + occupation
 
 
 def _with_repeats(shown: Sequence[Shown], cycle_s: float) -> list[Shown]:
     """Where a run outlasts the cycle, the trains of one cycle alone would seem never to meet."""
     longest_s = max((one.timing.end_s - one.timing.start_s for one in shown), default=0.0)
-    laps = min(int(2 * longest_s // cycle_s) + (len(shown) <= 4), 400 // max(len(shown), 1))
+    laps = min(int(1.5 * longest_s // cycle_s) + (len(shown) <= 4), 400 // max(len(shown), 1))
     return [
         one._replace(
             timing=one.timing.shifted(by_s),

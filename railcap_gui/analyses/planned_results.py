@@ -5,7 +5,6 @@ from collections.abc import Mapping, Sequence
 from itertools import groupby
 from typing import Any
 
-from railcap_gui.analyses.playback import Journey, Playback
 from railcap_gui.analyses.result import Category, Column, Overlay, Scale, Table, Value
 from railcap_gui.analyses.strokes import path_strokes, resource_marks, section_marks
 from railcap_gui.analyses.train_charts import Shown
@@ -38,12 +37,6 @@ def shown(trains: Sequence[PlannedTrain]) -> list[Shown]:
         )
         for t in trains
     ]
-
-
-def playback(derived: Derived, trains: Sequence[PlannedTrain]) -> Playback:
-    return Playback(
-        [Journey(t.name, t.path.train.length_m, t.timing) for t in trains], derived.sections
-    )
 
 
 def place_of(train: PlannedTrain, wait: Wait) -> str:

@@ -4,6 +4,7 @@ A **key** ties things together: table rows, chart marks and highlights with the 
 selected together. It is usually a train's name. A **category** is a position in a legend.
 """
 
+import math
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any, Literal
@@ -41,7 +42,7 @@ def half_interval(samples: Sequence[float]) -> float:
     """Of their mean, at 95%, by Student's t. There must be two at least."""
     free = len(samples) - 1
     t = (12.71, 4.30, 3.18)[free - 1] if free < 4 else 1.96 + 2.37 / free + 3.4 / free**2
-    return t * float(np.std(samples, ddof=1)) / len(samples) ** 0.5
+    return t * float(np.std(samples, ddof=1)) / math.sqrt(len(samples))
 
 
 @dataclass(frozen=True, slots=True)

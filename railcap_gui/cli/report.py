@@ -31,7 +31,6 @@ def configure(parser: common.Parser) -> None:
 
 def run(args: argparse.Namespace) -> None:
     from railcap_gui.design.comparison import summary
-    from railcap_gui.design.comparison.cost import CostSettings
     from railcap_gui.design.comparison.entries import measured
     from railcap_gui.design.comparison.table import compare
     from railcap_gui.report import errands
@@ -54,7 +53,7 @@ def run(args: argparse.Namespace) -> None:
     )
     choices = Choices(ids, keys, title, author, args.paper, tuple(args.notes))
     errands.store(args.output, errands.report_bytes(args.output, study, choices, known))
-    comparison = compare(entries, study.settings.get(CostSettings))
+    comparison = compare(entries, study.settings)
     result = Result(
         f"Wrote {args.output}",
         not_carried=summary.not_carried(comparison),

@@ -38,7 +38,6 @@ class Usage:
         self._held: dict[int, list[tuple[float, float]]] = defaultdict(list)
         self._users: dict[int, set[int]] = defaultdict(set)
         self._runs: dict[Step, Sequence[Step]] = {}
-        self._turning: set[int] = set()
         for section, start_s, end_s, *_ in (time for slot in plan.slots for time in slot.times):
             self._held[section].append((start_s, end_s))
         self._least_s: dict[int, float] = defaultdict(float)
@@ -55,10 +54,16 @@ class Usage:
         paths = (choice.path for slot in plan.slots for choice in slot.variant.choices)
         for number, path in enumerate(paths):
             for run in path.runs:
-                self._turning.add(self.derived.net.end_node(run.steps[-1]).index)
                 for step in run.steps:
                     self._users[segment_of(step)].add(number)
                     self._runs.setdefault(step, run.steps)
+        stations = self.derived.stations
+        self._platforms = {
+            self.derived.sections.of[segment_of(track.steps[0])]
+            for track in stations.tracks
+            if len(stations.of(track).tracks) > 1
+        }
+        """The station tracks that are not just a halt on the line."""
 
     def needed(self, place: Bottleneck) -> float:
         """Its share without the time for which trains only wait there, for something else."""
@@ -102,9 +107,13 @@ class Usage:
         step = next((s for s in self._runs if segment_of(s) in resources), None)
         track = next((t for t in stations.tracks if segment_of(t.steps[0]) in resources), None)
         station = stations.of(track) if track else None
-        chosen = track and station and (len(station.tracks) > 1 or track.node in self._turning)
-        if step is not None and reverse(step) in self._runs and not chosen:
-            return self._single_track(step)
+        if step is not None and reverse(step) in self._runs and section not in self._platforms:
+            single = self._single_track(step)
+            # The way into a platform track is used both ways too, and is no single line.
+            own_track = next((s for s in single.sections if s in self._platforms), None)
+            if own_track is None or self._is_long(single):
+                return single
+            return self.around(own_track)
         share = self.share([section])
         if not track or not station:
             return Bottleneck(
@@ -119,6 +128,12 @@ class Usage:
         place += f" at {station.name}" if len(stations.all) > 1 else ""
         mean = sum(self.share([s]) for s in full.values()) / len(full)
         return Bottleneck("station track", place, tuple(full.values()), mean)
+
+    def _is_long(self, place: Bottleneck) -> bool:
+        resources = (
+            r for section in place.sections for r in self.derived.sections.resources[section]
+        )
+        return sum(self.derived.net.segments[r].length_m for r in resources) > _AT_STATION_M
 
     def _single_track(self, step: Step) -> Bottleneck:
         """As far as the very same trains use it."""

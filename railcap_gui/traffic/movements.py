@@ -181,7 +181,8 @@ def _platform_notes(running: Sequence[Movement]) -> list[str]:
     skipping: dict[str, list[str]] = {}
     for movement in running:
         path = movement.path
-        for station in movement.itinerary.skipped:
+        # A row that names its station says nothing of the halts that it passes on the way there.
+        for station in () if movement.row.via else movement.itinerary.skipped:
             text = f"No platform can be reached at {station}, so there is no call there by"
             skipping.setdefault(text, []).append(movement.name)
         for track, stops in zip(path.tracks, path.stops, strict=True):

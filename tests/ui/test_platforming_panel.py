@@ -104,7 +104,7 @@ def test_scores_choices_and_scenarios(window, hand):
 
 def test_the_schedule_panel_and_the_terminus(window, hand):
     rows = [regio(name, "In", "Out", arrival_s=600.0, departure_s=900.0) for name in "XY"]
-    panel = opened(window, hand, rows, "terminus", "schedule")
+    panel = opened(window, hand, rows, "terminus", "plan")
     assert hand.result_of(panel).figure("delayed_trains").value == 1
     hand.click_row(panel.view.open("Trains"), 1)
     assert "What held it" in [entry.label for entry in window.session.display.shown.legend]

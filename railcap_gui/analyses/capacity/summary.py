@@ -28,12 +28,10 @@ _TRAINS_PER_HOUR_HINT = "The most trains, in this traffic's proportions, with no
 
 
 @dataclass(frozen=True)
-class AtCapacity:
-    """What the panel and the comparison need beyond the figures."""
+class AtCapacity(PlanView):
+    """With what the comparison needs beyond the figures."""
 
-    view: PlanView
     sketch: Sketch
-    noise: float
     unused: tuple[tuple[Point, ...], ...]
     """The track that no train runs over."""
 
@@ -103,7 +101,7 @@ def result_of(capacity: Capacity) -> Result:
             "noise": capacity.noise,
             "paths_tried": capacity.paths,
         },
-        extra=AtCapacity(view, capacity.sketch, capacity.noise, tuple(unused)),
+        extra=AtCapacity(**vars(view), sketch=capacity.sketch, unused=tuple(unused)),
     )
 
 

@@ -4,9 +4,10 @@ from typing import Literal
 
 from railcap_gui.analyses import planned_results as results
 from railcap_gui.analyses.caveats import timed_run_warnings
+from railcap_gui.analyses.plan_views import views_of_trains
 from railcap_gui.analyses.result import Figure, Result
 from railcap_gui.analyses.schedule.settings import ScheduleSettings
-from railcap_gui.analyses.train_charts import blocking_chart, occupation_chart
+from railcap_gui.analyses.train_charts import blocking_chart
 from railcap_gui.errors import InputError
 from railcap_gui.operations.dispatch import diversions, first_come_first_served
 from railcap_gui.operations.planned_trains import planned_trains
@@ -20,7 +21,7 @@ MAX_TRAINS = 3000
 
 
 def run(inputs: Inputs, progress: Progress = no_progress) -> Result:
-    """`Result.extra` is a `Playback`."""
+    """`Result.extra` is a `PlanView`."""
     count = sum(inputs.timetable.counts)
     if not count:
         raise InputError("there is no traffic to schedule; add trains, or give --traffic")
@@ -30,7 +31,8 @@ def run(inputs: Inputs, progress: Progress = no_progress) -> Result:
     workings = workings_of(inputs, Freedom(settings.other_tracks, False, settings.ways_per_track))
     slots = first_come_first_served(workings.running, progress)
     trains, diverted = planned_trains(slots), diversions(slots)
-    shown, playback = results.shown(trains), results.playback(derived, trains)
+    view, charts = views_of_trains(derived, trains, by_delay=True)
+    shown, playback = results.shown(trains), view.playback
     delays = [train.delay_s for train in trains]
     # Without times the delays come from all being due at once, so they must not rank layouts.
     better: Literal["low"] | None = (
@@ -71,7 +73,7 @@ def run(inputs: Inputs, progress: Progress = no_progress) -> Result:
         figures,
         tables=[results.trains_table(trains, remarks), results.waits_table(trains)],
         charts=[
-            *occupation_chart(derived, shown, results.DELAY_LEGEND),
+            *charts,
             blocking_chart(derived, shown, results.DELAY_LEGEND),
         ],
         overlays=[
@@ -103,5 +105,5 @@ def run(inputs: Inputs, progress: Progress = no_progress) -> Result:
                 for t in trains
             ]
         },
-        extra=playback,
+        extra=view,
     )

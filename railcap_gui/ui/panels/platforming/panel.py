@@ -12,8 +12,8 @@ from railcap_gui.analyses.platforming.summary import Board, model_for
 from railcap_gui.analyses.result import Result
 from railcap_gui.analyses.train_charts import OCCUPATION
 from railcap_gui.ui.panels.platforming import choices
-from railcap_gui.ui.panels.platforming.player import PlayingPanel
 from railcap_gui.ui.panels.platforming.shares import SharesDialog
+from railcap_gui.ui.playing import PlayingPanel
 from railcap_gui.ui.session import Session
 from railcap_gui.ui.widgets.chart import ChartView
 from railcap_gui.ui.widgets.plain import button, label, menu_text, sentence

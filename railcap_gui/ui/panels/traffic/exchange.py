@@ -11,6 +11,7 @@ from railcap_gui.errors import InputError
 from railcap_gui.files.grid import Grid, parse_grids, read_grids
 from railcap_gui.files.tables import find_header
 from railcap_gui.files.traffic_table import COLUMNS, TrafficTable, traffic_from, write_traffic
+from railcap_gui.traffic.model import TrafficRow
 from railcap_gui.ui.panels.traffic.edits import with_cells, with_traffic
 from railcap_gui.ui.session import Session
 from railcap_gui.ui.widgets.importing import ImportDialog, choose_table
@@ -62,14 +63,20 @@ def import_file(parent: QWidget, session: Session) -> None:
         preview(parent, session, decoded(""), decoded)
 
 
-def export_file(parent: QWidget, session: Session) -> None:
+def export_file(
+    parent: QWidget,
+    session: Session,
+    rows: Iterable[TrafficRow] | None = None,
+    what: str = "traffic",
+) -> None:
+    """The study's own traffic, unless other rows are given."""
     kinds = "CSV (*.csv);;Excel workbook (*.xlsx)"
-    name, kind = QFileDialog.getSaveFileName(parent, "Export traffic", "traffic", kinds)
+    name, kind = QFileDialog.getSaveFileName(parent, f"Export {what}", what, kinds)
     if name:
         known = name.lower().endswith((".xlsx", ".csv", ".tsv", ".txt"))
         path = Path(name if known else name + (".xlsx" if "xlsx" in kind else ".csv"))
-        write_traffic(path, session.study.traffic)
-        session.say(f"The traffic was saved as {path.name}.")
+        write_traffic(path, session.study.traffic if rows is None else rows)
+        session.say(f"The {what} was saved as {path.name}.")
 
 
 def paste(parent: QWidget, session: Session, at: tuple[int, int] | None) -> None:
