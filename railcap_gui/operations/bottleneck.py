@@ -15,6 +15,8 @@ from railcap_gui.wording import listed
 _FULL = 0.9
 _SHARED_BELOW = 0.7
 """If nothing is used more than this, the limit is in how trains hinder each other."""
+_LIKELIER = {"junction": 0.0, "block": 0.02, "single track": 0.03, "station track": 0.06}
+"""What leads into a full track is about as busy as the track, and is not the cause."""
 _AT_STATION_M = 1500.0
 
 
@@ -169,8 +171,7 @@ def bottleneck_of(plan: Plan, critical: Sequence[int]) -> Bottleneck:
     tight = list(dict.fromkeys(map(sections.real, critical)))
     full = [section for section in usage.used if usage.share([section]) > _FULL]
     places = [usage.around(section) for section in dict.fromkeys([*tight, *full] or usage.used)]
-    # A switch at the end of a full track is as busy as the track, and is not the cause.
-    best = max(places, key=lambda p: round(usage.needed(p) + 0.03 * (p.kind != "junction"), 4))
+    best = max(places, key=lambda p: round(usage.needed(p) + _LIKELIER[p.kind], 4))
     each = "each " if best.kind == "station track" and len(best.sections) > 1 else ""
     text = f"{best.place}, {each}used {best.share:.0%} of the time"
     others = [section for section in tight if section not in best.sections]

@@ -7,7 +7,7 @@ cycle holds several, so each such multiple has a search of its own.
 from collections.abc import Callable, Sequence
 from copy import copy
 
-from railcap_gui.operations.bound import Demand, least_cycle_s, least_load
+from railcap_gui.operations.bound import Demand, least_cycle_s
 from railcap_gui.operations.budget import Budget
 from railcap_gui.operations.cycle_search import CycleSearch
 from railcap_gui.operations.orders import Compressed
@@ -32,9 +32,9 @@ class CycleRuns:
         self.counts = [len(service.workings) // self.in_period for service in services]
         self.repertoires = [Repertoire(service.first) for service in services]
         self.bound_s = least_cycle_s(
-            Demand(count, [least_load(own.working, number, path) for path in paths])
+            Demand(count, list(loads.values()))
             for own, count in zip(self.repertoires, self.counts, strict=True)
-            for number, paths in enumerate(own.paths)
+            for loads in own.loads
         )
         """For one pattern."""
         self.searches: dict[int, CycleSearch] = {}
@@ -103,11 +103,19 @@ class CycleRuns:
         most = max(min(4, 8 // size), min(turns, 2 * _SMALL // size), 1 + (size <= _SMALL))
         return list(range(1, min(most, _SMALL) + 1))
 
+    def _wanted_s(self) -> float:
+        """More trains, more paths and longer runs all need more."""
+        size = sum(self.counts)
+        choice = sum(len(paths) - 1 for own in self.repertoires for paths in own.paths)
+        usual = (service.first.usual for service in self.services)
+        length = max(1.0, max(len(variant.times) for variant in usual if variant) / 25)
+        wanted_s = 0.3 + 0.012 * size * (size + choice) + 1.5 * (size > 2 and choice > 0)
+        return min(wanted_s * length**2, max(3.5, min(size / 4, 15) * length))
+
     def run(self, budget: Budget, effort: float, report: Callable[[float], None]) -> None:
         """A few trains need less work than many, whatever the time limit."""
         size, multiples = sum(self.counts), self._multiples()
-        choice = sum(len(paths) - 1 for own in self.repertoires for paths in own.paths)
-        wanted_s = min(0.35 + 0.2 * size * min(1.0, (choice + size) / 20), 8 + size / 10)
+        wanted_s = self._wanted_s()
         self._left = total = max(1.0, min(effort * wanted_s, budget.left_s) * _STEPS_PER_S)
         self._budget = budget
         share = total / (len(multiples) + 4)

@@ -162,7 +162,7 @@ class CycleSearch:
         gaps.add(draft)
         for service, number in turns:
             repertoire = self.repertoires[service]
-            shapes = repertoire.some(known.get(service, ()), _VARIANTS, self._random)
+            shapes = repertoire.some(known.get(service, ()), _VARIANTS, self._random, gaps.prices)
             own = barred if barred and self._turn(barred) == (service, number) else None
             draft.append(self._inserted(gaps, draft, shapes, (service, number), own))
             gaps.add(draft[-1:])

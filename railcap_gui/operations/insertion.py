@@ -38,6 +38,7 @@ class Gaps:
         self.weights, self.price = weights, price
         self.steps = 0
         """Of work done."""
+        self._held = np.zeros(len(weights))
         self._changes = np.zeros((len(weights), self.count))
 
     def add(self, draft: Sequence[Placed]) -> None:
@@ -54,13 +55,20 @@ class Gaps:
         np.add.at(self._changes, (sections, at[0]), 1.0)
         np.add.at(self._changes, (sections, at[1]), -1.0)
         np.add.at(self._changes[:, 0], sections, laps[1] - laps[0])
+        np.add.at(self._held, sections, (laps[1] - laps[0]) * self.count + at[1] - at[0])
         self.steps += 300 + 6 * len(sections)
+
+    @property
+    def prices(self) -> np.ndarray:
+        """For holding each section: the fuller it is, the more."""
+        prices: np.ndarray = ((self._held / self.count) ** 2 + 0.01) * self.weights
+        return prices
 
     def costs(self, shapes: Sequence[Shape], from_s: float, span_s: float) -> "Costs":
         """For trains that enter up to `span_s` after `from_s`."""
         entries = min(int(span_s / self.step_s) + 1, self.count)
         legs = max(len(shape.before_s) for shape in shapes)
-        wait_s = min(self.cycle_s, _LONGEST_WAIT_S) * min(legs - 1, 2)
+        wait_s = min(self.cycle_s, _LONGEST_WAIT_S) * min(legs - 1, (legs + 1) / 2)
         width = entries + int(wait_s / self.step_s)
         table = np.concatenate([shape.table for shape in shapes], axis=1)
         owner = np.repeat(np.arange(len(shapes)), [len(shape.times) for shape in shapes])

@@ -69,6 +69,8 @@ class _Known:
             budget, repeats = self._budget(), self.inputs.timetable.repeats
             search = drafting.repeating if repeats else drafting.once_through
             found = search(self.inputs, self.workings, budget, report)
+            if found.unplaced and found.cycle_s != self.inputs.timetable.period_s:
+                found = drafting.repeating(self.inputs, self.workings, budget, report, False)
             self._draft = replace(found, cut_by_clock=budget.cut_by_clock)
         return self._draft
 
@@ -76,9 +78,7 @@ class _Known:
         if not self._plan:
             found = self.draft(report)
             if found.unplaced and not self.timetabled:
-                found = self._stretched() or drafting.repeating(
-                    self.inputs, self.workings, self._budget(), report, shortest=False
-                )
+                found = self._stretched() or found
             self._plan = checked(found)
         return self._plan
 

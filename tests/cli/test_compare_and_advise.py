@@ -4,10 +4,12 @@ from railcap_gui.cli import main
 STUDY = EXAMPLES / "Three junction alternatives.railcap"
 
 
-def test_the_reference_junctions_rank_3_2_1(railcap, cases):
+def test_the_reference_junctions_are_ranked(railcap, cases):
     layouts = [cases / f"junction-{n}.geojson" for n in (1, 2, 3)]
     found = railcap("compare", *layouts, "--traffic", cases / "junction-base.csv")["alternatives"]
-    assert [(a["name"], a["rank"]) for a in found] == [(f"junction-{n}", 4 - n) for n in (1, 2, 3)]
+    # Bridges spare conflicts, but the lines out of the junction limit the last two alike.
+    assert found[0]["rank"] == 3 and found[2]["rank"] == 1
+    assert [a["figures"]["capacity.trains_per_hour"] > 90 for a in found] == [False, True, True]
     assert [a["figures"]["junction.tight_cycle_min"] for a in found] == [8.6, 6.4, 6.2]
     assert found[2]["changes"]["junction.tight_cycle_min"] == -2.4
     assert "junction.tight_cycle_min" in found[2]["best"]

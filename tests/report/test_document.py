@@ -37,7 +37,7 @@ def test_the_summary_says_who_leads_with_the_published_figures(junctions):
     assert "Junction 3 leads on locking rate, with 41.7% against 58.3% for Junction 2" in text
     assert "with 113.7 trains/h against 112.5 trains/h for Junction 2 and 83.7 trains/h" in text
     assert "at placeholder prices: Junction 1 costs least" in text
-    assert ["Group cycle (min)", "8.60", "6.40", "6.33"] in rows(document, "Comparison")
+    assert ["Group cycle (min)", "8.60", "6.40", "6.33"] in rows(document, "Further figures")
 
 
 def test_traffic_that_is_not_carried_comes_first_and_bars_from_leading(odd):

@@ -105,6 +105,7 @@ def test_scores_choices_and_scenarios(window, hand):
 def test_the_schedule_panel_and_the_terminus(window, hand):
     rows = [regio(name, "In", "Out", arrival_s=600.0, departure_s=900.0) for name in "XY"]
     panel = opened(window, hand, rows, "terminus", "plan")
+    choose(panel.mode, "First come, first served")
     assert hand.result_of(panel).figure("delayed_trains").value == 1
     hand.click_row(panel.view.open("Trains"), 1)
     assert "What held it" in [entry.label for entry in window.session.display.shown.legend]
@@ -112,6 +113,6 @@ def test_the_schedule_panel_and_the_terminus(window, hand):
     before_s = hand.result_of(panel).figure("headway_s").value
     hand.fill(panel.terminus.fields["turnaround_min"], "10")
     assert hand.result_of(panel).figure("headway_s").value == before_s + 4 * 60 / 2
-    choose(panel.choices["train_class"], "Freight")
+    choose(panel.terminus.choices["train_class"], "Freight")
     assert hand.result_of(panel) is None
     assert "room for 290 m" in panel.message.text()

@@ -103,6 +103,7 @@ class Tabs(QTabBar):
                 return [f"({text})"], ["The capacity is being worked out again", *long]
             return [text], [capacity.headline, *long]
         text = f"{format_value(rate.value, '%')} locked" if rate else ""
+        text += ", weighted" * bool(rate and rate.key == _RATES[0])
         return [f"({text})" if "locking" in entry.outdated else text] * bool(text), long
 
     def start_naming(self) -> None:
