@@ -226,6 +226,8 @@ def schematic_rows():
 def frame_rows():
     for name, file, target_ms in (("Köln Hbf", KOELN, 16), ("Cologne region", REGION, 33)):
         for kind, times in frames(data(f"osm/{file}")).items():
+            if (kind, file) == ("drag", KOELN):
+                continue  # That one has results too, and is among the drags.
             yield ms_row(f"{kind} frame with an overlay, {name}", target_ms, times)
 
 

@@ -1,7 +1,7 @@
 """The operating plan for timetables and services, and its checker."""
 
-from itertools import pairwise
 from dataclasses import replace
+from itertools import pairwise
 
 import pytest
 from msgspec.structs import replace as changed
