@@ -18,7 +18,7 @@ _STEPS_PER_WORK = 1e7
 """Inner steps of a search written in Python that take about as long as one such second."""
 _USED = 0.5
 """The share of the limit that counted work takes on an ordinary machine."""
-_LEAST_CLOCK_S = 1.0
+_LEAST_CLOCK_S = 2.0
 
 
 @dataclass(frozen=True, slots=True)

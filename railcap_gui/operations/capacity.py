@@ -177,7 +177,7 @@ def started_from(own: Capacity, sketch: Sketch) -> Capacity:
     if own.runs:
         runs = own.runs.copy()
         multiple = offered(runs, sketch)
-        if multiple is None or runs.pattern_s(multiple) >= runs.pattern_s(own.runs.multiple):
+        if multiple is None or runs.pattern_s(multiple) >= own.runs.pattern_s(own.runs.multiple):
             return own
         runs.polish(multiple, Budget(own.plan.inputs.settings.get(PlanSettings).time_limit_s))
         # Whatever it gains is kept, even with a longer cycle.

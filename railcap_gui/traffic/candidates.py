@@ -270,6 +270,7 @@ class PathFinder:
     ) -> list[Walk]:
         to_go, arcs = self._reach(goals, backward, electric), self._arcs_of(backward, electric)
         found = list(islice(walks(arcs, start, goals, to_go), most + 1)) if start in to_go else []
+        found.sort(key=lambda walk: (walk.branches, round(walk.length_m, 2), _turns_m(walk, arcs)))
         if len(found) > most > 1:
             apart = self._apart(found[0], arcs, goals, to_go)
             found = [found[0], apart, *(w for w in found[1:] if w.vertices != apart.vertices)]
@@ -312,6 +313,16 @@ class PathFinder:
             ]
             self._arcs[backward, electric] = turned_round(arcs) if backward else arcs
         return self._arcs[backward, electric]
+
+
+def _turns_m(walk: Walk, arcs: Arcs) -> list[float]:
+    """How far along it takes each branch. This parts equal walks however the lines were drawn."""
+    at_m, found = 0.0, []
+    for vertex, head in pairwise(walk.vertices):
+        arc = next(arc for arc in arcs[vertex] if arc.head == head)
+        at_m += arc.length_m
+        found += [round(at_m, 1)] * arc.branches
+    return found
 
 
 def _turn(chain: Sequence[_Link], link: _Link, train: TrainClass) -> int | None:

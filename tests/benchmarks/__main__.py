@@ -22,6 +22,8 @@ PARTS = {
     "growth": "processes.growth_rows",
     "junction": "solvers.junction_rows",
     "network": "solvers.network_rows",
+    "capacity": "plans.capacity_rows",
+    "plans": "plans.plan_rows",
     "running": "running.run_rows",
     "headways": "headways.rows",
     "foes": "foes.rows",

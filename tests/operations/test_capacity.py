@@ -103,9 +103,12 @@ def test_the_best_order_on_one_block_is_found():
 def test_bunching_is_barred_by_the_even_spacing():
     """With blocks on a single line, trains would gain by following each other."""
     inputs = on(single_line(12_000, [], [3000, 6000, 9000]), both_ways())
-    exact, usual = (capacity_of(inputs.with_section(PlanSettings(regularity=r))) for r in (0, 0.25))
+    exact, usual, loose = (
+        capacity_of(inputs.with_section(PlanSettings(regularity=r))) for r in (0, 0.25, 0.45)
+    )
     assert off_even_spacing(exact.plan) < 1e-6
-    assert exact.trains_per_hour < usual.trains_per_hour
+    assert usual.trains_per_hour == pytest.approx(exact.trains_per_hour)
+    assert loose.trains_per_hour > 1.1 * usual.trains_per_hour
 
 
 def test_a_timetable_keeps_its_stands_when_it_is_compressed():
