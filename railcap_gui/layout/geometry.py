@@ -48,8 +48,6 @@ def nearest_share(start: Point, end: Point, at: Point) -> float:
 
 def without_jitter(points: Sequence[Point]) -> tuple[Point, ...]:
     """Drops repeated and nearly repeated points, whose headings mean nothing. The ends stay."""
-    if min(map(math.dist, points, points[1:]), default=0.0) > TOUCH_M:
-        return tuple(points)
     kept = list(points[:1])
     for point in points[1:-1]:
         if math.dist(point, kept[-1]) > TOUCH_M:
@@ -76,6 +74,8 @@ class Polyline:
     def point_at(self, offset_m: float) -> Point:
         if offset_m >= self.length_m:
             return self.points[-1]
+        if offset_m <= 0:
+            return self.points[0]
         i = self.index_at(offset_m)
         before_m, after_m = self.offsets_m[i : i + 2]
         if offset_m <= before_m:

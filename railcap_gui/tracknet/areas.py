@@ -1,9 +1,10 @@
 """Switch areas: the clusters of switches and diamonds between signals."""
 
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
 from itertools import chain
 from typing import NamedTuple
+
+from msgspec import Struct
 
 from railcap_gui.layout.geometry import centre, compass, heading_deg
 from railcap_gui.tracknet.names import natural_key
@@ -12,8 +13,7 @@ from railcap_gui.tracknet.topology import Topology
 from railcap_gui.tracknet.unions import Unions
 
 
-@dataclass(frozen=True, slots=True)
-class Area:
+class Area(Struct, frozen=True):
     name: str
     junctions: tuple[str, ...]
     """The names of its switches, diamonds and slips, in order."""

@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 import shapely
+from msgspec import Struct
 from numpy.typing import NDArray
 
 from railcap_gui.layout.geometry import TOUCH_M, Polyline
@@ -38,7 +39,7 @@ class Alongside(NamedTuple):
     """The least."""
 
 
-class Contact(NamedTuple):
+class Contact(Struct, frozen=True):
     first: int
     first_m: float
     second: int
@@ -208,7 +209,7 @@ class PolylineIndex:
         columns = (self._owner[one], offsets[one], self._owner[other], offset)
         nearest: dict[tuple[int, float, int], Contact] = {}
         for contact in map(Contact, *(column[order].tolist() for column in columns)):
-            nearest.setdefault(contact[:3], contact)
+            nearest.setdefault((contact.first, contact.first_m, contact.second), contact)
         return list(nearest.values())
 
     def _crossings(self, one: Ints, other: Ints) -> list[Contact]:

@@ -5,8 +5,9 @@ is decided on the tracknet, so that holds for every variant and not only for the
 """
 
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
 from string import ascii_lowercase
+
+from msgspec import Struct
 
 from railcap_gui.tracknet.areas import JunctionLink
 from railcap_gui.tracknet.names import natural_key
@@ -18,8 +19,7 @@ from railcap_gui.tracknet.unions import Unions
 _NO_ELEMENT = -1
 
 
-@dataclass(frozen=True, slots=True)
-class Element:
+class Element(Struct, frozen=True):
     number: int
     nodes: tuple[int, ...]
     segments: frozenset[int]
@@ -30,8 +30,7 @@ class Element:
     """The group of station tracks whose last element it is (steps 2 and 8)."""
 
 
-@dataclass(frozen=True, slots=True)
-class BasicElements:
+class BasicElements(Struct, frozen=True):
     elements: tuple[Element, ...]
     letters: dict[int, str]
     """The letter of each boundary, by node."""
@@ -73,7 +72,7 @@ def _line_names(net: Topology, node: Node) -> list[str]:
 
 
 def _is_toe(node: Node, leg: int) -> bool:
-    return node.kind == "switch" and all(leg in way[:2] for way in node.passages)
+    return node.kind == "switch" and all(leg in (way.first, way.second) for way in node.passages)
 
 
 class _Merger:

@@ -11,6 +11,9 @@ from functools import cached_property
 from itertools import pairwise
 from typing import Literal, NamedTuple
 
+from msgspec import Struct
+from msgspec.structs import replace
+
 from railcap_gui.tracknet.primitives import Primitive, cut_into_primitives
 from railcap_gui.tracknet.steps import reverse, segment_of
 from railcap_gui.tracknet.topology import Node, SignalPlace, Topology
@@ -18,7 +21,7 @@ from railcap_gui.tracknet.topology import Node, SignalPlace, Topology
 ArcConflictKind = Literal["same segment", "opposite directions", "switch", "diamond"]
 
 
-class Arc(NamedTuple):
+class Arc(Struct, frozen=True):
     tail: int
     head: int
     length_m: float
@@ -29,7 +32,7 @@ class Arc(NamedTuple):
     """For a reversal, the steps that are run out and then back."""
 
 
-class RoutePart(NamedTuple):
+class RoutePart(Struct, frozen=True):
     """Arcs in a row, from one place where routes may come together to the next."""
 
     tail: int
@@ -72,14 +75,14 @@ class Tracknet:
                 self.onward[step] = (Arc(step, self.sink[node.index], length_m, 0, 0),)
                 continue
             ways = [
-                (branches, turn_deg, first + second - leg)
-                for first, second, branches, turn_deg, _ in node.passages
-                if leg in (first, second)
+                (way.branches, way.turn_deg, way.first + way.second - leg)
+                for way in node.passages
+                if leg in (way.first, way.second)
             ]
-            if len({way[0] for way in ways}) < len(ways):
-                ways.sort(key=lambda way: (way[0], round(way[1], 2), self.line_name(way[2])))
-            else:
+            if len(ways) == 2 and ways[0][0] != ways[1][0]:
                 ways.sort()
+            elif len(ways) > 1:
+                ways.sort(key=lambda way: (way[0], round(way[1], 2), self.line_name(way[2])))
             # A signal at the start of one-way track must still be reachable, to end a route there.
             self.onward[step] = tuple(
                 [
@@ -131,7 +134,7 @@ class Tracknet:
                     stretch = self._two_way_part(stretch)
                     length_m = 2 * net.length_m(stretch)
                     found[leg] = tuple(
-                        back._replace(tail=leg, length_m=length_m, stretch=stretch)
+                        replace(back, tail=leg, length_m=length_m, stretch=stretch)
                         for back in self.onward[reverse(leg)]
                     )
         return found

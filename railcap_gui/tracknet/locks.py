@@ -1,7 +1,8 @@
 """What a run holds. A **resource** is a segment (its number) or a junction (`~node`, negative)."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+
+from msgspec import Struct
 
 from railcap_gui.tracknet.graph import Tracknet
 from railcap_gui.tracknet.steps import reverse, segment_of
@@ -9,8 +10,7 @@ from railcap_gui.tracknet.steps import reverse, segment_of
 _HAIR_M = 1e-6
 
 
-@dataclass(frozen=True, slots=True)
-class Overlap:
+class Overlap(Struct, frozen=True):
     """The track kept clear behind a signal."""
 
     steps: tuple[int, ...] = ()
@@ -18,8 +18,7 @@ class Overlap:
     """How far it reaches into its last step."""
 
 
-@dataclass(frozen=True, slots=True)
-class Locks:
+class Locks(Struct, frozen=True):
     whole: frozenset[int]
     """Resources held in full."""
     partial: tuple[tuple[int, float], ...] = ()

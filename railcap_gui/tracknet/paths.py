@@ -10,6 +10,8 @@ from dataclasses import dataclass, replace
 from itertools import count
 from typing import NamedTuple
 
+import msgspec
+
 from railcap_gui.tracknet.graph import Arc
 from railcap_gui.tracknet.places import Place
 from railcap_gui.tracknet.routes import RouteSet
@@ -319,7 +321,7 @@ class _Search:
                 cost.length_m + 2 * out_m,
                 cost.time_s + 2 * time_s + REVERSAL_S,
             )
-            run_twice = arc._replace(length_m=2 * out_m, stretch=stretch)
+            run_twice = msgspec.structs.replace(arc, length_m=2 * out_m, stretch=stretch)
             moves.append(_Move(move, run_twice, _State(arc.head, passed, -1), after, move.origin))
         return moves
 

@@ -3,11 +3,12 @@
 import math
 from bisect import bisect_left
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, field
 from functools import lru_cache
 from itertools import pairwise
-from operator import attrgetter
+from operator import attrgetter, sub
 from typing import NamedTuple
+
+from msgspec import Struct, field
 
 from railcap_gui.layout.geometry import TOUCH_M, Polyline, heading_deg, without_jitter
 from railcap_gui.layout.model import Line, Point
@@ -21,8 +22,7 @@ _FLATTEST_SWITCH = 1 / 300
 _SHORTEST_INTERLACED_M = 20.0
 
 
-@dataclass(slots=True)
-class Piece:
+class Piece(Struct):
     index: int
     line: Line
     shape: Polyline
@@ -34,7 +34,7 @@ class Piece:
     sites: tuple[int, int]
 
 
-class Leg(NamedTuple):
+class Leg(Struct, frozen=True):
     """A piece as seen from a site."""
 
     piece: Piece
@@ -51,8 +51,7 @@ class Leg(NamedTuple):
         return self.piece.start_m if self.forward else self.piece.end_m
 
 
-@dataclass(slots=True)
-class Site:
+class Site(Struct):
     at: Point
     legs: list[Leg] = field(default_factory=list)
 
@@ -118,7 +117,9 @@ def cut_into_pieces(drawn: tuple[Line, ...]) -> Cut:
 def _usable(drawn: Sequence[Line], problems: list[Problem]) -> tuple[list[Line], list[Polyline]]:
     lines, shapes = [], []
     for line in drawn:
-        shape = Polyline(without_jitter(line.points))
+        shape = Polyline(line.points)
+        if min(map(sub, shape.offsets_m[1:], shape.offsets_m), default=0.0) < 2 * TOUCH_M:
+            shape = Polyline(without_jitter(line.points))
         if shape.length_m > 2 * TOUCH_M:
             lines.append(line)
             shapes.append(shape)

@@ -1,7 +1,8 @@
 """The named places of a layout, between which trains run."""
 
-from dataclasses import dataclass
 from typing import Literal
+
+from msgspec import Struct
 
 from railcap_gui.tracknet.graph import Tracknet
 from railcap_gui.tracknet.stations import Stations
@@ -14,8 +15,7 @@ def names_in(cell: str) -> list[str]:
     return [name.strip() for name in cell.split("|") if name.strip()]
 
 
-@dataclass(frozen=True, slots=True)
-class Place:
+class Place(Struct, frozen=True):
     name: str
     kind: Literal["boundary", "buffer", "signal", "station track"]
     node: int

@@ -5,8 +5,9 @@ touches. Real layouts add two kinds that the paper does not need: a lone turnout
 Lines are cut half way between neighbouring switches.
 """
 
-from dataclasses import dataclass, field
 from typing import Literal
+
+from msgspec import Struct, field
 
 from railcap_gui.tracknet.steps import reverse, segment_of
 from railcap_gui.tracknet.topology import Topology
@@ -14,8 +15,7 @@ from railcap_gui.tracknet.topology import Topology
 PrimitiveKind = Literal["crossover", "turnout", "slip", "line"]
 
 
-@dataclass(slots=True)
-class Primitive:
+class Primitive(Struct):
     kind: PrimitiveKind
     nodes: list[int]
     """Its switches."""

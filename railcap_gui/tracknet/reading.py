@@ -1,8 +1,9 @@
 """Reads one site: which of its legs connect, and what kind of node that makes."""
 
-from dataclasses import dataclass, field
 from itertools import combinations
 from typing import Literal
+
+from msgspec import Struct, field
 
 from railcap_gui.layout.geometry import ahead, angle_deg, heading_deg
 from railcap_gui.layout.model import Mark, Point
@@ -23,8 +24,7 @@ _WIDEST_SWITCH_DEG = 20.0
 _TOE_M = 10.0
 
 
-@dataclass(slots=True)
-class Reading:
+class Reading(Struct):
     """One node. Legs are positions in the site's list."""
 
     kind: NodeKind

@@ -8,6 +8,8 @@ from heapq import heappop, heappush
 from itertools import count
 from typing import NamedTuple, TypeVar
 
+from msgspec.structs import replace
+
 from railcap_gui.tracknet.graph import Arc, RoutePart
 
 SAME_LENGTH_M = 0.005
@@ -33,7 +35,7 @@ def turned_round(arcs: Arcs) -> list[list[Arc]]:
     found: list[list[Arc]] = [[] for _ in arcs]
     for leaving in arcs:
         for arc in leaving:
-            found[arc.head].append(arc._replace(tail=arc.head, head=arc.tail))
+            found[arc.head].append(replace(arc, tail=arc.head, head=arc.tail))
     return found
 
 

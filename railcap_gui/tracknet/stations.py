@@ -4,8 +4,9 @@ import math
 import re
 from collections import Counter
 from collections.abc import Sequence
-from dataclasses import dataclass
 from functools import cached_property
+
+from msgspec import Struct
 
 from railcap_gui.layout.geometry import Polyline, ahead
 from railcap_gui.tracknet.names import natural_key, unique
@@ -36,8 +37,7 @@ def room_m(track: StationTrack) -> float:
     return round(min(max(track.length_m, platform_m), track.clear_length_m), 2)
 
 
-@dataclass(frozen=True, slots=True, eq=False)
-class Station:
+class Station(Struct, frozen=True, eq=False):
     name: str
     tracks: tuple[StationTrack, ...]
 
@@ -46,8 +46,7 @@ class Station:
         return sum(track.stop.platform_m != 0 for track in self.tracks)
 
 
-@dataclass(frozen=True, slots=True)
-class _Extent:
+class _Extent(Struct, frozen=True):
     shape: Polyline
     """The track around its stop."""
     platform: Polyline

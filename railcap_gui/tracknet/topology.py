@@ -7,6 +7,8 @@ from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
+from msgspec import Struct
+
 from railcap_gui.layout.model import End, Line, Mark, Point, Signal, Stop
 from railcap_gui.tracknet.problems import Problem
 from railcap_gui.tracknet.reading import NodeKind
@@ -15,8 +17,7 @@ from railcap_gui.tracknet.steps import Step, is_backward, reverse, segment_of
 JUNCTION_KINDS = frozenset({"switch", "diamond", "single_slip", "double_slip"})
 
 
-@dataclass(slots=True)
-class Segment:
+class Segment(Struct):
     line: Line
     points: tuple[Point, ...]
     length_m: float
@@ -27,7 +28,7 @@ class Segment:
     nodes: list[int]
 
 
-class Passage(NamedTuple):
+class Passage(Struct, frozen=True):
     """A way across a node, between two legs. A leg is the step that leaves the node."""
 
     first: int
@@ -37,13 +38,12 @@ class Passage(NamedTuple):
     through: bool
 
 
-@dataclass(slots=True)
-class Node:
+class Node(Struct):
     index: int
     at: Point
     kind: NodeKind
     legs: list[Step]
-    passages: list[Passage] = field(default_factory=list)
+    passages: list[Passage]
     switches: int = 0
     """2 where two switches stand back to back."""
     name: str = ""
@@ -52,7 +52,7 @@ class Node:
     end: End | None = None
     branch_speed_kmh: float | None = None
     """The limit for every passage that branches, where a `Turnout` states one."""
-    is_junction: bool = field(init=False)
+    is_junction: bool = False
     """A switch, diamond or slip: a node that only one route can hold."""
 
     def __post_init__(self) -> None:
@@ -76,8 +76,7 @@ class Node:
         return f"{self.kind.replace('_', ' ')} {self.name}".strip()
 
 
-@dataclass(slots=True)
-class Meeting:
+class Meeting(Struct):
     """A place where three or more legs come together, or where a mark keeps legs apart."""
 
     at: Point
@@ -88,8 +87,7 @@ class Meeting:
     is_bridge: bool
 
 
-@dataclass(slots=True)
-class SignalPlace:
+class SignalPlace(Struct):
     signal: Signal
     name: str
     """The signal's name, made unique."""
@@ -99,8 +97,7 @@ class SignalPlace:
     leaving: int | None
 
 
-@dataclass(slots=True)
-class StationTrack:
+class StationTrack(Struct):
     stop: Stop
     name: str
     node: int
@@ -128,7 +125,7 @@ class Topology:
     signals: list[SignalPlace] = field(default_factory=list)
     tracks: list[StationTrack] = field(default_factory=list)
     problems: list[Problem] = field(default_factory=list)
-    _reaches: dict[Step, int] = field(default_factory=dict, repr=False)
+    _reaches: dict[Step, int] = field(default_factory=dict)
 
     def add_node(self, node: Node) -> None:
         """Once the segments of its legs are there."""

@@ -46,7 +46,7 @@ def _make_branch(net: Topology, node: Node, side: Side) -> None:
     ]
     is_first = ((headings[0] - headings[1]) % 360 < 180) == (side == "left")
     node.passages = [
-        way._replace(branches=int(is_branch), through=not is_branch)
+        replace(way, branches=int(is_branch), through=not is_branch)
         for way, is_branch in ((first, is_first), (second, not is_first))
     ]
 

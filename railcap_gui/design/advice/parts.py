@@ -85,7 +85,8 @@ def parts_of(net: Topology, settings: AdviceSettings) -> list[Part]:
 
 def _switch(node: Node, settings: AdviceSettings) -> Part:
     ways = [way for way in node.passages if not way.through or settings.switches == "blocked"]
-    links = {link for a, b, *_ in ways for link in ((reverse(a), b), (reverse(b), a))}
+    pairs = [(way.first, way.second) for way in ways]
+    links = {link for a, b in pairs for link in ((reverse(a), b), (reverse(b), a))}
     return Part("switch", node.label, (node.at,), links=frozenset(links))
 
 

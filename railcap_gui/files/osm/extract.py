@@ -1,7 +1,8 @@
 """The part of an OpenStreetMap file that matters to a railway, whatever the file's format."""
 
-from dataclasses import dataclass, field
 from typing import NamedTuple
+
+from msgspec import Struct, field
 
 from railcap_gui.errors import InputError
 from railcap_gui.files import limits
@@ -23,8 +24,7 @@ class Area(NamedTuple):
     tags: Tags
 
 
-@dataclass
-class Extract:
+class Extract(Struct):
     positions: dict[int, tuple[float, float]] = field(default_factory=dict)
     """Longitude and latitude. A way may name nodes that are not here."""
     node_tags: dict[int, Tags] = field(default_factory=dict)

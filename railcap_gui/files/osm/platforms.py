@@ -2,12 +2,12 @@
 
 import math
 from collections.abc import Iterator
-from dataclasses import dataclass, field
 from itertools import combinations, pairwise
 from typing import Literal, NamedTuple
 
 import numpy as np
 import shapely
+from msgspec import Struct, field
 
 from railcap_gui.files.map_tags import Tags, label
 from railcap_gui.files.osm.draft import Draft
@@ -38,8 +38,7 @@ NEAR_STOP_M = 30.0
 _OTHER_MODES = ("tram", "subway", "light_rail", "bus")
 
 
-@dataclass(eq=False)
-class Platform:
+class Platform(Struct, eq=False):
     element: str
     tags: Tags
     outline: list[list[Point]]
@@ -61,8 +60,7 @@ class _Span(NamedTuple):
     gap_m: float
 
 
-@dataclass(eq=False)
-class Face:
+class Face(Struct, eq=False):
     """One platform edge, however many pieces it is mapped in, with the track beside it."""
 
     track: list[Stretch]

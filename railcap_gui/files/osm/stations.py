@@ -3,11 +3,11 @@
 import math
 from bisect import bisect_left
 from collections import Counter
-from dataclasses import dataclass, field
 from functools import cached_property
 from itertools import groupby, islice
 
 import shapely
+from msgspec import Struct, field
 
 from railcap_gui.files.map_tags import label
 from railcap_gui.files.osm.draft import Draft, Names
@@ -30,8 +30,7 @@ _SAME_STATION_M = 400.0
 _CLEAR_M = 2.0
 
 
-@dataclass(eq=False)
-class _Track:
+class _Track(Struct, eq=False, dict=True):
     along: list[Stretch]
     platform_m: float | None
     station: str = ""

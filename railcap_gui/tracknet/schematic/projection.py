@@ -66,8 +66,8 @@ class Projection:
     def net(self) -> Topology:
         true = self.derived.net
         shapes = zip(true.segments, self.schematic.segments, strict=True)
-        net = changed(true, segments=[changed(s, points=points) for s, points in shapes])
-        net.nodes = [changed(node, at=net.points(node.legs[:1])[0]) for node in true.nodes]
+        net = changed(true, segments=[replace(s, points=points) for s, points in shapes])
+        net.nodes = [replace(node, at=net.points(node.legs[:1])[0]) for node in true.nodes]
         net.meetings = []
         for meeting in true.meetings:
             # Free ends are drawn apart from what they do not meet.
@@ -75,7 +75,7 @@ class Projection:
             legs = {leg: heading_of(net, leg) for node in nodes for leg in node.legs}
             if len(legs) > 2:
                 numbers = [node.index for node in nodes]
-                net.meetings.append(changed(meeting, at=nodes[0].at, legs=legs, nodes=numbers))
+                net.meetings.append(replace(meeting, at=nodes[0].at, legs=legs, nodes=numbers))
         return net
 
     @cached_property
