@@ -26,6 +26,8 @@ SHARPEST_TURN_DEG = 89.99
 """Trains turn by less than 90 degrees. The margin keeps rounding from opening a right angle."""
 INTERLACED_M = 1.5
 """Tracks whose middles are closer than this have their rails between each other's."""
+# The arrays for so many pieces stay in the processor's cache.
+_AT_ONCE = 2000
 
 
 class Alongside(NamedTuple):
@@ -150,11 +152,16 @@ class PolylineIndex:
     @cached_property
     def _neighbours(self) -> tuple[Ints, Ints]:
         """Pairs of straight pieces that may be close, both ways round."""
-        one, other = self._tree.query(self._tree.geometries)
         # The next piece of a line touches this one, which matters only if the line doubles back.
-        first = np.minimum(one, other)
         goes_on = np.append(self._cosines > 0, False) & ~self._is_last
-        keep = (one != other) & ~((np.abs(one - other) == 1) & goes_on[first])
+        firsts = range(0, len(self._start), _AT_ONCE)
+        ones, others = zip(*(self._close_to(first, goes_on) for first in firsts), strict=True)
+        return np.concatenate(ones), np.concatenate(others)
+
+    def _close_to(self, first: int, goes_on: NDArray[np.bool_]) -> tuple[Ints, Ints]:
+        one, other = self._tree.query(self._tree.geometries[first : first + _AT_ONCE])
+        one += first
+        keep = (one != other) & ~((np.abs(one - other) == 1) & goes_on[np.minimum(one, other)])
         one, other = one[keep], other[keep]
         # Boxes meet all along parallel tracks, however far apart those are.
         (_, start), (_, end) = self._in_frame(one, other)
