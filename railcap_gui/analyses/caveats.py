@@ -5,9 +5,9 @@ from railcap_gui.traffic.inputs import Inputs
 from railcap_gui.traffic.midnight import seam_warnings
 from railcap_gui.wording import counted
 
-FIXED_WAYS = (
-    "Here each train keeps its one usual way. Platforming and the schedule may choose other "
-    "routes and tracks, and so fit trains that do not fit here."
+FIXED_PATHS = (
+    "This method lets no train wait or change its path. The operating plan does, so see its "
+    "capacity before concluding that the traffic does not fit."
 )
 
 

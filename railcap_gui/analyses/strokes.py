@@ -6,6 +6,8 @@ from typing import TYPE_CHECKING
 from railcap_gui.analyses.result import Category, Marker, Overlay, Stroke
 from railcap_gui.layout.geometry import Polyline
 from railcap_gui.layout.model import Point
+from railcap_gui.tracknet.areas import Area
+from railcap_gui.tracknet.derived import Derived
 from railcap_gui.tracknet.locks import Overlap
 from railcap_gui.tracknet.topology import Topology
 
@@ -83,3 +85,8 @@ def section_marks(
         ],
         [Marker(marker.at, category, value, label, hint) for marker in markers],
     )
+
+
+def area_highlight(derived: Derived, area: Area) -> Overlay:
+    marks = resource_marks(derived.net, [*area.segments, *(~node for node in area.nodes)])
+    return Overlay(area.name, *marks, legend=[Category(area.name, "accent")])

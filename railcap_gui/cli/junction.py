@@ -67,6 +67,7 @@ def configure(parser: common.Parser) -> None:
         help="SECOND's group straight after FIRST's",
     )
     common.add_area(parser)
+    add("--whole-layout", action="store_true", default=None, help="and not its busiest switch area")
     common.add_overlap(parser)
     add("--details", action="store_true", help="also print the flows and the headway matrix")
     add("--profile", metavar="NAME", help="print this row's running and blocking times instead")
@@ -120,7 +121,8 @@ def run(args: argparse.Namespace) -> None:
         keep_apart=args.keep_apart,
         keep_all_apart=args.keep_all_apart,
         connections=connections or None,
-        area=args.area,
+        area=() if args.whole_layout else args.area,
+        whole_layout=args.whole_layout,
     )
     with common.naming(source):
         if args.profile:

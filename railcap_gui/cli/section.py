@@ -13,6 +13,7 @@ from railcap_gui.errors import InputError
 from railcap_gui.files import cells
 from railcap_gui.layout.model import Layout
 from railcap_gui.traffic.inputs import Inputs
+from railcap_gui.wording import nearest
 
 
 def _share(text: str) -> float:
@@ -36,6 +37,7 @@ def configure(parser: common.Parser) -> None:
     parser.add_argument(
         "--via", metavar="PLACE", action="append", help="chooses the line's track; may be repeated"
     )
+    parser.add_argument("--part", metavar="NAME", help="of the line; the fullest by default")
     common.add_area(parser)
     parser.add_argument("--track", metavar="NAME", help="observe this station track")
     common.add_traffic(parser)
@@ -61,6 +63,9 @@ def run(args: argparse.Namespace) -> None:
     for name in args.without or ():
         if all(train.name != name for train in result.extra):
             raise InputError(f'no train called "{name}" enters in the time window', source)
+    known = [part["name"] for part in result.data.get("parts", ())]
+    if args.part and args.part not in known:
+        raise InputError(f'there is no part "{args.part}"{nearest(args.part, known)}', source)
     if not result.figures:
         raise InputError("every train is left out", source)
     common.show(result, args, args.details)
@@ -74,6 +79,7 @@ def _with_flags(inputs: Inputs, args: argparse.Namespace, **observed: object) ->
         start_s=args.start,
         max_occupancy=args.max_occupancy,
         left_out=args.without,
+        part=args.part,
         **observed,
     )
 

@@ -17,7 +17,6 @@ from railcap_gui.operations.settings import PlanSettings
 from railcap_gui.operations.sketches import Sketch, followed, outline_of, rows_of
 from railcap_gui.operations.slots import Slot
 from railcap_gui.operations.workings import Working
-from railcap_gui.traffic.train_paths import TrainPath
 from railcap_gui.traffic.trains import HOUR_S
 
 
@@ -69,18 +68,6 @@ class Capacity:
     @cached_property
     def bottleneck(self) -> Bottleneck:
         return bottleneck_of(self.plan, self.critical)
-
-    @cached_property
-    def shares(self) -> dict[int, dict[TrainPath, float]]:
-        """For each row of the traffic, the share of its trains on each path."""
-        found: dict[int, dict[TrainPath, float]] = {}
-        for part in (part for slot in self.plan.slots for part in slot.variant.parts):
-            own = found.setdefault(part.member.train.index, {})
-            own[part.choice.path] = own.get(part.choice.path, 0) + 1
-        return {
-            row: {path: count / sum(own.values()) for path, count in own.items()}
-            for row, own in found.items()
-        }
 
 
 def best_of(like: Plan, runs: CycleRuns) -> Capacity:

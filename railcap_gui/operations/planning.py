@@ -30,6 +30,7 @@ from railcap_gui.operations.settings import PLAN_SECTIONS, PlanSettings
 from railcap_gui.operations.sketches import Sketch
 from railcap_gui.operations.workings import Workings
 from railcap_gui.settings import Section, Settings
+from railcap_gui.tracknet.derived import Derived
 from railcap_gui.traffic.inputs import Inputs
 from railcap_gui.traffic.trains import HOUR_S, TrafficSettings
 
@@ -125,7 +126,8 @@ class _Known:
 
 
 @lru_cache(maxsize=10)
-def _known_for(inputs: Inputs) -> _Known:
+def _known_for(inputs: Inputs, derived: Derived) -> _Known:
+    """Paths are of one derivation, so an equal layout that was derived anew cannot use them."""
     return _Known(inputs)
 
 
@@ -133,7 +135,7 @@ def _known(inputs: Inputs) -> _Known:
     read: tuple[type[Section], ...] = (*PLAN_SECTIONS, TrafficSettings)
     settings = Settings(tuple(s for s in inputs.settings.changed if isinstance(s, read)))
     settings = settings.with_section(changed(settings.get(PlanSettings), pins=()))
-    return _known_for(replace(inputs, settings=settings).using(inputs.derived))
+    return _known_for(replace(inputs, settings=settings).using(inputs.derived), inputs.derived)
 
 
 def checked(plan: Plan) -> Plan:
@@ -146,8 +148,13 @@ def _checked(capacity: Capacity) -> Capacity:
     return capacity
 
 
+def has_choice(inputs: Inputs) -> bool:
+    """Whether any row leaves more than one path open."""
+    workings = _known(inputs).workings.running
+    return any(len(w.stated_paths(n)) > 1 for w in workings for n in range(len(w.members)))
+
+
 def operating_plan(inputs: Inputs, report: PlanReport = _silent) -> Plan:
-    """Its trains run on `Plan.inputs`, which may be an earlier copy of these."""
     plan = _known(inputs).plan(lambda done, so_far: report(done, lambda: checked(so_far())))
     pins = inputs.settings.get(PlanSettings).pins
     return checked(drafting.repaired(plan, pins)) if pins else plan

@@ -20,7 +20,7 @@ if TYPE_CHECKING:
     from railcap_gui.traffic.timing_points import Schedule
 
 
-@lru_cache(maxsize=4)
+@lru_cache(maxsize=6)
 def _derive(layout: Layout, overlap_m: float) -> Derived:
     return Derived(layout, overlap_m)
 

@@ -98,8 +98,9 @@ class RunQueue(QObject):
         glance = outcomes.pop(FACTS, None)
         if not isinstance(glance, Result):
             return Entry(alternative.name, None, outcomes, frozenset(outdated))
-        # The glance has the locking figures too, and follows every edit.
-        if glance.figures and (FACTS not in outdated or "locking" not in outcomes):
+        # The glance has the locking figures too, and follows every edit, but has no plan.
+        planned = "locking" in outcomes and "locking" not in outdated
+        if glance.figures and not planned and (FACTS not in outdated or "locking" not in outcomes):
             outcomes["locking"] = glance
             outdated = outdated | {"locking"} if FACTS in outdated else outdated - {"locking"}
         return Entry(alternative.name, glance.extra, outcomes, frozenset(outdated))
@@ -152,7 +153,10 @@ class RunQueue(QObject):
         glances = [task for task in glances if self._is_open(task)]
         tasks, work = glances + self._wanted, self._store.work_for(self)
         if not tasks and study.traffic and not self._pause.isActive():
-            unasked = ((a.id, CAPACITY) for a in (session.alternative, *study.alternatives))
+            ids = [a.id for a in (session.alternative, *study.alternatives)]
+            unasked = [(number, CAPACITY) for number in ids] + [
+                (number, "locking") for number in ids
+            ]
             tasks = [task for task in unasked if self._is_open(task)]
         if work and work.question not in map(self._question, tasks):
             self._store.withdraw(self)

@@ -11,7 +11,7 @@ from railcap_gui.analyses.platforming import summary as platforming
 from railcap_gui.analyses.platforming.settings import PlatformingSettings
 from railcap_gui.analyses.section.observed import observed
 from railcap_gui.analyses.section.settings import SectionSettings, Waypoint
-from railcap_gui.analyses.section.timetable import drawn_plan
+from railcap_gui.analyses.section.timetable import drawn_plan, traffic_of
 from railcap_gui.errors import InputError
 from railcap_gui.files.traffic_table import parse_traffic, read_traffic
 from railcap_gui.progress import no_progress
@@ -41,7 +41,7 @@ def departures_s(inputs):
         },
     }
     timing = inputs.schedule(inputs.running[0]).timing
-    trains = drawn_plan(inputs, observed(inputs)).plan.trains
+    trains = drawn_plan(inputs, traffic_of(inputs), observed(inputs)).plan.trains
     found["section"] = {t.name: t.entry_s + timing.departure_s - timing.entry_s for t in trains}
     return found
 

@@ -6,6 +6,7 @@
 from railcap_gui.analyses.base import Analysis
 from railcap_gui.analyses.junction.settings import JunctionSettings
 from railcap_gui.analyses.junction.summary import run
+from railcap_gui.operations.settings import PLAN_SECTIONS
 from railcap_gui.settings import InterlockingSettings
 from railcap_gui.traffic.blocking import TimingSettings
 
@@ -14,7 +15,7 @@ ANALYSIS = Analysis(
     title="Junction capacity",
     order=20,
     run=run,
-    sections=(InterlockingSettings, TimingSettings, JunctionSettings),
+    sections=(*PLAN_SECTIONS, JunctionSettings),
     method=(
         "Trains are put into the fewest groups that can run at once, with the least total time, "
         "and the groups into the order with the shortest cycle. After P. Jovanović, N. Pavlović, "
@@ -22,6 +23,7 @@ ANALYSIS = Analysis(
         "Railway Junctions. The tight cycle is the shortest repeating schedule when trains need "
         "not start in groups. Its bottleneck is a set of trains that all conflict with each "
         "other. The estimate for trains in random order is Potthoff's. Durations and headways "
-        "that are not stated come from blocking times, with switches released one by one."
+        "that are not stated come from blocking times, with switches released one by one. Where "
+        "a row leaves its path open, its trains take those of the operating plan."
     ),
 )

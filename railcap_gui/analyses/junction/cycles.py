@@ -79,15 +79,24 @@ def tight_only(problem: Problem, budget: Budget) -> TightCycle:
 class Potthoff:
     """Potthoff's estimate for trains that come in random order. Buffer time is not in it."""
 
+    flows: list[int]
     locked_pairs: int
     simultaneous: float
     blocking_min: float
     occupation_min: float
 
 
-def potthoff(problem: Problem) -> Potthoff:
-    pairs = np.outer(problem.counts, problem.counts) * problem.conflict
-    total, locked = sum(problem.counts), int(pairs.sum())
-    simultaneous = total**2 / locked
-    blocking_min = int((pairs * problem.headway).sum()) / locked / TICKS_PER_MIN
-    return Potthoff(locked, simultaneous, blocking_min, total * blocking_min / simultaneous)
+def potthoff(problem: Problem) -> list[Potthoff]:
+    """For each set of flows that interact, the fullest first."""
+    import networkx as nx
+
+    found = []
+    for own in map(sorted, nx.connected_components(nx.from_numpy_array(problem.conflict))):
+        among, counts = np.ix_(own, own), np.array(problem.counts)[own]
+        pairs = np.outer(counts, counts) * problem.conflict[among]
+        total, locked = int(counts.sum()), int(pairs.sum())
+        simultaneous = total**2 / locked
+        blocking_min = int((pairs * problem.headway[among]).sum()) / locked / TICKS_PER_MIN
+        occupation_min = total * blocking_min / simultaneous
+        found.append(Potthoff(own, locked, simultaneous, blocking_min, occupation_min))
+    return sorted(found, key=lambda one: -one.occupation_min)

@@ -18,9 +18,11 @@ from railcap_gui.tracknet.steps import segment_of
 from railcap_gui.traffic.inputs import Inputs
 from railcap_gui.traffic.midnight import DAY_S, overnight_notes
 from railcap_gui.traffic.model import TrafficRow
+from railcap_gui.traffic.movements import Movement
 from railcap_gui.traffic.occupation import minimum_headway
 from railcap_gui.traffic.passes import Pass, conflict_sets, passes
 from railcap_gui.traffic.stairways import BlockingTime, Timing, shifted
+from railcap_gui.traffic.train_paths import TrainPath
 from railcap_gui.traffic.trains import HOUR_S, Timetable
 from railcap_gui.wording import counted, nearest
 
@@ -53,6 +55,8 @@ class Flow:
     route: Hashable
     """Equal for flows that take the same way."""
     way: Pass | None = None
+    part: int = 0
+    """Of a row whose trains take several paths."""
 
     @property
     def trains(self) -> int:
@@ -95,13 +99,13 @@ class Problem:
     @property
     def trains(self) -> int:
         """A train that crosses the area twice counts once."""
-        return sum({flow.index: flow.trains for flow in self.flows}.values())
+        return sum({(flow.index, flow.part): flow.trains for flow in self.flows}.values())
 
     @cached_property
     def _by_name(self) -> dict[str, list[int]]:
         found: dict[str, list[int]] = {}
         for position, flow in enumerate(self.flows):
-            for name in {flow.name, flow.row.name}:
+            for name in {flow.name, flow.row.name, flow.way.name if flow.way else flow.name}:
                 found.setdefault(name, []).append(position)
         return found
 
@@ -109,7 +113,8 @@ class Problem:
         return self._by_name.get(name, [])
 
 
-def problem_of(inputs: Inputs) -> Problem:
+def problem_of(inputs: Inputs, movements: Sequence[Movement] | None = None) -> Problem:
+    """Without `movements`, each row takes its usual path."""
     settings = inputs.settings.get(JunctionSettings)
     inputs = inputs.with_period(settings.period_min)
     if not any(row.trains for row in inputs.traffic):
@@ -121,7 +126,7 @@ def problem_of(inputs: Inputs) -> Problem:
     if settings.conflict_table:
         problem = _from_table(inputs.timetable.rows, chosen, settings, settings.conflict_table)
     else:
-        problem = _from_drawing(inputs, chosen, settings)
+        problem = _from_drawing(inputs, chosen, settings, movements or inputs.movements.carried)
     problem.period_min = _period_s(inputs.timetable, settings) / 60
     problem.notes += [*note, *overnight_notes(inputs.traffic)]
     _give_intervals(problem)
@@ -221,11 +226,13 @@ def _from_table(
     return problem
 
 
-def _from_drawing(inputs: Inputs, chosen: set[int], settings: JunctionSettings) -> Problem:
+def _from_drawing(
+    inputs: Inputs, chosen: set[int], settings: JunctionSettings, movements: Sequence[Movement]
+) -> Problem:
     derived = inputs.derived
     area = derived.area(settings.area)
     lost = [(m.name, m.reason) for m in inputs.movements.not_carried if m.index in chosen]
-    carried = [movement for movement in inputs.movements.carried if movement.index in chosen]
+    carried = [movement for movement in movements if movement.index in chosen]
     ways = passes(derived, carried, area)
     if not ways:
         if not carried:
@@ -233,6 +240,9 @@ def _from_drawing(inputs: Inputs, chosen: set[int], settings: JunctionSettings) 
         raise InputError("no train crosses the chosen area: choose another, or add flows that do")
     _check_size(sum(way.movement.row.trains for way in ways))
 
+    split: dict[int, list[TrainPath]] = {}
+    for movement in carried:
+        split.setdefault(movement.index, []).append(movement.path)
     flows, timings, stays = [], [], []
     for way in ways:
         row = way.movement.row
@@ -245,7 +255,10 @@ def _from_drawing(inputs: Inputs, chosen: set[int], settings: JunctionSettings) 
             max(time.end_s for time in timing) if timing else 60 * (row.duration_min or 0)
         )
         route = tuple(stage.steps for stage in way.stages)
-        flows.append(Flow(way.name, way.movement.index, row, duration, route, way))
+        paths = split[way.movement.index]
+        part = paths.index(way.movement.path)
+        name = f"{way.name} (path {part + 1})" if len(paths) > 1 else way.name
+        flows.append(Flow(name, way.movement.index, row, duration, route, way, part))
         timings.append(timing)
 
     conflict = np.zeros((len(flows), len(flows)), np.bool_)
@@ -284,7 +297,7 @@ def _from_drawing(inputs: Inputs, chosen: set[int], settings: JunctionSettings) 
         problem.notes.append(
             "Time stood clear of the area counts only between trains that reverse on one track."
         )
-    if elsewhere := len(carried) - len({flow.index for flow in flows}):
+    if elsewhere := len(split) - len({flow.index for flow in flows}):
         problem.notes.append(f"Left out, as not crossing the area: {counted(elsewhere, 'row')}.")
     return problem
 

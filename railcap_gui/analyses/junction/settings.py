@@ -72,6 +72,8 @@ class JunctionSettings(Section, frozen=True):
     ] = 10.0
     area: tuple[str, ...] = ()
     """Switches, as `Derived.area` takes them."""
+    whole_layout: bool = False
+    """Without an area, a layout with stations is otherwise observed at its busiest one."""
     period_start_s: Annotated[float, Meta(ge=0)] | None = None
     """If given, only the timetabled trains of the period that starts then are taken."""
     keep_apart: tuple[str, ...] = ()

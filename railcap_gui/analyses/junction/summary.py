@@ -4,16 +4,19 @@ from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any
 
-from railcap_gui.analyses.caveats import FIXED_WAYS
+from railcap_gui.analyses.caveats import FIXED_PATHS
 from railcap_gui.analyses.junction import charts, overlays
+from railcap_gui.analyses.junction.areas import AreaLoad, area_loads, areas_table
 from railcap_gui.analyses.junction.cycles import Cycles, find_cycles, potthoff
 from railcap_gui.analyses.junction.problem import TICKS_PER_S, Problem, minutes, problem_of
 from railcap_gui.analyses.junction.settings import JunctionSettings
 from railcap_gui.analyses.result import Column, Figure, Result, Table, Value
+from railcap_gui.analyses.strokes import area_highlight
 from railcap_gui.operations.budget import Budget
+from railcap_gui.operations.planned_paths import planned_movements
 from railcap_gui.progress import Progress, no_progress
 from railcap_gui.traffic.inputs import Inputs
-from railcap_gui.wording import counted
+from railcap_gui.wording import counted, listed
 
 _LARGEST_MATRIX = 250
 
@@ -31,15 +34,23 @@ def headline(inputs: Inputs, time_limit_s: float = 0.2) -> Result:
 
 def run(inputs: Inputs, progress: Progress = no_progress, pictures: bool = True) -> Result:
     """`Result.extra` holds the `Problem`, without its ways, for editing durations and intervals."""
-    budget = Budget(inputs.settings.get(JunctionSettings).time_limit_s)
-    progress(0.0, "Finding conflicts and headways")
-    problem = problem_of(inputs)
+    settings = inputs.settings.get(JunctionSettings)
+    progress(0.0, "Finding the plan's paths")
+    drawn = settings.conflict_table is None
+    movements = planned_movements(inputs.with_period(settings.period_min)) if drawn else []
+    loads = area_loads(inputs, movements) if drawn else []
+    busiest = bool(loads) and not (settings.area or settings.whole_layout)
+    problem = loads[0].problem if busiest else problem_of(inputs, movements)
+    if busiest and len(loads) > 1:
+        problem.notes.insert(0, f"This is the busiest of {len(loads)} switch areas.")
+    budget = Budget(settings.time_limit_s)
     cycles = find_cycles(problem, budget, progress)
     place = overlays.meeting_place(inputs, cycles)
     tables = [_groups_table(cycles), _bottleneck_table(cycles), _flows_table(cycles)]
+    tables += [areas_table(loads)] * bool(loads) + _random_order_tables(problem)
     if len(problem.flows) <= _LARGEST_MATRIX:
         tables.append(_headway_table(problem))
-    result = replace(_figures_only(cycles), tables=tables, data=_data(cycles, place))
+    result = replace(_figures_only(cycles), tables=tables, data=_data(cycles, place, loads))
     where = (
         f" They meet at {', '.join(place[:4])}{' and more' * (len(place) > 4)}." if place else ""
     )
@@ -51,7 +62,10 @@ def run(inputs: Inputs, progress: Progress = no_progress, pictures: bool = True)
         result,
         charts=[charts.group_gantt(cycles), charts.tight_gantt(cycles), charts.graph(cycles)],
         overlays=overlays.overlays(inputs, cycles),
-        highlights=overlays.highlights(inputs, cycles),
+        highlights={
+            **overlays.highlights(inputs, cycles),
+            **{p.area.name: area_highlight(inputs.derived, p.area) for p, _ in loads if p.area},
+        },
         extra=replace(problem, flows=[replace(flow, way=None) for flow in problem.flows]),
     )
 
@@ -61,7 +75,7 @@ def _figures_only(cycles: Cycles) -> Result:
     scope = problem.area.name if problem.area else "whole layout"
     unmet = [f"Constraint not met: {text}: {reason}." for text, reason in cycles.unmet]
     if minutes(cycles.tight.cycle) > problem.period_min and not problem.settings.conflict_table:
-        unmet.append(f"The shortest cycle found is longer than the period. {FIXED_WAYS}")
+        unmet.append(f"The shortest cycle found is longer than the period. {FIXED_PATHS}")
     return Result(
         f"Junction capacity: {'conflict table' if problem.settings.conflict_table else scope}",
         _figures(cycles),
@@ -78,7 +92,8 @@ def _figures(cycles: Cycles) -> list[Figure]:
     tight_min, trains, period_min = minutes(cycles.tight.cycle), problem.trains, problem.period_min
     grouped = proved["groups"] and proved["group_time"]
     ordered, tight = grouped and proved["order"], proved["tight_cycle"]
-    random = potthoff(problem)
+    sets = potthoff(problem)
+    random = sets[0]
     share = f"of the period of {period_min:g} min"
     return [
         Figure(
@@ -173,7 +188,7 @@ def _figures(cycles: Cycles) -> list[Figure]:
         Figure(
             "locked_pairs",
             "Locked train pairs",
-            random.locked_pairs,
+            sum(one.locked_pairs for one in sets),
             hint="Ordered pairs of trains that conflict, each train with itself included",
         ),
         Figure(
@@ -198,7 +213,8 @@ def _figures(cycles: Cycles) -> list[Figure]:
             random.occupation_min,
             "min",
             2,
-            hint="Potthoff's B = N t / m: the occupation when trains come in random order",
+            hint="Potthoff's B = N t / m: the occupation when trains come in random order, for the "
+            "fullest set of routes that interact",
         ),
         Figure(
             "random_utilisation",
@@ -252,6 +268,20 @@ def _groups_table(cycles: Cycles) -> Table:
     return Table("Groups", columns, rows, keys)
 
 
+def _random_order_tables(problem: Problem) -> list[Table]:
+    """None where all routes interact, since the figures then say it all."""
+    rows = [
+        (
+            listed(_names(problem, one.flows), 6),
+            one.occupation_min,
+            one.occupation_min / problem.period_min,
+        )
+        for one in potthoff(problem)
+    ]
+    columns = [Column("Flows that interact"), Column("Time", "min", 2), Column("Share", "%", 1)]
+    return [Table("Random order", columns, rows)] * (len(rows) > 1)
+
+
 def _bottleneck_table(cycles: Cycles) -> Table:
     flows = [cycles.problem.flows[i] for i in cycles.bottleneck.flows]
     rows = [(flow.name, flow.trains, minutes(flow.duration)) for flow in flows]
@@ -296,7 +326,7 @@ def _headway_table(problem: Problem) -> Table:
     return Table("Headways (s)", columns, rows, names, detail=True)
 
 
-def _data(cycles: Cycles, place: Sequence[str]) -> dict[str, Any]:
+def _data(cycles: Cycles, place: Sequence[str], loads: Sequence[AreaLoad]) -> dict[str, Any]:
     problem, tight = cycles.problem, cycles.tight
     return {
         "groups": [_names(problem, group) for group in cycles.order.groups],
@@ -323,5 +353,14 @@ def _data(cycles: Cycles, place: Sequence[str]) -> dict[str, Any]:
         ],
         "headways_s": _headways_s(problem),
         "period_min": problem.period_min,
+        "area": problem.area.name if problem.area else None,
+        "areas": [
+            dict(zip(("name", "trains", "least_cycle_min", "least_utilisation"), row, strict=True))
+            for row in areas_table(loads).rows
+        ],
+        "random_order": [
+            {"flows": _names(problem, one.flows), "occupation_min": one.occupation_min}
+            for one in potthoff(problem)
+        ],
         "unmet_constraints": [{"constraint": text, "reason": why} for text, why in cycles.unmet],
     }

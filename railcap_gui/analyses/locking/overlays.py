@@ -226,11 +226,6 @@ def route_pair(derived: Derived, first: int, second: int) -> Overlay:
     return Overlay(title, strokes, markers, legend, caption=caption)
 
 
-def area_highlight(derived: Derived, area: Area) -> Overlay:
-    marks = resource_marks(derived.net, [*area.segments, *(~node for node in area.nodes)])
-    return Overlay(area.name, *marks, legend=[Category(area.name, "accent")])
-
-
 def element_highlight(derived: Derived, position: int) -> Overlay:
     element = derived.elements.elements[position]
     marks = resource_marks(derived.net, [*element.segments, *(~node for node in element.nodes)])

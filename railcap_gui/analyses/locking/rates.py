@@ -1,5 +1,6 @@
 """The locking rates: equations 1 and 2 of Fiala's paper."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Self
 
@@ -10,6 +11,7 @@ from railcap_gui.settings import Section
 from railcap_gui.tracknet.areas import Area
 from railcap_gui.tracknet.locks import Locks
 from railcap_gui.traffic.inputs import Inputs
+from railcap_gui.traffic.movements import Movement
 
 
 class LockingSettings(Section, frozen=True):
@@ -53,7 +55,7 @@ class Rates:
                 "%",
                 1,
                 better="low",
-                hint="The share of train pairs whose ways conflict. It needs traffic.",
+                hint="The share of train pairs whose paths conflict. It needs traffic.",
             ),
             Figure("routes", "Routes", self.routes, hint="Main routes, without their variants"),
             Figure(
@@ -65,21 +67,24 @@ class Rates:
         ]
 
 
-def rates(inputs: Inputs, area: Area | None = None) -> Rates:
+def rates(inputs: Inputs, area: Area | None = None, movements: Sequence[Movement] = ()) -> Rates:
+    """Without `movements`, each row takes its usual path."""
     table = inputs.derived.table
     among = inputs.derived.routes_in(area)
     locked = table.locked_cells if area is None else sum(table.locked_among(among))
-    return Rates(len(among), locked, weighted_rate(inputs, area))
+    return Rates(len(among), locked, weighted_rate(inputs, area, movements))
 
 
-def weighted_rate(inputs: Inputs, area: Area | None = None) -> float | None:
+def weighted_rate(
+    inputs: Inputs, area: Area | None = None, movements: Sequence[Movement] = ()
+) -> float | None:
     """None where no train runs. Trains that the layout cannot carry do not count."""
     if not inputs.traffic:
         return None
     from railcap_gui.traffic.passes import conflict_sets, passes
 
     trains: dict[Locks, int] = {}
-    for one in passes(inputs.derived, inputs.movements.carried, area):
+    for one in passes(inputs.derived, movements or inputs.movements.carried, area):
         trains[one.locks] = trains.get(one.locks, 0) + one.movement.row.trains
     counts = list(trains.values())
     if not sum(counts):

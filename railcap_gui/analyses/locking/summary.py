@@ -1,6 +1,7 @@
 """The locking analysis as a result."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from functools import cache
 
 from railcap_gui.analyses.locking import overlays
@@ -10,6 +11,7 @@ from railcap_gui.progress import Progress, no_progress
 from railcap_gui.tracknet.areas import Area
 from railcap_gui.tracknet.derived import Derived
 from railcap_gui.traffic.inputs import Inputs
+from railcap_gui.traffic.movements import Movement
 
 # Beyond this a locking table cannot be read on a page, and each switch area gets its own.
 _ONE_PICTURE_ROUTES = 60
@@ -21,15 +23,29 @@ def chosen_area(inputs: Inputs) -> Area | None:
     return inputs.derived.area(inputs.settings.get(LockingSettings).area)
 
 
-def headline(inputs: Inputs) -> Result:
-    """The figures alone, which are cheap enough to follow every edit."""
+def headline(inputs: Inputs, movements: Sequence[Movement] = ()) -> Result:
+    """The figures alone. On the rows' usual paths they are cheap enough to follow every edit."""
     area = chosen_area(inputs)
     return Result(
         f"Route locking: {area.name if area else 'whole layout'}",
-        rates(inputs, area).figures(),
+        rates(inputs, area, movements).figures(),
         not_carried=inputs.not_carried(),
         warnings=inputs.warnings(),
     )
+
+
+def _planned(inputs: Inputs) -> list[Movement]:
+    if not inputs.traffic:
+        return []
+    from railcap_gui.operations.planned_paths import planned_movements
+
+    return planned_movements(inputs)
+
+
+def weighted(inputs: Inputs, progress: Progress = no_progress) -> Result:
+    """The figures and the table of switch areas, on the paths of the plan."""
+    movements = _planned(inputs)
+    return replace(headline(inputs, movements), tables=[areas_table(inputs, movements)])
 
 
 def run(
@@ -37,9 +53,9 @@ def run(
 ) -> Result:
     """`brief` leaves out the basic elements where they would be too many to print."""
     derived, area = inputs.derived, chosen_area(inputs)
-    figures = headline(inputs)
+    figures = weighted(inputs)
     progress(0.5, "Finding basic elements")
-    areas = areas_table(inputs)
+    areas = figures.tables[0]
     too_many = brief and sum(len(one.nodes) for one in derived.areas) > _LISTED_JUNCTIONS
     keys = ("name", "switches", "routes", "locked_cells", "rate", "weighted_rate")
     data = {
@@ -105,7 +121,7 @@ def routes_table(derived: Derived, among: Sequence[int], on_demand: bool = False
     return Table("Routes", columns, rows if on_demand else list(rows), detail=True)
 
 
-def areas_table(inputs: Inputs) -> Table:
+def areas_table(inputs: Inputs, movements: Sequence[Movement] = ()) -> Table:
     columns = [
         Column("Switch area"),
         Column("Switches and crossings"),
@@ -124,7 +140,7 @@ def areas_table(inputs: Inputs) -> Table:
             found.weighted_rate,
         )
         for area in inputs.derived.areas
-        for found in [rates(inputs, area)]
+        for found in [rates(inputs, area, movements)]
     ]
     return Table("Switch areas", columns, rows)
 

@@ -3,6 +3,7 @@
 from railcap_gui.analyses.base import Analysis
 from railcap_gui.analyses.section.settings import SectionSettings
 from railcap_gui.analyses.section.summary import run
+from railcap_gui.operations.settings import PLAN_SECTIONS
 from railcap_gui.settings import InterlockingSettings
 from railcap_gui.traffic.blocking import TimingSettings
 
@@ -11,7 +12,7 @@ ANALYSIS = Analysis(
     title="Section capacity",
     order=30,
     run=run,
-    sections=(InterlockingSettings, TimingSettings, SectionSettings),
+    sections=(*PLAN_SECTIONS, SectionSettings),
     method=(
         "The trains' blocking times are pushed together as far as they go, keeping the order of "
         "trains in every section, until the timetable repeats in the shortest possible cycle. "
@@ -19,6 +20,7 @@ ANALYSIS = Analysis(
         "other trains use part of it or cross it. After P. Veselý and P. Krýže, Implementation of "
         "Capacity Calculation in the Sections with an Intermediate Junction in IS KANGO, extended "
         "to timetables with no basic train, and with overtaking, crossing and reversing. Switch "
-        "areas and station tracks are compressed in the same way, in the manner of UIC 406."
+        "areas and station tracks are compressed in the same way, in the manner of UIC 406. A "
+        "line is split where trains can cross or overtake, and the fullest part is shown."
     ),
 )

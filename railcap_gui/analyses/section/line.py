@@ -120,6 +120,14 @@ def line_steps(derived: Derived, points: Sequence[Waypoint]) -> tuple[tuple[int,
     return steps, spots[0].is_node, spots[-1].is_node
 
 
+def return_steps(derived: Derived, points: Sequence[Waypoint]) -> tuple[int, ...]:
+    """The line in the other direction, between its ends alone."""
+    spots = [_spot(derived, points[number - 1], number) for number in (len(points), 1)]
+    if (steps := _search(derived.net, spots, lawful=True)) is None:
+        raise InputError("no train can run the line in the other direction")
+    return steps
+
+
 def with_track(
     derived: Derived, line: Sequence[Waypoint], point: Waypoint
 ) -> tuple[Waypoint, ...] | None:

@@ -1,11 +1,9 @@
 """What is observed on the drawing: a line, a switch area or a station track, cut into sections."""
 
-from collections import Counter
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from itertools import pairwise
 
-from railcap_gui.analyses.caveats import nothing_carried
 from railcap_gui.analyses.section.line import line_steps
 from railcap_gui.analyses.section.occupations import Part
 from railcap_gui.analyses.section.settings import SectionSettings
@@ -32,55 +30,23 @@ class Observed:
     """Of a line; an area has none."""
     offsets_m: Sequence[float] = ()
     """Along the line, at the start of each step and at the end."""
-    notes: list[str] = field(default_factory=list)
 
 
 def observed(inputs: Inputs) -> Observed:
+    """What the user has chosen, as a whole."""
     settings, derived = inputs.settings.get(SectionSettings), inputs.derived
     if settings.observe == "line":
         steps, first, last = line_steps(derived, settings.line)
         ends = (settings.line[0].name, settings.line[-1].name)
-        name = f"line from {ends[0] or _near(derived.net, steps[0])} "
-        name += f"to {ends[1] or _near(derived.net, reverse(steps[-1]))}"
-        return _line(derived.net, steps, name, (first, last))
+        name = f"line from {ends[0] or near(derived.net, steps[0])} "
+        name += f"to {ends[1] or near(derived.net, reverse(steps[-1]))}"
+        return line_of(derived.net, steps, name, (first, last))
     if settings.observe == "area":
         area = derived.area(settings.area)
         if area is None:
             raise InputError("choose the switch area to observe")
         return _area(derived.net, area)
-    if settings.observe == "track":
-        return _track(derived, settings.track)
-    return _busiest_line(inputs)
-
-
-def _busiest_line(inputs: Inputs) -> Observed:
-    """Chosen from the traffic alone, so that every alternative is observed on the same way."""
-    if not inputs.traffic:
-        raise InputError("there are no trains: add traffic, or open a table of occupations")
-    trains: Counter[tuple[str, str]] = Counter()
-    for row in inputs.timetable.rows:
-        trains[row.origin, row.destination] += row.trains
-    carried = [movement for movement in inputs.movements.carried if movement.row.trains]
-    if not carried:
-        raise nothing_carried(inputs)
-    net = inputs.derived.net
-    ways: Counter[tuple[str, str, str]] = Counter()
-    for row in (movement.row for movement in carried):
-        ways[row.origin, row.via, row.destination] += row.trains
-    chosen = max(
-        carried,
-        key=lambda m: (
-            trains[m.row.origin, m.row.destination],
-            ways[m.row.origin, m.row.via, m.row.destination],
-        ),
-    )
-    steps = max((run.steps for run in chosen.path.runs), key=net.length_m)
-    name = f"line from {_near(net, steps[0])} to {_near(net, reverse(steps[-1]))}"
-    found = _line(net, steps, name, (False, False))
-    found.notes.append(
-        f"Nothing was chosen, so the busiest way is observed, that of {chosen.row.name}."
-    )
-    return found
+    return track_of(derived, settings.track)
 
 
 def node_names(net: Topology) -> dict[int, str]:
@@ -93,14 +59,16 @@ def node_names(net: Topology) -> dict[int, str]:
     return names | {node.index: node.name for node in net.nodes if node.is_free_end}
 
 
-def _near(net: Topology, step: int) -> str:
+def near(net: Topology, step: int) -> str:
     """The name of the place where this step starts, or of the next one behind it."""
     names = node_names(net)
     nodes = [net.start_node(step), *map(net.end_node, net.plain_run(reverse(step)))]
     return next((names[n.index] for n in nodes if n.index in names), "plain track")
 
 
-def _line(net: Topology, steps: Sequence[int], name: str, with_ends: tuple[bool, bool]) -> Observed:
+def line_of(
+    net: Topology, steps: Sequence[int], name: str, with_ends: tuple[bool, bool]
+) -> Observed:
     """Sections end at every signal and junction, and each junction is a section of its own."""
     names = node_names(net)
     nodes = [*map(net.start_node, steps), net.end_node(steps[-1])]
@@ -165,7 +133,7 @@ def row_ticks(sections: Sequence[Part]) -> list[tuple[float, str]]:
     return [((part.low + part.high) / 2, part.name) for part in sections]
 
 
-def _track(derived: Derived, name: str) -> Observed:
+def track_of(derived: Derived, name: str) -> Observed:
     if not name:
         raise InputError("choose the station track to observe")
     places = derived.places.find(name, tracks_only=True)

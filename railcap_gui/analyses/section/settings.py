@@ -43,6 +43,8 @@ class SectionSettings(Section, frozen=True):
     observe: Observe = "automatic"
     line: tuple[Waypoint, ...] = ()
     """Its two ends, and between them any points that choose its track."""
+    part: str = ""
+    """The name of the part of the line that is shown. Blank: the fullest."""
     area: tuple[str, ...] = ()
     """Switches, as `Derived.area` takes them."""
     track: str = ""

@@ -1,25 +1,32 @@
 """From the inputs to the result."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from typing import NamedTuple
 
-from railcap_gui.analyses.caveats import FIXED_WAYS
-from railcap_gui.analyses.result import Result
+from railcap_gui.analyses.caveats import FIXED_PATHS
+from railcap_gui.analyses.result import Column, Overlay, Result, Scale, Table
 from railcap_gui.analyses.section import overlays
 from railcap_gui.analyses.section.charts import charts
 from railcap_gui.analyses.section.compression import Compressed, compress
 from railcap_gui.analyses.section.figures import figures
 from railcap_gui.analyses.section.listings import json_data, tables
-from railcap_gui.analyses.section.observed import observed, row_ticks
+from railcap_gui.analyses.section.observed import Observed, row_ticks
 from railcap_gui.analyses.section.occupations import Occupations, table_plan
+from railcap_gui.analyses.section.parts import parts_of
 from railcap_gui.analyses.section.settings import SectionSettings
-from railcap_gui.analyses.section.timetable import drawn_plan
+from railcap_gui.analyses.section.timetable import Traffic, drawn_plan, traffic_of
 from railcap_gui.analyses.section.window import clock, window
+from railcap_gui.analyses.strokes import section_marks
 from railcap_gui.errors import InputError
 from railcap_gui.progress import Progress, no_progress
+from railcap_gui.tracknet.topology import Topology
 from railcap_gui.traffic.inputs import Inputs
 from railcap_gui.traffic.midnight import DAY_S, after_midnight
 from railcap_gui.traffic.trains import period_covering
 from railcap_gui.wording import counted, listed
+
+PARTS = "Parts"
 
 
 @dataclass(frozen=True, slots=True)
@@ -36,17 +43,32 @@ def run(inputs: Inputs, progress: Progress = no_progress, pictures: bool = True)
     if settings.observe == "table":
         return from_table(settings, pictures)
     inputs = inputs.with_period(settings.period_min)
-    seen = observed(inputs)
-    drawn = drawn_plan(inputs, seen, pictures)
-    result, outcome = _result(
-        seen.name, drawn.plan, settings, drawn.period_s, inputs.timetable.stated
-    )
-    overfull = outcome is not None and outcome.whole.cycle.length_s > outcome.period_s + 1e-6
+    progress(0.0, "Making the plan")
+    traffic = traffic_of(inputs)
+    parts, refusals = [], []
+    for seen in parts_of(inputs, [one.movement.path for one in traffic.runs]):
+        try:
+            parts.append(_part(inputs, traffic, seen, False))
+        except InputError as error:
+            refusals.append(error)
+    if not parts:
+        raise refusals[0] if refusals else InputError("no train uses the observed line")
+    fullest = max(parts, key=lambda part: round(part.share, 6))
+    shown = next((part for part in parts if part.seen.name == settings.part), fullest)
+    seen, result, outcome = _part(inputs, traffic, shown.seen, True) if pictures else shown
+    others = [part for part in parts if part is not shown]
+    candidates = {one.name: one for part in (*others, shown) for one in part.result.extra}
+    table = _parts_table(parts)
+    keys = ("name", "trains", "occupancy", "conflicts")
     result = replace(
         result,
+        headline=_headline(shown, fullest, len(parts)),
+        tables=[table] * (len(parts) > 1) + list(result.tables),
         not_carried=inputs.not_carried(),
-        warnings=[*result.warnings, *drawn.warnings, *inputs.warnings()],
-        notes=[*[FIXED_WAYS] * overfull, *seen.notes, *result.notes, *drawn.notes],
+        warnings=[*result.warnings, *_elsewhere(others, traffic), *inputs.warnings()],
+        notes=[*[FIXED_PATHS] * (shown.share > 1 + 1e-9), *result.notes],
+        data={**result.data, "parts": [dict(zip(keys, row, strict=True)) for row in table.rows]},
+        extra=sorted(candidates.values(), key=lambda one: one.entry_s),
     )
     if not pictures or outcome is None:
         return result
@@ -54,9 +76,77 @@ def run(inputs: Inputs, progress: Progress = no_progress, pictures: bool = True)
     return replace(
         result,
         charts=charts(outcome, list(seen.ticks)),
-        overlays=overlays.overlays(net, seen, outcome),
+        overlays=[
+            *overlays.overlays(net, seen, outcome),
+            *[_parts_overlay(net, parts)] * bool(others),
+        ],
         highlights=overlays.highlights(net, seen, outcome),
     )
+
+
+class _Part(NamedTuple):
+    seen: Observed
+    result: Result
+    outcome: Compressed | None
+    """None if every train is left out."""
+
+    @property
+    def share(self) -> float:
+        return self.outcome.whole.cycle.length_s / self.outcome.period_s if self.outcome else 0.0
+
+
+def _part(inputs: Inputs, traffic: Traffic, seen: Observed, traces: bool) -> _Part:
+    settings, drawn = (
+        inputs.settings.get(SectionSettings),
+        drawn_plan(inputs, traffic, seen, traces),
+    )
+    stated = inputs.timetable.stated
+    result, outcome = _result(seen.name, drawn.plan, settings, traffic.period_s, stated)
+    warnings, notes = [*result.warnings, *drawn.warnings], [*result.notes, *drawn.notes]
+    return _Part(seen, replace(result, warnings=warnings, notes=notes), outcome)
+
+
+def _headline(shown: _Part, fullest: _Part, count: int) -> str:
+    text = f"The {shown.seen.name} is occupied for {shown.share:.0%} of the period"
+    if shown is not fullest:
+        return f"{text}. The fullest part is the {fullest.seen.name}, at {fullest.share:.0%}."
+    return text + f", the most of {count} parts" * (count > 1) + "."
+
+
+def _parts_table(parts: Sequence[_Part]) -> Table:
+    rows = [
+        (seen.name, len(outcome.plan.trains), round(part.share, 8), len(outcome.conflicts))
+        for part in parts
+        for seen, _, outcome in [part]
+        if outcome
+    ]
+    columns = [Column("Part"), Column("Trains"), Column("Occupancy", "%", 1), Column("Conflicts")]
+    return Table(PARTS, columns, rows)
+
+
+def _parts_overlay(net: Topology, parts: Sequence[_Part]) -> Overlay:
+    strokes = []
+    for part in sorted(parts, key=lambda part: part.share):
+        held = (r for own in part.seen.resources for r in own if r >= 0)
+        label = f"{part.share:.0%}"
+        strokes += section_marks(net, held, 0, part.share, label, f"{part.seen.name}: {label}")[0]
+    return Overlay("Occupancy of each part", strokes, scale=Scale("Occupancy", 0, 1, "%"))
+
+
+def _elsewhere(others: Sequence[_Part], traffic: Traffic) -> list[str]:
+    """What the part that is shown would not tell: that the traffic cannot run as it stands."""
+    found = []
+    if names := [part.seen.name for part in others if part.outcome and part.outcome.conflicts]:
+        found.append(f"The timetable has conflicts on the {listed(names, 3)}.")
+    plan = traffic.plan
+    if plan and plan.left_out:
+        names = [train.name for train in plan.left_out]
+        found.append(f"The traffic does not fit: the plan has no room for {listed(names, 3)}.")
+    if plan and (names := [t.name for t in plan.trains if t.changed_track or t.delay_s >= 1]):
+        found.append(
+            f"The timetable cannot run as stated: the plan must delay or move {listed(names, 3)}."
+        )
+    return found
 
 
 def from_table(settings: SectionSettings, pictures: bool = True) -> Result:
@@ -96,10 +186,10 @@ def _result(
     ticked = {i: by_s for i, by_s in within.shifts_s.items() if trains[i].name not in out}
     warnings = list(within.warnings)
     if left_out := [candidate.name for candidate in candidates if candidate.name in out]:
-        warnings.append(f"Ticked out, and not in the figures: {listed(left_out)}.")
+        warnings.append(f"Left out, and not in the figures: {listed(left_out)}.")
     title = f"Section capacity: {name}"
     if not ticked:
-        return Result(title, warnings=["Every train is ticked out."], extra=candidates), None
+        return Result(title, warnings=["Every train is left out."], extra=candidates), None
     outcome = compress(plan.only(ticked), period_s)
     return Result(
         title,

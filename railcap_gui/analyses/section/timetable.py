@@ -3,12 +3,14 @@
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from itertools import groupby, pairwise
+from typing import NamedTuple
 
 import numpy as np
 
 from railcap_gui.analyses.caveats import nothing_carried
 from railcap_gui.analyses.section.observed import Observed
 from railcap_gui.analyses.section.occupations import (
+    TOUCH_S,
     Floats,
     ObservedTrain,
     Occupations,
@@ -18,13 +20,17 @@ from railcap_gui.analyses.section.occupations import (
 from railcap_gui.analyses.section.settings import SectionSettings
 from railcap_gui.errors import InputError
 from railcap_gui.layout.model import Point
+from railcap_gui.operations.drafting import MOST_TRAINS
+from railcap_gui.operations.plan import Plan
+from railcap_gui.operations.planned_trains import PlannedTrain
+from railcap_gui.operations.planning import operating_plan
 from railcap_gui.tracknet.steps import reverse, segment_of
 from railcap_gui.traffic.inputs import Inputs
 from railcap_gui.traffic.midnight import overnight_notes
 from railcap_gui.traffic.movements import Movement
 from railcap_gui.traffic.running import Profile, offsets_m
 from railcap_gui.traffic.stairways import BlockingTime, Timing
-from railcap_gui.traffic.trains import period_covering, stated_times_s
+from railcap_gui.traffic.trains import Train, period_covering, stated_times_s
 from railcap_gui.wording import counted, listed
 
 _TRACE_S = 10.0
@@ -34,7 +40,6 @@ _TRACE_S = 10.0
 @dataclass(frozen=True, slots=True)
 class Drawn:
     plan: Occupations
-    period_s: float
     warnings: Sequence[str]
     notes: Sequence[str]
 
@@ -49,76 +54,106 @@ class _Visit:
     rejoins: bool
 
 
-def drawn_plan(inputs: Inputs, seen: Observed, traces: bool = True) -> Drawn:
+class TrainRun(NamedTuple):
+    """One train as this method takes it."""
+
+    train: Train
+    movement: Movement
+    """With the path that it takes."""
+    timing: Timing
+    due_s: float | None = None
+    """Its stated time, if it is one of a service that repeats from then on."""
+
+
+class Traffic(NamedTuple):
+    runs: Sequence[TrainRun]
+    period_s: float
+    start_s: float
+    plan: Plan | None
+    """None for traffic too large to plan."""
+
+
+def traffic_of(inputs: Inputs) -> Traffic:
+    """Stated times and tracks are kept. The operating plan fills in what the rows leave open."""
     if not inputs.traffic:
         raise InputError("there are no trains: add traffic, or open a table of occupations")
-    settings = inputs.settings.get(SectionSettings)
+    if not inputs.running and inputs.not_carried():
+        raise nothing_carried(inputs)
+    settings, timetable = inputs.settings.get(SectionSettings), inputs.timetable
+    plan = operating_plan(inputs) if 0 < sum(timetable.counts) <= MOST_TRAINS else None
     # The period follows from all the traffic, so that it is the same on every alternative.
-    timetable = inputs.timetable
-    period_s = timetable.period_s
+    period_s = (plan and plan.cycle_s) or timetable.period_s
     if settings.start_s is not None and not timetable.stated and not timetable.repeats:
         period_s = period_covering(stated_times_s(timetable.rows), settings.start_s)
     start_s = timetable.start_s if settings.start_s is None else settings.start_s
+    planned: dict[int, dict[int, PlannedTrain]] = {}
+    for one in plan.trains if plan else ():
+        planned.setdefault(one.member.train.index, {})[one.member.train.number] = one
+    runs = []
+    for movement in inputs.running:
+        own, row = planned.get(movement.index, {}), movement.row
+        trains = timetable.of_row[movement.index]
+        if not row.timetabled and len(own) >= len(trains):
+            runs += [
+                TrainRun(t.member.train, replace(movement, path=t.path), t.timing, t.timing.entry_s)
+                for t in own.values()
+            ]
+            continue
+        interval_s = timetable.intervals_s[movement.index]
+        # Trains for which the plan has no room are spread evenly, and so show what they would need.
+        first_s = next((t.timing.entry_s - n * interval_s for n, t in own.items()), start_s)
+        for train in trains:
+            one = own.get(train.number)
+            keeps = one is None or one.changed_track or row.duration_min is not None
+            taken = movement if keeps or one is None else replace(movement, path=one.path)
+            by_s = train.number * interval_s + (0.0 if row.timetabled else first_s)
+            timing = inputs.schedule(taken).timing.shifted(by_s)
+            due_s = train.row.times_s[0] if row.timetabled else timing.entry_s
+            endless = row.until_s is None and (row.trains > 1 or not row.timetabled)
+            runs.append(TrainRun(train, taken, timing, due_s if endless else None))
+    return Traffic(runs, period_s, start_s, plan)
 
+
+def drawn_plan(inputs: Inputs, traffic: Traffic, seen: Observed, traces: bool = True) -> Drawn:
     observer = _Observer(inputs, seen, traces)
-    users, using, late = [], [], []
-    for movement in (m for m in inputs.movements.carried if m.row.trains):
-        schedule = inputs.schedule(movement)
-        timing = schedule.timing
-        if visits := observer.visits(movement, timing):
-            users.append((movement.row, visits))
-            using.append(movement)
-            late += [movement.row.name] * (schedule.short_s >= 1)
-    if not inputs.running and inputs.not_carried():
-        raise nothing_carried(inputs)
-    if not users:
+    windowed = inputs.settings.get(SectionSettings).start_s is not None
+    trains: list[ObservedTrain] = []
+    held: list[Floats] = []
+    users: dict[int, Movement] = {}
+    rejoining: dict[str, None] = {}
+    for train, movement, timing, due_s in traffic.runs:
+        for visit in (visits := observer.visits(movement, timing)):
+            users[movement.index] = movement
+            rejoining |= {movement.name: None} if visit.rejoins else {}
+            by_s = 0.0
+            if due_s is not None:
+                # Without a window of its own, a train counts from its stated time, as everywhere.
+                at_s = due_s if train.timetabled and not windowed else visits[0].train.entry_s
+                by_s = -((at_s - traffic.start_s + TOUCH_S) // traffic.period_s) * traffic.period_s
+            held.append(visit.held + np.array([0, by_s, by_s]))
+            trains.append(replace(moved(visit.train, by_s), name=f"{train.name}{visit.train.name}"))
+    if not trains:
         missing = len(inputs.movements.not_carried)
         cause = f"no train uses the {seen.name}"
         raise InputError(
             cause + f"; the layout cannot carry {counted(missing, 'row')}" * bool(missing)
         )
-
-    flows = [row for row, _ in users if not row.timetabled]
-    trains: list[ObservedTrain] = []
-    held: list[Floats] = []
-    rank = 0
-    for movement, (row, visits) in zip(using, users, strict=True):
-        interval_s, entry_s = timetable.intervals_s[movement.index], visits[0].train.entry_s
-        # Without a window of its own, a train counts from its stated time, as everywhere.
-        first_s = due_s = row.times_s[0] if row.timetabled and settings.start_s is None else entry_s
-        if not row.timetabled:
-            first_s = start_s + interval_s * rank / len(flows)
-            rank += 1
-        for train in timetable.of_row[movement.index]:
-            time_s = first_s + train.number * interval_s
-            if row.trains > 1 and row.until_s is None:
-                time_s = start_s + (time_s - start_s) % period_s
-            for visit in visits:
-                by_s = time_s - due_s
-                held.append(visit.held + np.array([0, by_s, by_s]))
-                name = f"{train.name}{visit.train.name}"
-                trains.append(replace(moved(visit.train, by_s), name=name))
     owners = np.repeat(np.arange(len(held)), [len(rows) for rows in held])
     plan = plan_of(trains, seen.sections, [owners, *np.concatenate(held).T])
-
-    warnings = {
-        "These rows have only a count, so their trains are spread evenly over the period, and "
-        "their order and conflicts are assumed": [row.name for row in flows],
-        "These trains cannot keep their times, and were taken at their quickest": late,
-    }
+    using = users.values()
+    late = [m.name for m in using if inputs.schedule(m).short_s >= 1]
+    warnings = {"These trains cannot keep their times, and were taken at their quickest": late}
     notes = {
+        "With the times of the operating plan": [m.name for m in using if not m.row.timetabled],
         "Repeated evenly over the period, from their own time": [
             m.name for m in using if m.row.timetabled and m.row.trains > 1 and m.row.until_s is None
         ],
         "With a stated duration, for which they hold all their sections": [
-            row.name for row, _ in users if row.duration_min is not None
+            m.name for m in using if m.row.duration_min is not None
         ],
-        "Leave the observed line and rejoin it; the track in between is not observed": [
-            row.name for row, visits in users if any(visit.rejoins for visit in visits)
-        ],
+        "Leave the observed line and rejoin it; the track in between is not observed": [*rejoining],
     }
-    doubts = [*_remarks(warnings)]
-    return Drawn(plan, period_s, doubts, [*_remarks(notes), *overnight_notes(inputs.traffic)])
+    return Drawn(plan, _remarks(warnings), [*_remarks(notes), *overnight_notes(inputs.traffic)])
 
 
 def _remarks(remarks: dict[str, list[str]]) -> list[str]:
@@ -140,6 +175,8 @@ class _Observer:
 
     def visits(self, movement: Movement, timing: Timing) -> list[_Visit]:
         """One, but a train that leaves a switch area and comes back passes it twice."""
+        if not any(time.section in self.parts for time in timing.stairway.blocking_times):
+            return []
         blocks = [block for block in timing.by_stage if block.section in self.parts]
         groups: list[tuple[list[int], list[BlockingTime]]] = []
         for run, members in groupby(blocks, lambda block: movement.stages[block.stage].run):

@@ -3,6 +3,7 @@
 from railcap_gui.analyses.base import Analysis
 from railcap_gui.analyses.result import Result
 from railcap_gui.analyses.terminus.settings import TerminusSettings
+from railcap_gui.operations.settings import PLAN_SECTIONS
 from railcap_gui.progress import Progress, no_progress
 from railcap_gui.settings import InterlockingSettings
 from railcap_gui.traffic.blocking import TimingSettings
@@ -25,7 +26,7 @@ TERMINUS = Analysis(
     title="Terminus",
     order=51,
     run=_run,
-    sections=(InterlockingSettings, TimingSettings, TerminusSettings),
+    sections=(*PLAN_SECTIONS, TerminusSettings),
     method=(
         "Like trains arrive and leave at even intervals. For each headway, every repeating choice "
         f"of tracks and routes is searched for one whose blocking times do not overlap. {_SOURCE}"

@@ -26,6 +26,8 @@ from railcap_gui.analyses.terminus.stream import MOST_WAYS, Stream, Streams
 from railcap_gui.analyses.train_charts import Shown, blocking_chart, occupation_chart
 from railcap_gui.errors import InputError
 from railcap_gui.operations.budget import Budget
+from railcap_gui.operations.planning import capacity_of
+from railcap_gui.operations.settings import PlanSettings
 from railcap_gui.progress import Progress, no_progress
 from railcap_gui.tracknet.names import natural_key
 from railcap_gui.tracknet.steps import segment_of
@@ -131,6 +133,13 @@ def _stays(timing: Timing) -> list[BlockingTime]:
     ]
 
 
+def _planned_per_hour(inputs: Inputs, row: TrafficRow, settings: TerminusSettings) -> float:
+    alone = replace(row, dwell_min=settings.turnaround_min)
+    freedom = replace(inputs.settings.get(PlanSettings), wrong_line=False)
+    own = dataclasses.replace(inputs, traffic=(alone,)).using(inputs.derived)
+    return capacity_of(own.with_section(freedom)).trains_per_hour
+
+
 def run(inputs: Inputs, progress: Progress = no_progress) -> Result:
     """`Result.extra` is a `Playback` of the stream."""
     require_tracks(inputs)
@@ -194,14 +203,24 @@ def run(inputs: Inputs, progress: Progress = no_progress) -> Result:
     limit = (
         streams.limit(found.headway_s - 1, turnaround_s) if proved and found.headway_s > 1 else None
     )
+    progress(0.9, "Finding the plan's capacity")
+    planned = _planned_per_hour(inputs, row, settings)
     figures = [
-        Figure("headway_s", "Least headway", found.headway_s, "s", 0, "low", proved),
+        Figure("headway_s", "Minimum headway", found.headway_s, "s", 0, "low", proved),
         Figure(
             "trains_per_hour", "Capacity", 3600 / found.headway_s, "trains/h", 1, "high", proved
         ),
         Figure(
+            "plan_trains_per_hour",
+            "Capacity with waiting",
+            planned,
+            "trains/h",
+            1,
+            hint="That of the operating plan, in which trains may arrive unevenly and wait",
+        ),
+        Figure(
             "stand_min",
-            "Trains stand for",
+            "Turnround",
             found.turnaround_s / 60,
             "min",
             2,
@@ -223,6 +242,9 @@ def run(inputs: Inputs, progress: Progress = no_progress) -> Result:
     return Result(
         f"Terminus: {row.origin} to {row.destination}, turnaround {settings.turnaround_min:g} min",
         figures,
+        headline=f"If trains arrive evenly and never wait, one can turn every {found.headway_s} s: "
+        f"{3600 / found.headway_s:.1f} an hour. An operating plan, which may hold them at signals, "
+        f"turns {planned:.1f}.",
         tables=[Table("Repeating pattern", columns, rows, [str(r[0]) for r in rows])],
         charts=[
             _chart(curve, turnaround_s, found),

@@ -43,7 +43,7 @@ def _tool(text: str, hint: str) -> QToolButton:
 class JunctionPanel(AnalysisPanel):
     def __init__(self, session: Session) -> None:
         super().__init__(session, ANALYSIS)
-        self.area = AreaChooser(session)
+        self.area = AreaChooser(session, busiest=True)
         self.area.chosen.connect(self._choose_area)
         self.start = TextField()
         self.start.setPlaceholderText("all trains")
@@ -101,7 +101,7 @@ class JunctionPanel(AnalysisPanel):
 
     def update_controls(self) -> None:
         settings = settings_of(self.session)
-        self.area.show_area(settings.area)
+        self.area.show_area(settings.area, not settings.whole_layout)
         self.area.setEnabled(settings.conflict_table is None)
         start_s = settings.period_start_s
         self.start.setText("" if start_s is None else clock_text(start_s))
@@ -171,8 +171,9 @@ class JunctionPanel(AnalysisPanel):
             if self.view.tabs.tabText(index) == "Bottleneck" and (shown := display.shown):
                 display.focus([at for stroke in shown.strokes for at in stroke.points])
 
-    def _choose_area(self, junctions: tuple[str, ...]) -> None:
-        change(self.session, "Choose area", area=junctions)
+    def _choose_area(self, chosen: tuple[str, ...] | None) -> None:
+        junctions = chosen or ()
+        change(self.session, "Choose area", area=junctions, whole_layout=chosen == ())
         nodes = self.session.derived.net.nodes
         # The chooser may still offer an area whose switches this alternative lacks.
         with suppress(InputError):

@@ -1,15 +1,17 @@
-"""The locking panel. It needs no solver, so it follows every edit at once."""
+"""The locking panel. It follows every edit at once, and only its weighted rate waits for the plan."""
 
 from collections.abc import Callable
 from contextlib import suppress
+from dataclasses import replace
 from functools import partial
 
-from PySide6.QtCore import Qt
+from PySide6.QtCore import Qt, QTimer
 from PySide6.QtWidgets import QSplitter, QStackedWidget, QTabWidget, QVBoxLayout, QWidget
 
-from railcap_gui.analyses.locking import overlays, summary
+from railcap_gui.analyses.locking import WEIGHTED, overlays, summary
 from railcap_gui.analyses.locking.rates import LockingSettings
 from railcap_gui.analyses.result import Overlay, Result, Table
+from railcap_gui.analyses.strokes import area_highlight
 from railcap_gui.errors import InputError
 from railcap_gui.settings import InterlockingSettings
 from railcap_gui.tracknet.areas import Area
@@ -18,6 +20,7 @@ from railcap_gui.traffic.inputs import Inputs
 from railcap_gui.ui.panel import Panel
 from railcap_gui.ui.panels.locking.path import PathPage
 from railcap_gui.ui.panels.locking.routes import RoutesPage
+from railcap_gui.ui.result_store import Question
 from railcap_gui.ui.session import Session
 from railcap_gui.ui.widgets.area import AreaChooser
 from railcap_gui.ui.widgets.figures import Figures
@@ -26,6 +29,8 @@ from railcap_gui.ui.widgets.result import not_carried_table
 from railcap_gui.ui.widgets.settings import SettingsForm
 from railcap_gui.ui.widgets.table import TableView
 
+_PAUSE_MS = 600
+_WAITING = "The weighted rate is for the straightest paths until the plan has been made."
 _EMPTY = (
     "There are no routes yet. Draw track with the Line tool (L), join tracks with the Crossover "
     "tool (X), and place signals (S). Routes and their conflicts appear here as you draw."
@@ -94,6 +99,9 @@ class LockingPanel(Panel):
         frame = QVBoxLayout(self)
         frame.setContentsMargins(0, 0, 0, 0)
         frame.addWidget(splitter)
+        self._pause = QTimer(self, singleShot=True, interval=_PAUSE_MS)
+        self._pause.timeout.connect(self._ask)
+        session.results.answered.connect(self._answered)
         session.preparers.append(_prepare)
         session.edited.connect(self._grey_while_deriving)
         session.display.theme_changed.connect(self._refresh_if_shown)
@@ -107,8 +115,10 @@ class LockingPanel(Panel):
         pages: list[tuple[str, Callable[[], Table], Callable[[int], Overlay | None]]] = [
             (
                 "Switch areas",
-                lambda: summary.areas_table(s.inputs),
-                lambda row: overlays.area_highlight(s.derived, s.derived.areas[row]),
+                lambda: (
+                    next(iter(self.figures.result.tables), None) or summary.areas_table(s.inputs)
+                ),
+                lambda row: area_highlight(s.derived, s.derived.areas[row]),
             ),
             (
                 "Basic elements",
@@ -134,7 +144,7 @@ class LockingPanel(Panel):
             self.pages.setCurrentWidget(self.message)
             self.offer({})
             return
-        self.figures.show_result(result, theme)
+        self.figures.show_result(self._with_plan(result), theme)
         self.tabs.setTabVisible(self.tabs.count() - 1, bool(result.not_carried))
         self.message.setText(_EMPTY)
         empty = not derived.routes and not derived.route_set.banned
@@ -147,6 +157,26 @@ class LockingPanel(Panel):
         }
         self.offer(offers if session.layout.lines else {})
         self._refresh_page()
+
+    def _with_plan(self, usual: Result) -> Result:
+        """The weighted rate is that of the straightest paths until the plan has been made."""
+        store, question = self.session.results, Question(WEIGHTED, self.session.inputs)
+        outcome = store.outcome(question) if self.session.study.traffic else ""
+        if outcome is not None:
+            self._pause.stop()
+            return outcome if isinstance(outcome, Result) else usual
+        if not (work := store.work_for(self)) or work.question != question:
+            store.withdraw(self)
+            self._pause.start()
+        return replace(usual, notes=[_WAITING])
+
+    def _ask(self) -> None:
+        if self.isVisible() and self.session.ready:
+            self.session.results.ask(Question(WEIGHTED, self.session.inputs), self)
+
+    def _answered(self, question: Question) -> None:
+        if question.analysis is WEIGHTED:
+            self._refresh_if_shown()
 
     def _refresh_page(self) -> None:
         page = self.tabs.currentWidget()

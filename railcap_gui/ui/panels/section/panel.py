@@ -24,6 +24,10 @@ class SectionPanel(AnalysisPanel):
     def __init__(self, session: Session) -> None:
         super().__init__(session, ANALYSIS)
         self.observing = Observing(session)
+        self.part = Choice()
+        self.part.setToolTip(tooltip("A line is split where trains can cross or overtake"))
+        self.part.activated.connect(self._choose_part)
+        self.part.hide()
         self.form = SettingsForm(session, SectionSettings)
         self.start = TextField()
         self.start.setPlaceholderText("all trains")
@@ -42,7 +46,7 @@ class SectionPanel(AnalysisPanel):
         self.more = QCheckBox("Show blocking-time settings")
         self.more.toggled.connect(self.update_controls)
         self.tick = button("Tick trains in or out", lambda: self.view.open(_TICKS))
-        for widget in (self.observing, self.form, self.tick, self.more, self.timing):
+        for widget in (self.observing, self.part, self.form, self.tick, self.more, self.timing):
             self.controls.addWidget(widget)
         self.ticks = Ticks(session)
         self.view.add_tab(self.ticks, _TICKS)
@@ -62,6 +66,17 @@ class SectionPanel(AnalysisPanel):
 
     def result_shown(self, result: Result) -> None:
         self.ticks.show_trains(result.extra)
+        parts = result.data.get("parts", ())
+        self.part.clear()
+        self.part.addItem("The fullest part", "")
+        for part in parts:
+            self.part.addItem(f"{part['occupancy']:.0%}: {part['name']}", part["name"])
+        self.part.setCurrentIndex(max(0, self.part.findData(self.settings.part)))
+        self.part.setVisible(len(parts) > 1)
+
+    def _choose_part(self) -> None:
+        changed = replace(self.settings, part=self.part.currentData())
+        self.session.edit_settings(changed, "Choose a part of the line")
 
     def _enter_start(self, text: str) -> None:
         text = f"{text}:00" if text.isdigit() and len(text) <= 2 else text
