@@ -24,3 +24,8 @@ def nearest(name: str, known: Iterable[str]) -> str:
 
 def tracks_text(names: Sequence[str]) -> str:
     return f"track{'s' * (len(names) > 1)} {listed(names)}"
+
+
+def capitalised(text: str) -> str:
+    """Unlike `str.capitalize`, it leaves the names within as they are."""
+    return text[:1].upper() + text[1:]

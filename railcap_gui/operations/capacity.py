@@ -91,7 +91,7 @@ def best_of(like: Plan, runs: CycleRuns) -> Capacity:
 
 
 def offered(runs: CycleRuns, sketch: Sketch) -> int | None:
-    """The multiple whose search takes it up. Rows that only the other layout carries are dropped."""
+    """The multiple whose search takes it up. Rows that this layout lacks are dropped."""
     numbers = {rows_of(service.first): n for n, service in enumerate(runs.services)}
     outlines = [outline for outline in sketch.outlines if outline.rows in numbers]
     multiple, rest = divmod(len(outlines), sum(runs.counts))

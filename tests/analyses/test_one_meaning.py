@@ -20,7 +20,7 @@ from tests.analyses.stations import inputs_of, random_station, random_traffic
 from tests.drawings import CASES, case
 
 KEYS = ("junction", "section", "platforming", "schedule")
-LINE = SectionSettings(line=(Waypoint("Anastazewo"), Waypoint("Borek")))
+LINE = SectionSettings(observe="line", line=(Waypoint("Anastazewo"), Waypoint("Borek")))
 SEVEN_S = 7 * 3600
 
 

@@ -63,7 +63,10 @@ def test_a_stated_duration_is_not_ignored_silently(railcap, loop, command):
 
 
 def test_a_junction_cycle_says_that_it_lets_no_trains_cross_in_the_loop(railcap, loop):
-    assert "could cross" in railcap("junction", *loop("a,A,B,1", "b,B,A,2"))["warnings"][0]
+    assert (
+        "could cross"
+        in railcap("junction", *loop("a,A,B,1", "b,B,A,2"), "--whole-layout")["warnings"][0]
+    )
     assert not railcap("junction", *loop("a,A,B,1", "b,B,A,1"))["warnings"]
 
 

@@ -34,12 +34,15 @@ def test_what_the_paper_refuses(railcap, cases, table, minutes, absent):
 
 def test_the_example_is_ready_to_run_and_flags_replace_its_settings(railcap):
     preset = railcap("section", EXAMPLE)
-    assert (preset["trains"], preset["basic_trains"], preset["warnings"]) == (20, 5, [])
+    assert (preset["trains"], preset["basic_trains"], preset["warnings"]) == (10, 5, [])
     assert railcap("section", EXAMPLE, "Alder", "Elm")["all_min"] == preset["all_min"]
-    westwards = railcap("section", EXAMPLE, "Elm", "Alder")
+    assert preset["occupancy"] == pytest.approx(max(p["occupancy"] for p in preset["parts"]))
+    part = "--part", "line from the station to Alder out"
+    westwards = railcap("section", EXAMPLE, "Elm", "Alder", *part)
+    assert "The fullest part is the line from the station to Elm" in westwards["headline"]
     assert westwards["sections"][-1]["name"] == "A2 – Alder out"
     by_loop = railcap("section", EXAMPLE, "Alder", "Elm", "--via", "3")
-    assert "track 3" in [section["name"] for section in by_loop["sections"]]
+    assert "station track 3" in [part["name"] for part in by_loop["parts"]]
     single = railcap("section", EXAMPLE, "H2", "Elm", "--start", "8:00", "--period-min", 60)
     assert (single["trains"], single["basic_trains"]) == (5, 5)
     assert railcap("section", EXAMPLE, "--track", "3", "--without", "S 301")["trains"] == 1

@@ -24,7 +24,7 @@ def choose(choice, text):
 
 def test_a_line_is_picked_narrowed_and_its_trains_selected_everywhere(panel, hand, qtbot):
     hand.open(EXAMPLES / "Line with a junction.railcap")
-    assert hand.result_of(panel).figure("trains").value == 20
+    assert hand.result_of(panel).figure("trains").value == 10
     hand.push(panel.observing.pick_line)
     hand.click((600, 0))
     hand.click((1820, 0))
@@ -38,7 +38,7 @@ def test_a_line_is_picked_narrowed_and_its_trains_selected_everywhere(panel, han
     hand.fill(panel.form.fields["period_min"], "60")
     choose(panel.presets, "Suburban, peak")
     result = hand.result_of(panel)
-    assert (result.figure("trains").value, result.figure("max_occupancy").value) == (6, 0.85)
+    assert (result.figure("trains").value, result.figure("max_occupancy").value) == (5, 0.85)
     assert hand.session.display.shown.title == "Occupancy of sections"
 
     chart = panel.view.open("As planned")
@@ -50,7 +50,7 @@ def test_a_line_is_picked_narrowed_and_its_trains_selected_everywhere(panel, han
     hand.push(panel.tick)
     assert [item.text(0) for item in panel.ticks.list.selectedItems()] == ["Freight 502"]
     QTest.keyClick(panel.ticks.list, Qt.Key.Key_Space)
-    assert hand.result_of(panel).figure("trains").value == 5
+    assert hand.result_of(panel).figure("trains").value == 4
     hand.push(panel.ticks.none)
     assert not hand.result_of(panel).figures
     hand.push(panel.ticks.all)

@@ -17,7 +17,7 @@ from railcap_gui.operations.sketches import Sketch
 from railcap_gui.progress import Progress, no_progress
 from railcap_gui.tracknet.steps import segment_of
 from railcap_gui.traffic.inputs import Inputs
-from railcap_gui.wording import counted
+from railcap_gui.wording import capitalised, counted
 
 TITLE = "Capacity"
 BOTTLENECK = "Bottleneck"
@@ -187,7 +187,7 @@ def _bottleneck(capacity: Capacity) -> Overlay:
         strokes += own[0]
         markers += own[1]
     legend = [Category(BOTTLENECK, "bad"), Category("Also limits" * bool(neck.others), "warning")]
-    caption = f"{neck.description[:1].upper()}{neck.description[1:]}"
+    caption = capitalised(neck.description)
     return Overlay(BOTTLENECK, strokes, markers, legend, caption=caption)
 
 

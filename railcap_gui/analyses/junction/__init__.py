@@ -7,8 +7,6 @@ from railcap_gui.analyses.base import Analysis
 from railcap_gui.analyses.junction.settings import JunctionSettings
 from railcap_gui.analyses.junction.summary import run
 from railcap_gui.operations.settings import PLAN_SECTIONS
-from railcap_gui.settings import InterlockingSettings
-from railcap_gui.traffic.blocking import TimingSettings
 
 ANALYSIS = Analysis(
     key="junction",

@@ -6,7 +6,6 @@ from railcap_gui.analyses.base import Analysis
 from railcap_gui.analyses.locking.rates import LockingSettings
 from railcap_gui.analyses.locking.summary import run, weighted
 from railcap_gui.operations.settings import PLAN_SECTIONS
-from railcap_gui.settings import InterlockingSettings
 
 ANALYSIS = Analysis(
     key="locking",

@@ -21,6 +21,7 @@ from railcap_gui.analyses.strokes import path_highlight, path_strokes
 from railcap_gui.analyses.train_charts import HALF_ROW, OCCUPATION, Shown, stay_boxes
 from railcap_gui.tracknet.topology import StationTrack, Topology
 from railcap_gui.traffic.train_paths import TrainPath
+from railcap_gui.wording import capitalised
 
 _LEGEND = (
     Category("Full points", "good"),
@@ -111,7 +112,7 @@ def slot_overlay(net: Topology, title: str, slot: str, placed: Sequence[Placemen
         strokes += [replace(stroke, side=-1, hint=name) for stroke in routes]
         strokes += _standing(net, way, number, name)
     legend = [Category(placement.train.name) for placement in placed]
-    return Overlay(title, strokes, legend=legend, caption=slot[:1].upper() + slot[1:])
+    return Overlay(title, strokes, legend=legend, caption=capitalised(slot))
 
 
 def train_highlights(net: Topology, placed: Sequence[Placement]) -> dict[str, Overlay]:

@@ -4,8 +4,6 @@ from railcap_gui.analyses.base import Analysis
 from railcap_gui.analyses.section.settings import SectionSettings
 from railcap_gui.analyses.section.summary import run
 from railcap_gui.operations.settings import PLAN_SECTIONS
-from railcap_gui.settings import InterlockingSettings
-from railcap_gui.traffic.blocking import TimingSettings
 
 ANALYSIS = Analysis(
     key="section",

@@ -31,6 +31,11 @@ class Observed:
     offsets_m: Sequence[float] = ()
     """Along the line, at the start of each step and at the end."""
 
+    @property
+    def called(self) -> str:
+        """Its name within a sentence."""
+        return self.name if self.name.startswith("station track") else f"the {self.name}"
+
 
 def observed(inputs: Inputs) -> Observed:
     """What the user has chosen, as a whole."""

@@ -3,8 +3,10 @@
 The parts are the open line between such places, in each direction, and the tracks at them.
 """
 
-from collections.abc import Iterator, Sequence
+from collections import Counter
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import suppress
+from dataclasses import replace
 from itertools import groupby
 
 from railcap_gui.analyses.caveats import nothing_carried
@@ -41,11 +43,21 @@ def parts_of(inputs: Inputs, paths: Sequence[TrainPath]) -> list[Observed]:
         lines = _main_lines(derived, paths)
         found = [part for steps in lines for part in _split(derived, steps, None, (), paths)]
     held = [frozenset(r for own in part.resources for r in own) for part in found]
-    return [
+    return _named_apart(
         part
         for n, (part, own) in enumerate(zip(found, held, strict=True))
         if not any(own < other or (own == other and m < n) for m, other in enumerate(held))
-    ]
+    )
+
+
+def _named_apart(parts: Iterable[Observed]) -> list[Observed]:
+    """Parallel tracks can run between places of the same names."""
+    found, met = [], Counter[str]()
+    for part in parts:
+        met[part.name] += 1
+        number = met[part.name]
+        found.append(replace(part, name=f"{part.name} ({number})") if number > 1 else part)
+    return found
 
 
 def _main_lines(derived: Derived, paths: Sequence[TrainPath]) -> Iterator[tuple[Step, ...]]:
@@ -119,10 +131,10 @@ def _passing_places(
         track = stations.at_node.get(node.index)
         if not track or len((station := stations.of(track)).tracks) < 2:
             continue
-        low = max((j for j in junctions if j < at), default=None)
-        high = min((j for j in junctions if j > at), default=None)
+        before = max((j for j in junctions if j < at), default=None)
+        after = min((j for j in junctions if j > at), default=None)
         # Without a switch on either side, the other tracks cannot be reached from this line.
-        if (low is not None or not at) and (high is not None or at == len(steps)):
-            low, high = low or 0, len(steps) if high is None else high
+        if (before is not None or not at) and (after is not None or at == len(steps)):
+            low, high = before or 0, len(steps) if after is None else after
             found[low:high] = [station] * (high - low)
     return found

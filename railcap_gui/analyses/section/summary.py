@@ -11,7 +11,7 @@ from railcap_gui.analyses.section.charts import charts
 from railcap_gui.analyses.section.compression import Compressed, compress
 from railcap_gui.analyses.section.figures import figures
 from railcap_gui.analyses.section.listings import json_data, tables
-from railcap_gui.analyses.section.observed import Observed, row_ticks
+from railcap_gui.analyses.section.observed import Observed, observed, row_ticks
 from railcap_gui.analyses.section.occupations import Occupations, table_plan
 from railcap_gui.analyses.section.parts import parts_of
 from railcap_gui.analyses.section.settings import SectionSettings
@@ -24,7 +24,7 @@ from railcap_gui.tracknet.topology import Topology
 from railcap_gui.traffic.inputs import Inputs
 from railcap_gui.traffic.midnight import DAY_S, after_midnight
 from railcap_gui.traffic.trains import period_covering
-from railcap_gui.wording import counted, listed
+from railcap_gui.wording import capitalised, counted, listed
 
 PARTS = "Parts"
 
@@ -43,6 +43,8 @@ def run(inputs: Inputs, progress: Progress = no_progress, pictures: bool = True)
     if settings.observe == "table":
         return from_table(settings, pictures)
     inputs = inputs.with_period(settings.period_min)
+    if settings.observe != "automatic":
+        observed(inputs)  # A gap in the line explains more than the trains that it stops.
     progress(0.0, "Making the plan")
     traffic = traffic_of(inputs)
     parts, refusals = [], []
@@ -107,9 +109,9 @@ def _part(inputs: Inputs, traffic: Traffic, seen: Observed, traces: bool) -> _Pa
 
 
 def _headline(shown: _Part, fullest: _Part, count: int) -> str:
-    text = f"The {shown.seen.name} is occupied for {shown.share:.0%} of the period"
+    text = f"{capitalised(shown.seen.called)} is occupied for {shown.share:.0%} of the period"
     if shown is not fullest:
-        return f"{text}. The fullest part is the {fullest.seen.name}, at {fullest.share:.0%}."
+        return f"{text}. The fullest part is {fullest.seen.called}, at {fullest.share:.0%}."
     return text + f", the most of {count} parts" * (count > 1) + "."
 
 
@@ -136,8 +138,8 @@ def _parts_overlay(net: Topology, parts: Sequence[_Part]) -> Overlay:
 def _elsewhere(others: Sequence[_Part], traffic: Traffic) -> list[str]:
     """What the part that is shown would not tell: that the traffic cannot run as it stands."""
     found = []
-    if names := [part.seen.name for part in others if part.outcome and part.outcome.conflicts]:
-        found.append(f"The timetable has conflicts on the {listed(names, 3)}.")
+    if names := [part.seen.called for part in others if part.outcome and part.outcome.conflicts]:
+        found.append(f"The timetable has conflicts on {listed(names, 3)}.")
     plan = traffic.plan
     if plan and plan.left_out:
         names = [train.name for train in plan.left_out]

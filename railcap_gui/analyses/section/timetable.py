@@ -87,8 +87,8 @@ def traffic_of(inputs: Inputs) -> Traffic:
         period_s = period_covering(stated_times_s(timetable.rows), settings.start_s)
     start_s = timetable.start_s if settings.start_s is None else settings.start_s
     planned: dict[int, dict[int, PlannedTrain]] = {}
-    for one in plan.trains if plan else ():
-        planned.setdefault(one.member.train.index, {})[one.member.train.number] = one
+    for placed in plan.trains if plan else ():
+        planned.setdefault(placed.member.train.index, {})[placed.member.train.number] = placed
     runs = []
     for movement in inputs.running:
         own, row = planned.get(movement.index, {}), movement.row
@@ -134,7 +134,7 @@ def drawn_plan(inputs: Inputs, traffic: Traffic, seen: Observed, traces: bool = 
             trains.append(replace(moved(visit.train, by_s), name=f"{train.name}{visit.train.name}"))
     if not trains:
         missing = len(inputs.movements.not_carried)
-        cause = f"no train uses the {seen.name}"
+        cause = f"no train uses {seen.called}"
         raise InputError(
             cause + f"; the layout cannot carry {counted(missing, 'row')}" * bool(missing)
         )

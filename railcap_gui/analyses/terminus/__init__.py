@@ -5,8 +5,6 @@ from railcap_gui.analyses.result import Result
 from railcap_gui.analyses.terminus.settings import TerminusSettings
 from railcap_gui.operations.settings import PLAN_SECTIONS
 from railcap_gui.progress import Progress, no_progress
-from railcap_gui.settings import InterlockingSettings
-from railcap_gui.traffic.blocking import TimingSettings
 from railcap_gui.traffic.inputs import Inputs
 
 _SOURCE = (

@@ -7,6 +7,7 @@ from railcap_gui.layout.model import End, LayoutObject, Line, Mark, Signal, Stop
 from railcap_gui.tracknet.topology import Meeting, Node, Topology
 from railcap_gui.ui.session import Session
 from railcap_gui.ui.tools.targets import Target, node_at
+from railcap_gui.wording import capitalised
 
 
 def title_of(item: LayoutObject) -> str:
@@ -24,7 +25,7 @@ def place_title(net: Topology, place: Meeting | Node) -> str:
     text = ", ".join(node.label for node in nodes if node.name)
     if isinstance(place, Meeting) and place.is_bridge:
         text = f"bridge, {text}".rstrip(", ")
-    return text[:1].upper() + text[1:] or "Meeting of tracks"
+    return capitalised(text) or "Meeting of tracks"
 
 
 def described(session: Session, target: Target) -> str:

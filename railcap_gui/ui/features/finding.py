@@ -10,6 +10,7 @@ from railcap_gui.ui.actions import Action
 from railcap_gui.ui.canvas.describing import title_of
 from railcap_gui.ui.session import Selection
 from railcap_gui.ui.window import Feature, MainWindow
+from railcap_gui.wording import capitalised
 
 _LISTED = 200
 
@@ -51,7 +52,7 @@ class Finder(QDialog):
             if isinstance(item, Line | Signal | Stop)
         ]
         things += [
-            (node.name, node.label[0].upper() + node.label[1:], Selection(node=node.at), (node.at,))
+            (node.name, capitalised(node.label), Selection(node=node.at), (node.at,))
             for node in (self.session.derived.net.nodes if self.session.ready else ())
             if node.name
         ]

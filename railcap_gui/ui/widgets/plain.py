@@ -7,6 +7,7 @@ from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QLabel, QMessageBox, QPushButton, QWidget
 
 from railcap_gui.errors import InputError
+from railcap_gui.wording import capitalised
 
 Button = QMessageBox.StandardButton
 
@@ -35,7 +36,7 @@ def menu_text(text: str) -> str:
 
 
 def sentence(text: str) -> str:
-    return f"{text[:1].upper()}{text[1:]}{'' if text.endswith(('.', '?', '…')) else '.'}"
+    return f"{capitalised(text)}{'' if text.endswith(('.', '?', '…')) else '.'}"
 
 
 def button(text: str, action: Callable[[], object], hint: str = "") -> QPushButton:

@@ -21,6 +21,8 @@ from railcap_gui.analyses.locking.rates import weighted_rate
 from railcap_gui.errors import InputError
 from railcap_gui.files.traffic_table import read_traffic
 from railcap_gui.layout.model import Layout
+from railcap_gui.operations.planned_paths import planned_movements
+from railcap_gui.operations.settings import PlanSettings
 from railcap_gui.settings import Settings
 from railcap_gui.traffic.inputs import Inputs
 from railcap_gui.traffic.model import TrafficRow
@@ -194,8 +196,9 @@ def test_computed_cycles_never_put_two_trains_on_one_piece_of_track(seed):
         for i in range(40)
     ]
     carried = Inputs(layout, tuple(rows)).movements.carried[:5]
-    inputs = with_settings(layout, [m.row for m in carried], time_limit_s=1)
-    timings = {m.name: inputs.schedule(m).timing for m in inputs.running}
+    inputs = with_settings(layout, [m.row for m in carried], time_limit_s=1, whole_layout=True)
+    inputs = inputs.with_section(PlanSettings(time_limit_s=0.1))
+    timings = {m.name: inputs.schedule(m).timing for m in planned_movements(inputs)}
     held = {name: timing.shifted(-timing.start_s).by_stage for name, timing in timings.items()}
 
     def clashes(a, b, later_min):
@@ -209,7 +212,8 @@ def test_computed_cycles_never_put_two_trains_on_one_piece_of_track(seed):
     found = solved(inputs)
     check(inputs, found, clashes, laps=4)
     assert clashes(carried[0].row.name, carried[0].row.name, 0)
-    assert 1 / found["simultaneous_movements"] == pytest.approx(weighted_rate(inputs))
+    rate = weighted_rate(inputs, None, planned_movements(inputs))
+    assert found["locked_pairs"] == pytest.approx(rate * len(carried) ** 2)
 
 
 def test_trains_on_a_plain_line_follow_at_their_headway():
@@ -233,10 +237,12 @@ def test_the_papers_last_formulas():
 def test_potthoff_by_hand():
     intervals = (Interval("a", "b", 1),)
     found = solved(tabled({"a": 2, "b": 4, "c": 1}, ["ab"], {"a": 2, "c": 3}, intervals=intervals))
-    pairs, time = 4 + 2 + 2 + 1 + 9, 4 * 2 + 2 * 3 + 2 * 4 + 4 + 9
-    assert found["simultaneous_movements"] == pytest.approx(36 / pairs)
+    # c meets neither of the others, so it has a figure of its own and does not thin out theirs.
+    pairs, time = 4 + 2 + 2 + 1, 4 * 2 + 2 * 3 + 2 * 4 + 4
+    assert found["simultaneous_movements"] == pytest.approx(9 / pairs)
     assert found["mean_blocking_min"] == pytest.approx(time / pairs)
-    assert found["random_utilisation"] == pytest.approx(time / 6 / 60)
+    assert found["random_utilisation"] == pytest.approx(time / 3 / 60)
+    assert [one["occupation_min"] for one in found["random_order"]] == pytest.approx([time / 3, 3])
 
 
 def after(found, name):

@@ -68,14 +68,13 @@ def test_a_train_that_only_crosses_the_line_counts_as_another_train():
     assert result.figure("other_trains").value == 1
 
 
-def test_flows_are_spread_evenly_and_the_result_says_so():
+def test_services_take_the_plans_times_and_the_result_says_so():
     result = result_of(PLAIN, train("Coal", "A", "B", trains=4), train("Idle", "B", "A", trains=0))
     assert [(t.name, t.entry_s) for t in result.extra] == [
         (f"Coal #{k + 1}", pytest.approx(900 * k)) for k in range(4)
     ]
     assert result.figure("occupancy").value == pytest.approx(4 * 175 / 3600)
-    assert "spread evenly" in result.warnings[0]
-    assert "Nothing was chosen" in result.notes[0]
+    assert "With the times of the operating plan: Coal." in result.notes
     assert result.title.endswith("line from A to B")
 
 
@@ -129,7 +128,7 @@ def test_clicks_become_names_where_they_can(example):
     assert waypoint_at(derived, (1100, -90), 10) is None
     points = (Waypoint(at=(50, 0)), Waypoint(at=(1100, -5)), Waypoint("Elm"))
     result = result_of(example.layout, *example.traffic, observe="line", line=points)
-    assert "track 3" in [section["name"] for section in result.data["sections"]]
+    assert "station track 3" in [part["name"] for part in result.data["parts"]]
     with pytest.raises(InputError, match="point 1 of the observed line is not on a track"):
         result_of(PLAIN, observe="line", line=points[1:])
 

@@ -1,4 +1,4 @@
-"""The locking panel. It follows every edit at once, and only its weighted rate waits for the plan."""
+"""The locking panel. It follows every edit at once; only the weighted rate waits for a plan."""
 
 from collections.abc import Callable
 from contextlib import suppress
