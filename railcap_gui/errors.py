@@ -6,10 +6,14 @@ from pathlib import Path
 
 
 class InputError(Exception):
-    """Input that cannot be used. Its text is one line: the file, the place and the cause."""
+    """Input that cannot be used. Its text is one line: the file, the place and the cause.
 
-    def __init__(self, cause: str, source: str = "", place: str = "") -> None:
-        super().__init__(cause, source, place)
+    `flag` mends it on the command line, and is named only there.
+    """
+
+    def __init__(self, cause: str, source: str = "", place: str = "", flag: str = "") -> None:
+        super().__init__(cause, source, place, flag)
+        self.flag = flag
         self.cause = cause
         self.source = source
         self.place = place
@@ -31,4 +35,5 @@ def naming(source: Path) -> Iterator[None]:
     try:
         yield
     except InputError as error:
-        raise InputError(error.cause, error.source or str(source), error.place) from None
+        file = error.source or str(source)
+        raise InputError(error.cause, file, error.place, error.flag) from None

@@ -21,7 +21,7 @@ def main(argv: Sequence[str] | None = None) -> int:
     try:
         return _run(list(sys.argv[1:] if argv is None else argv))
     except InputError as error:
-        output.complain(f"railcap: {error}")
+        output.complain(f"railcap: {error}" + (f" ({error.flag})" if error.flag else ""))
         return 2
     except output.ReaderLeftError:
         return 0

@@ -154,7 +154,14 @@ def add_json(parser: Parser) -> None:
 def load_study(args: argparse.Namespace) -> tuple[Study, Alternative]:
     study = open_file(args.layout, args)
     with naming(args.layout):
-        return study, study.named(args.alternative) if args.alternative else study.alternatives[0]
+        chosen = study.named(args.alternative) if args.alternative else study.alternatives[0]
+    if any(note.kind == "few_signals" for note in chosen.layout.notes):
+        _add_notes(args, ["To let Railcap place signals, add --place-signals."])
+    return study, chosen
+
+
+def _add_notes(args: argparse.Namespace, notes: Iterable[str]) -> None:
+    args.notes = [*getattr(args, "notes", ()), *notes]
 
 
 def _in_words(error: msgspec.ValidationError, values: dict[str, object]) -> str:
@@ -197,8 +204,12 @@ def load_traffic(args: argparse.Namespace, layouts: Iterable[Inputs]) -> tuple[T
 
     layouts = list(layouts)
     names = (name for inputs in layouts for name in _names(inputs))
-    table = traffic_from(find_table(read_grids(args.traffic, args.encoding, names), COLUMNS))
-    args.notes = [*getattr(args, "notes", ()), *(f"{args.traffic.name}: {n}" for n in table.notes)]
+    found = find_table(read_grids(args.traffic, args.encoding, names), COLUMNS)
+    table = traffic_from(found)
+    notes = list(table.notes)
+    if found.grid.notes and not found.grid.sheet:  # The first is about a guessed encoding.
+        notes[0] = f"{notes[0].removesuffix('.')} (--encoding)."
+    _add_notes(args, (f"{args.traffic.name}: {note}" for note in notes))
     unknown = None
     for inputs in layouts:
         lost = replace(inputs, traffic=table.rows).movements.not_carried

@@ -10,7 +10,7 @@ from railcap_gui.analyses.result import Result
 from railcap_gui.cli import common
 from railcap_gui.errors import InputError, naming
 from railcap_gui.files import projection
-from railcap_gui.files.formats import STUDY_SUFFIX, is_cad, write_file
+from railcap_gui.files.formats import EXTRA_RAILWAYS, STUDY_SUFFIX, is_cad, is_map, write_file
 from railcap_gui.files.graphml import GRAPHS, SUFFIX, write_graph
 from railcap_gui.files.import_summary import what_it_has
 from railcap_gui.settings import DrawingSettings
@@ -57,6 +57,8 @@ def run(args: argparse.Namespace) -> None:
         write_file(args.out, study, alternative)
     notes = left + [problem.message for problem in derived.problems]
     notes += [what_it_has(derived.net)] if derived.layout.notes else []
+    if not args.include and derived.layout.notes and is_map(args.layout):
+        notes.append(f"To take more kinds of track, add --include {'|'.join(EXTRA_RAILWAYS)}.")
     if args.out.suffix.lower() != STUDY_SUFFIX and (study.traffic or len(study.alternatives) > 1):
         notes.append(f'This format holds one layout and no traffic: "{alternative.name}".')
     if is_cad(args.out) and projection.is_local(derived.layout.crs):

@@ -11,7 +11,14 @@ from msgspec.structs import replace
 
 from railcap_gui.errors import InputError
 from railcap_gui.files import cells, limits
-from railcap_gui.files.map_tags import KMH_PER_MPH, NOT_TRACK, TRACK_KEYS, Track, track_of
+from railcap_gui.files.map_tags import (
+    KMH_PER_MPH,
+    NOT_TRACK,
+    TRACK_KEYS,
+    Track,
+    lacks_gradient,
+    track_of,
+)
 from railcap_gui.files.options import METRES_PER_UNIT
 from railcap_gui.layout import edits
 from railcap_gui.layout.geometry import Polyline
@@ -165,9 +172,15 @@ class Builder:
         if speed_kmh is None and back_kmh is None:
             speed_kmh = mapped.speed_kmh or mapped.speed_back_kmh
             back_kmh = None if mapped.speed_back_kmh == speed_kmh else mapped.speed_back_kmh
+        if speed_kmh is None and feature.text("maxspeed"):
+            message = "Lines whose maxspeed is not a speed get the usual speed"
+            self.remark(message, feature.place, parts[0][0])
         if len(feature.names("gauges_mm")) > len(mapped.gauges_mm):
             raise feature.error("gauges_mm must be different gauges in millimetres, such as 1435")
         gradient = feature.number("gradient_permille", {"‰": 1.0, "%": 10.0})
+        if gradient is None and lacks_gradient({"incline": feature.text("incline")}):
+            message = "Lines whose incline is not in %, ‰ or ° are taken to be level"
+            self.remark(message, feature.place, parts[0][0])
         stated_m = feature.length_m("length_m")
         if stated_m and stated_m > 0 and len(chains) > 1:
             first = len(self._objects) + 1

@@ -79,7 +79,7 @@ def read_grids(path: Path | str, encoding: str = "", names: Iterable[str] = ()) 
     data = read_bytes(path, MAX_TABLE_BYTES)
     if not workbook.is_workbook(data):
         text, guess = decode(data, source, encoding, names)
-        note = f"{guess} If names look wrong, choose another in the preview or with --encoding."
+        note = f"{guess} If names look wrong, choose another encoding."
         for grid in parse_grids(text, source):
             yield replace(grid, notes=(note,) if guess else ())
         return

@@ -17,8 +17,10 @@ from typing import TypeVar
 from railcap_gui.errors import InputError
 from railcap_gui.files import cells
 from railcap_gui.files.grid import Grid, Row, column_letters
+from railcap_gui.files.totals import total_rows
 
 HEADER_WITHIN_ROWS = 50
+_END_OF_CODE_BLOCK = ("```",)
 
 T = TypeVar("T")
 
@@ -57,9 +59,12 @@ class Table:
         if missing:
             raise grid.error(f"no column is headed {' or '.join(missing)}", header.row_number)
         below = [row for row in grid.rows if row.number > header.row_number]
-        self.rows = tuple(row for row in below if row.cells != self._headings.cells)
+        below = [row for row in below if row.cells != _END_OF_CODE_BLOCK]
+        body = [row for row in below if row.cells != self._headings.cells]
+        totals = total_rows(body, grid.usual_decimal)
+        self.rows = tuple(row for row in body if row.number not in totals)
         self._check_widths()
-        self.notes = (*grid.notes, *self._left_out(len(below) - len(self.rows)))
+        self.notes = (*grid.notes, *self._left_out(len(below) - len(body), totals))
 
     def has(self, key: str) -> bool:
         return key in self.header.positions
@@ -127,7 +132,7 @@ class Table:
             cause = f"the row has {len(last.cells)} of {width} cells: the file seems cut short"
             raise self.grid.error(cause, last.number)
 
-    def _left_out(self, repeats: int) -> Iterable[str]:
+    def _left_out(self, repeats: int, totals: set[int]) -> Iterable[str]:
         used = set(self.header.positions.values())
         widths = [len(row.cells) for row in self.rows]
         others = [i for i in range(max(widths, default=0)) if i not in used]
@@ -143,6 +148,8 @@ class Table:
             yield f"Rows above the headings were not used: {listed(above)}."
         if repeats:
             yield "Rows that repeat the headings were skipped."
+        if totals:
+            yield f"Rows of totals were skipped: {listed(map(str, sorted(totals)))}."
         last = max(used, default=0)
         if short := [str(row.number) for row in self.rows if len(row.cells) <= last]:
             yield f"Rows with fewer cells than headings were filled with blanks: {listed(short)}."

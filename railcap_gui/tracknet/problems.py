@@ -32,7 +32,7 @@ ProblemKind = Literal[
 _NOTE_REMEDIES: dict[NoteKind, str] = {
     "guess": "Correct it if it is wrong, then confirm",
     "left_out": "Confirm if it does not matter here",
-    "few_signals": "Draw the real ones, or let Railcap place signals (--place-signals)",
+    "few_signals": "Draw the real ones, or let Railcap place signals",
     "apart": "Join them if the map is wrong, or confirm",
 }
 

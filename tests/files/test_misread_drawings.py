@@ -97,7 +97,7 @@ def test_narrow_gauge():
     assert read("narrow-only.osm").net.counts().switches == 1
     left_out = read("narrow-cross.osm")
     assert left_out.net.counts().diamonds == 0
-    assert all("--include narrow_gauge" in problem.cause for problem in left_out.problems)
+    assert all("include it" in problem.cause for problem in left_out.problems)
     assert kinds(left_out) == ["left_out"] * 2
     assert read("narrow-cross.osm", extra_railways=["narrow_gauge"]).net.counts().diamonds == 1
 
@@ -150,7 +150,7 @@ def test_hidden_entities_are_not_track():
 
 def test_wrong_units_are_noticed():
     (note,) = read("metres-in-inch-template.dxf").layout.notes
-    assert "13 cm apart" in note.message and "--units m " in note.message
+    assert "13 cm apart" in note.message and "Imported in m," in note.message
     assert kinds(read("metres-in-inch-template.dxf", units="m")) == []
 
 
@@ -179,3 +179,17 @@ def test_a_turnout_that_is_on_no_switch(tmp_path, x, remedy, speeds):
     after = mended(derived, remedy)
     assert kinds(after) == []
     assert [node.branch_speed_kmh for node in after.net.nodes if node.is_junction] == speeds
+
+
+def test_tags_that_say_too_little_are_listed(tmp_path):
+    document = json.loads((FILES / "platform-1.geojson").read_text())
+    document["features"][0]["properties"] |= {"maxspeed": "signals", "incline": "up"}
+    (tmp_path / "a.geojson").write_text(json.dumps(document))
+    speed, gradient = read(tmp_path / "a.geojson").layout.notes
+    assert "maxspeed" in speed.message and "incline" in gradient.message
+
+
+@pytest.mark.parametrize("name", ["narrow-cross.osm", "metres-in-inch-template.dxf"])
+def test_notes_name_no_flag_since_the_window_shows_them(name):
+    problems = read(name).problems
+    assert problems and not any("--" in problem.message for problem in problems)

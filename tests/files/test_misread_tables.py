@@ -22,7 +22,7 @@ FILES = CASES / "files"
 def test_names_in_code_pages(language, names):
     table = read_traffic(FILES / f"names-{language}.csv")
     assert [row.name for row in table.rows] == names
-    assert "--encoding" in table.notes[0]
+    assert "another encoding" in table.notes[0]
 
 
 def test_the_layout_or_a_flag_settles_the_encoding(tmp_path, railcap, refusal):

@@ -224,7 +224,7 @@ BOMB = '<!DOCTYPE osm [<!ENTITY a "aaaa"><!ENTITY b "&a;&a;&a;">]><osm>&b;</osm>
         ("a.osm", '<osm><node id="1" lat="nan" lon="1"/></osm>', "not a place"),
         ("a.osm", "<osm>" + "<a>" * 100, "nested"),
         ("a.osm", "<html></html>", "not OpenStreetMap"),
-        ("a.osm", '<osm><way id="1"><tag k="railway" v="tram"/></way></osm>', "--include"),
+        ("a.osm", '<osm><way id="1"><tag k="railway" v="tram"/></way></osm>', "if you include it"),
         (
             "a.json",
             json.dumps({"elements": [], "remark": "runtime error: timed out"}),
@@ -298,3 +298,42 @@ def test_stop_markers_of_several_countries(derive, key, value, taken):
 def test_a_real_map_is_the_same_in_bulk(data):
     content = (data / "osm" / "koeln_hbf.osm").read_bytes()
     assert from_plain_xml(content) == from_xml(content.decode())
+
+
+def platform_beside(tmp_path, outline, track=((-900, 0), (900, 0)), buffer=None, **tags):
+    drawn = Map()
+    drawn.way(*track)
+    if buffer:
+        drawn.node(buffer, railway="buffer_stop")
+    drawn.way(*outline, **{"railway": "platform"} | tags)
+    layout = read_osm(drawn.write(tmp_path / "a.osm"))
+    return [stop.platform_m for stop in layout.stops], " ".join(n.message for n in layout.notes)
+
+
+def test_a_platform_that_is_mapped_a_little_off_keeps_its_length(tmp_path):
+    edge = (-150, 2.5), (150, 4.6)
+    assert platform_beside(tmp_path, edge, railway="platform_edge") == ([300], "")
+    area = *edge, (150, 12), (-150, 12), edge[0]
+    assert platform_beside(tmp_path, area) == ([300], "")
+
+
+def test_a_track_that_only_brushes_a_platform_has_none(tmp_path):
+    area = (0, 1.7), (300, 1.7), (300, 9), (0, 9), (0, 1.7)
+    lengths_m, notes = platform_beside(tmp_path, area, ((-900, 0), (35, 0), (300, -90)))
+    assert not lengths_m and "Left out 1 of 1 platform" in notes
+
+
+@pytest.mark.parametrize("buffer", [None, (200, 0)])
+def test_a_platform_that_outruns_its_track(tmp_path, buffer):
+    edge, track = ((0, 1.7), (400, 1.7)), ((-900, 0), (200, 0))
+    lengths_m, notes = platform_beside(tmp_path, edge, track, buffer, railway="platform_edge")
+    assert lengths_m == pytest.approx([200], abs=3)
+    assert ("its platform goes on" in notes) == (buffer is None)
+
+
+def test_a_platform_of_unknown_length_is_listed(tmp_path):
+    drawn = Map()
+    drawn.way((-900, 0), (0, 0), (900, 0))
+    drawn.node((0, 0), railway="stop", ref="4")
+    (note,) = read_osm(drawn.write(tmp_path / "a.osm")).notes
+    assert "no platform length for 1 station track (4)" in note.message

@@ -260,3 +260,24 @@ def test_names_that_look_like_numbers_stay_text(tmp_path, suffix):
     if suffix == ".xlsx":
         sheet = CalamineWorkbook.from_path(str(tmp_path / "t.xlsx")).get_sheet_by_index(0)
         assert [row[0] for row in sheet.to_python()[1:5]] == names[:4]
+
+
+@pytest.mark.parametrize(
+    ("below", "names"),
+    [
+        ("Total,,,10", "AB"),
+        ("Summe:,,,", "AB"),
+        (",,,10", "AB"),
+        ("Subtotal,,,10\nC,X,Y,3\nSubtotal,,,3\nCelkem,,,13", "ABC"),
+        ("Total,X,Y,10", ["A", "B", "Total"]),
+        ("Total,2640,2630,3", ["A", "B", "Total"]),
+    ],
+)
+def test_a_row_of_totals_is_no_train(below, names):
+    table = parse_traffic(f"name,from,to,trains\nA,X,Y,4\nB,Y,X,6\n{below}\n")
+    assert [row.name for row in table.rows] == list(names)
+    assert any("totals" in note for note in table.notes) == ("Total" not in names)
+
+
+def test_a_table_pasted_from_a_block_of_code():
+    assert parse_traffic(f"```csv\n{CLEAN}```\n").rows == ROWS

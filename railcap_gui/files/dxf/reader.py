@@ -90,7 +90,8 @@ def read_dxf(path: Path, layers: Collection[str] = (), units: str | None = None)
         units = units or source.contents.units
         if units is None:
             known = ", ".join(METRES_PER_UNIT)
-            raise InputError(f"the drawing does not state its units; give --units ({known})")
+            cause = f"the drawing does not state its units; give one of {known}"
+            raise InputError(cause, flag="--units")
         builder = Builder()
         _add_all(builder, source, _chosen(source.contents, layers, builder), units)
         head = source.head

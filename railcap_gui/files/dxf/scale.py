@@ -34,7 +34,7 @@ def doubt_about_units(layout: Layout, units: str) -> str:
     for other, metres in METRES_PER_UNIT.items():
         other_m = spacing_m / METRES_PER_UNIT[units] * metres
         if other != units and _USUAL_SPACING_M[0] <= other_m <= _USUAL_SPACING_M[1]:
-            return f"{doubt}. With --units {other} they would be {other_m:.1f} m apart"
+            return f"{doubt}. Imported in {other}, they would be {other_m:.1f} m apart"
     return doubt
 
 

@@ -6,13 +6,12 @@ from typing import Literal
 from railcap_gui.files.map_tags import Tags, label
 from railcap_gui.files.osm.draft import Draft, Names
 from railcap_gui.files.osm.lines import Drawn
-from railcap_gui.files.osm.network import Network
+from railcap_gui.files.osm.network import BEHIND_BUFFER_M, Network
 from railcap_gui.layout.geometry import GAP_M, angle_deg, heading_deg
 from railcap_gui.layout.model import End, Point
 from railcap_gui.tracknet.pieces import Cut
 
 _COMPASS = ("E", "N", "W", "S")
-_BEHIND_BUFFER_M = 50.0
 _FLAT_DEG = 30.0
 
 
@@ -66,7 +65,7 @@ def _buffers(net: Network, draft: Draft) -> set[int]:
         tails = sorted((net.length_m(run), run[-1]) for run in runs if len(net.legs[run[-1]]) == 1)
         if len(runs) == 1:
             buffers.add(on_track)
-        elif len(runs) == 2 and tails and tails[0][0] <= _BEHIND_BUFFER_M:
+        elif len(runs) == 2 and tails and tails[0][0] <= BEHIND_BUFFER_M:
             buffers.add(tails[0][1])
         else:
             reason = "they are mapped on track that goes on"

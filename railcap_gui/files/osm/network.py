@@ -19,6 +19,8 @@ from railcap_gui.tracknet.contacts import SHARPEST_TURN_DEG
 
 # Neighbouring nodes this close are one node: the drawing could not keep them apart.
 _SAME_NODE_M = 0.25
+BEHIND_BUFFER_M = 50.0
+"""A buffer stop this near to a free end closes it."""
 _NO_TAGS: Tags = {}
 
 Pair = tuple[int, int]

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterator
-from itertools import combinations, pairwise
+from itertools import chain, combinations, pairwise
 from typing import Literal, NamedTuple
 
 import numpy as np
@@ -13,9 +13,9 @@ from railcap_gui.files.map_tags import Tags, label
 from railcap_gui.files.osm.draft import Draft
 from railcap_gui.files.osm.extract import Extract, Way, is_platform, is_stop_position
 from railcap_gui.files.osm.lines import Drawn
-from railcap_gui.files.osm.network import Network, Stretch
+from railcap_gui.files.osm.network import BEHIND_BUFFER_M, Network, Stretch
 from railcap_gui.files.osm.numbers import platform_numbers
-from railcap_gui.layout.geometry import between
+from railcap_gui.layout.geometry import Polyline, ahead, between
 from railcap_gui.layout.model import Point
 from railcap_gui.layout.view import vertices_of
 from railcap_gui.tracknet.pieces import Cut
@@ -26,6 +26,10 @@ Shape = Literal["edge", "area", "middle"]
 # An edge is some 1.7 m from the middle of its track, and over 5.5 m from that of the next.
 # A platform that is mapped as one open way runs along its own middle.
 _REACH_M: dict[Shape, float] = {"edge": 3.8, "area": 3.8, "middle": 8.0}
+# Track and platform are often traced from different photographs, and then lie up to this far
+# apart. Track that bends away from a platform is told from that by its angle.
+_SHIFTED_M = 5.0
+_ALONGSIDE = math.cos(math.radians(2.5))
 # With no stop position or number to vouch for it, a second track must be about as near.
 _SURE_M = 2.6
 _FURTHER_M = 1.0
@@ -34,6 +38,8 @@ _PARALLEL = math.cos(math.radians(20))
 _BREAK_M = 10.0
 _AT_SWITCH_M = 25.0
 _SHORTEST_M = 20.0
+_BRUSH_M = 60.0
+_BEYOND_END_M = 30.0
 NEAR_STOP_M = 30.0
 _OTHER_MODES = ("tram", "subway", "light_rail", "bus")
 
@@ -50,6 +56,11 @@ class Platform(Struct, eq=False):
     @property
     def at(self) -> Point | None:
         return next((part[0] for part in self.outline if part), None)
+
+    @property
+    def size_m(self) -> float:
+        xs, ys = zip(*chain.from_iterable(self.outline), strict=True)
+        return math.hypot(max(xs) - min(xs), max(ys) - min(ys))
 
 
 class _Span(NamedTuple):
@@ -99,6 +110,8 @@ def find_faces(
     faces = _joined(net, _runs(_Beside(net, drawn, cut, stops).spans(possible)))
     _give_stops(faces, stops)
     faces = _believable(net, faces, trams)
+    for face in faces:
+        _note_cut_short(net, face, draft)
     used = {platform for face in faces for platform in face.platforms}
     for platform in platforms:
         if platform in used:
@@ -222,7 +235,7 @@ class _Beside:
             (platform, (dx, dy), half_m), (x, y) = pieces[number], middles[number]
             strands = set()
             for gap_m, line, offset_m in hits:
-                if gap_m > _REACH_M[platform.shape]:
+                if gap_m > max(_REACH_M[platform.shape], _SHIFTED_M):
                     break
                 drawn, shape = self._drawn[line], index.polylines[line]
                 if drawn.strand.number in strands:
@@ -231,7 +244,7 @@ class _Beside:
                 i = shape.index_at(offset_m)
                 (x0, y0), (x1, y1) = shape.points[i : i + 2]
                 cosine = abs(dx * (x1 - x0) + dy * (y1 - y0)) / math.hypot(x1 - x0, y1 - y0)
-                if cosine > _PARALLEL:
+                if cosine > (_ALONGSIDE if gap_m > _REACH_M[platform.shape] else _PARALLEL):
                     foot = shape.point_at(offset_m)
                     left = platform.shape != "edge" and dx * (foot[1] - y) > dy * (foot[0] - x)
                     one = _Sighting(
@@ -266,7 +279,9 @@ class _Beside:
             end_m = min(max(one.offset_m + one.half_m for one in group), strand.shape.length_m)
             # The back of a narrow platform is in sight too, so the nearer pieces count.
             gap_m = sorted(one.gap_m for one in group)[len(group) // 4]
-            if end_m - start_m > _STEP_M:
+            # An area's far side may be a fence; only a mapped edge is sure to face a track.
+            faces_it = platform.shape == "edge" or gap_m <= _REACH_M[platform.shape]
+            if faces_it and end_m - start_m > _STEP_M:
                 yield _Span(Stretch(strand, start_m, end_m), platform, gap_m)
 
 
@@ -384,8 +399,33 @@ def _believable(net: Network, faces: list[Face], trams: list[Way]) -> list[Face]
         face
         for face in faces
         if face not in doubtful
-        or any(s.gap_m <= max(_SURE_M, nearest_m[s.platform] + _FURTHER_M) for s in face.spans)
+        or (
+            any(s.gap_m <= max(_SURE_M, nearest_m[s.platform] + _FURTHER_M) for s in face.spans)
+            and face.length_m >= min(_BRUSH_M, max(p.size_m for p in face.platforms) / 4)
+        )
     ]
+
+
+def _note_cut_short(net: Network, face: Face, draft: Draft) -> None:
+    """Where the track leaves the map, or lacks a way, and its platform goes on."""
+    for strand, start_m, end_m in face.track:
+        shape = strand.shape
+        for index, offset_m, turn_deg in ((0, start_m, 180), (-1, end_m, 0)):
+            node, at = strand.nodes[index], shape.points[index]
+            if len(net.legs[node]) > 1 or abs(shape.offsets_m[index] - offset_m) > _STEP_M:
+                continue
+            tail = strand.indices(offset_m - BEHIND_BUFFER_M, offset_m + BEHIND_BUFFER_M)
+            if any(net.tags(strand.nodes[i]).get("railway") == "buffer_stop" for i in tail):
+                continue
+            beyond = ahead(at, shape.heading_at(offset_m) + turn_deg, _BEYOND_END_M)
+            if any(
+                Polyline(part).nearest(beyond)[0] <= max(_REACH_M[platform.shape], _SHIFTED_M)
+                for platform in face.platforms
+                for part in platform.outline
+                if len(part) > 1
+            ):
+                cause = "The track ends here with no buffer stop, but its platform goes on"
+                draft.note(at, f"{cause}. Only the {face.length_m:.0f} m beside the track count")
 
 
 def _gaps_to(net: Network, ways: list[Way], platforms: set[Platform]) -> dict[Platform, float]:

@@ -53,7 +53,7 @@ def _layout(extract: Extract, extras: Collection[str]) -> Layout:
     crs, at = _positions(extract, ways)
     net = Network(ways, at, extract.node_tags)
     if not net.legs:
-        raise InputError(_why_empty(ways, others))
+        raise _why_empty(ways, others)
     limits.check_count(len(net.legs), limits.MAX_POINTS, "points")
     draft = Draft(centre([at[node] for node in net.through or net.legs]))
     draft.count("railway way", sum(map(len, by_kind.values())))
@@ -144,7 +144,7 @@ def _account_for_others(net: Network, others: dict[str, list[Way]], draft: Draft
     for kind, ways in others.items():
         words = kind.replace("_", " ")
         if kind in EXTRA_RAILWAYS:
-            reason = f"{words} track is taken on request (--include {kind})"
+            reason = f"{words} track is taken only if you include it when you import"
         elif kind in _OTHER_TRACK:
             reason = f"they are {words} railways"
         elif kind in NOT_IN_USE:
@@ -163,15 +163,18 @@ def _account_for_others(net: Network, others: dict[str, list[Way]], draft: Draft
                 continue
             noted.append(at)
             cause = (
-                f"{words.capitalize()} track meets or crosses the railway here, but is left out "
-                f"(--include {kind}), so its trains conflict with none"
+                f"{words.capitalize()} track meets or crosses the railway here, but is left out, "
+                "so its trains conflict with none. To take it, include it when you import"
             )
             draft.note(at, cause, "left_out")
 
 
-def _why_empty(ways: list[Way], others: dict[str, list[Way]]) -> str:
+def _why_empty(ways: list[Way], others: dict[str, list[Way]]) -> InputError:
     if ways:
-        return "the railway ways come without their nodes; in Overpass, end the query with out geom"
-    kinds = " and ".join(sorted(kind for kind in EXTRA_RAILWAYS if kind in others))
-    hint = f"; it has {kinds} track, which is taken only on request (--include)" if kinds else ""
-    return f"the map has no ways tagged railway=rail{hint}"
+        return InputError(
+            "the railway ways come without their nodes; in Overpass, end the query with out geom"
+        )
+    cause = "the map has no ways tagged railway=rail"
+    if kinds := " and ".join(sorted(kind for kind in EXTRA_RAILWAYS if kind in others)):
+        cause += f"; it has {kinds} track, which is taken only if you include it"
+    return InputError(cause, flag="--include" if kinds else "")

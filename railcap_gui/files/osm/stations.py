@@ -22,7 +22,7 @@ from railcap_gui.layout.model import Point, Stop
 from railcap_gui.tracknet.contacts import PolylineIndex
 from railcap_gui.tracknet.names import natural_key
 from railcap_gui.tracknet.pieces import Cut
-from railcap_gui.wording import listed
+from railcap_gui.wording import counted, listed
 
 # Parts with one number this near each other are one track, with a switch or a gap between.
 _SAME_TRACK_M = 150.0
@@ -92,6 +92,13 @@ def make_stops(
         free = tuple(alias for alias in aliases if alias not in names.taken)
         station = beside.get(track, track.station)
         stops.append(Stop(draft.new_id(), name, track.at, track.platform_m, station, free))
+    if unknown := [stop for stop in stops if stop.platform_m is None]:
+        which = listed(sorted((stop.name for stop in unknown), key=natural_key), 3)
+        cause = (
+            f"The map gives no platform length for {counted(len(unknown), 'station track')} "
+            f"({which}), so any train is taken to fit"
+        )
+        draft.note(draft.nearest([stop.at for stop in unknown]), cause)
     return stops
 
 
