@@ -15,4 +15,17 @@ METRES_PER_UNIT = {
     "mi": 1609.344,
 }
 
+UNIT_NAMES = {
+    "m": "metres",
+    "mm": "millimetres",
+    "cm": "centimetres",
+    "dm": "decimetres",
+    "km": "kilometres",
+    "in": "inches",
+    "ft": "feet",
+    "us-ft": "US survey feet",
+    "yd": "yards",
+    "mi": "miles",
+}
+
 BACKUP_SUFFIX = ".bak"

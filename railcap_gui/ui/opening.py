@@ -17,7 +17,7 @@ from PySide6.QtWidgets import (
 )
 
 from railcap_gui.files import errands, formats
-from railcap_gui.files.options import EXTRA_RAILWAYS, METRES_PER_UNIT
+from railcap_gui.files.options import EXTRA_RAILWAYS, UNIT_NAMES
 from railcap_gui.study.model import Study
 from railcap_gui.ui.widgets.fields import Choice
 from railcap_gui.ui.widgets.plain import label
@@ -130,12 +130,14 @@ class CadDialog(_OptionsDialog):
         self._names = [name for name, _, _ in layers]
         self.layers = QListWidget()
         for name, entities, visible in layers:
-            item = QListWidgetItem(f"{name} ({counted(entities, 'object')})", self.layers)
+            holds = counted(entities, "object") + ("" if visible else ", hidden in CAD")
+            item = QListWidgetItem(f"{name} ({holds})", self.layers)
             item.setCheckState(Qt.CheckState.Checked if visible else Qt.CheckState.Unchecked)
         self.units = Choice()
         self.units.setPlaceholderText("Choose")
-        self.units.addItems(list(METRES_PER_UNIT))
-        self.units.setCurrentIndex(self.units.findText(units or "?"))
+        for unit, words in UNIT_NAMES.items():
+            self.units.addItem(words, unit)
+        self.units.setCurrentIndex(self.units.findData(units or "?"))
         question = (
             "Units of the drawing:" if units else "The drawing does not say its units. They are:"
         )
@@ -150,4 +152,4 @@ class CadDialog(_OptionsDialog):
     def options(self) -> Options:
         ticked = Qt.CheckState.Checked
         names = [n for i, n in enumerate(self._names) if self.layers.item(i).checkState() == ticked]
-        return {"layers": names, "units": self.units.currentText()}
+        return {"layers": names, "units": self.units.currentData()}

@@ -150,7 +150,7 @@ def test_hidden_entities_are_not_track():
 
 def test_wrong_units_are_noticed():
     (note,) = read("metres-in-inch-template.dxf").layout.notes
-    assert "13 cm apart" in note.message and "Imported in m," in note.message
+    assert "13 cm apart" in note.message and "Imported in metres," in note.message
     assert kinds(read("metres-in-inch-template.dxf", units="m")) == []
 
 

@@ -172,8 +172,8 @@ def test_dxf_goes_out_and_comes_back_in_the_chosen_units(window, hand, saved, mo
     window.action["open"].trigger()
     hand.settle()
     dialog = window.findChild(CadDialog)
-    assert dialog.units.currentText() == "m"
-    dialog.units.setCurrentText("km")
+    assert dialog.units.currentText() == "metres"
+    dialog.units.setCurrentText("kilometres")
     dialog.accept()
     hand.settle()
     longest = max(route.length_m for route in Derived(case("scissors")).routes)
@@ -193,7 +193,7 @@ def test_a_dxf_without_units_asks_for_them_and_takes_the_ticked_layers(
     dialog = window.findChild(CadDialog)
     ok = dialog.buttons.button(QDialogButtonBox.StandardButton.Ok)
     assert not ok.isEnabled()
-    dialog.units.setCurrentText("mm")
+    dialog.units.setCurrentText("millimetres")
     dialog.layers.setCurrentRow(0)
     QTest.keyClick(dialog.layers, Qt.Key.Key_Space)
     hand.push(ok)

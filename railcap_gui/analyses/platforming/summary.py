@@ -91,7 +91,7 @@ def solve(
     require_tracks(inputs)
     count = sum(inputs.timetable.counts)
     if not count:
-        raise InputError("there is no traffic to platform; add trains, or give --traffic")
+        raise InputError("there is no traffic to platform; add trains first", flag="--traffic")
     if count > MAX_TRAINS:
         raise InputError(f"platforming takes up to {MAX_TRAINS:,} trains, and there are {count:,}")
     model = model_for(settings, inputs.timetable.rows)

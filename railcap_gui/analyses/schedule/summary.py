@@ -24,7 +24,7 @@ def run(inputs: Inputs, progress: Progress = no_progress) -> Result:
     """`Result.extra` is a `PlanView`."""
     count = sum(inputs.timetable.counts)
     if not count:
-        raise InputError("there is no traffic to schedule; add trains, or give --traffic")
+        raise InputError("there is no traffic to schedule; add trains first", flag="--traffic")
     if count > MAX_TRAINS:
         raise InputError(f"scheduling takes up to {MAX_TRAINS:,} trains, and there are {count:,}")
     settings, derived = inputs.settings.get(ScheduleSettings), inputs.derived

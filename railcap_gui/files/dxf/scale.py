@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 import shapely
 
-from railcap_gui.files.options import METRES_PER_UNIT
+from railcap_gui.files.options import METRES_PER_UNIT, UNIT_NAMES
 from railcap_gui.layout.model import Layout, Point
 
 _USUAL_SIZE_M = (20, 500_000)
@@ -24,7 +24,7 @@ def doubt_about_units(layout: Layout, units: str) -> str:
     too_close = 0 < spacing_m < _CLOSEST_TRACKS_M
     if not too_close and _USUAL_SIZE_M[0] <= across_m <= _USUAL_SIZE_M[1]:
         return ""
-    doubt = f"Read in {units}, the drawing is {across_m:,.1f} m across"
+    doubt = f"Read in {UNIT_NAMES[units]}, the drawing is {across_m:,.1f} m across"
     if too_close:
         apart = f"{spacing_m:.2f} m" if spacing_m >= 0.9 else f"{100 * spacing_m:.2g} cm"
         doubt += f" and its tracks lie {apart} apart"
@@ -34,7 +34,7 @@ def doubt_about_units(layout: Layout, units: str) -> str:
     for other, metres in METRES_PER_UNIT.items():
         other_m = spacing_m / METRES_PER_UNIT[units] * metres
         if other != units and _USUAL_SPACING_M[0] <= other_m <= _USUAL_SPACING_M[1]:
-            return f"{doubt}. Imported in {other}, they would be {other_m:.1f} m apart"
+            return f"{doubt}. Imported in {UNIT_NAMES[other]}, they would be {other_m:.1f} m apart"
     return doubt
 
 
