@@ -1,6 +1,7 @@
 """How the metres of a layout map to pixels. The view turns and stretches; the model never does."""
 
 import math
+from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from functools import cached_property, lru_cache
 from itertools import chain, product
@@ -117,9 +118,14 @@ class View:
         return replace(self, centre=middle, px_per_m=px_per_m, stretch=float(factor))
 
 
+def array_of(points: Iterable[Point]) -> Floats:
+    """Several times as quick as `np.array`, which looks into each point for its shape."""
+    return np.fromiter(chain.from_iterable(points), float).reshape(-1, 2)
+
+
 def vertices_of(polylines: list[tuple[Point, ...]]) -> tuple[Floats, NDArray[np.intp]]:
     """Every point, and the position of the polyline that it is from."""
-    points = np.fromiter(chain.from_iterable(chain.from_iterable(polylines)), float).reshape(-1, 2)
+    points = array_of(chain.from_iterable(polylines))
     return points, np.repeat(np.arange(len(polylines)), [len(line) for line in polylines])
 
 

@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 
 from railcap_gui.layout.geometry import TOUCH_M, Polyline
 from railcap_gui.layout.model import Point
-from railcap_gui.layout.view import vertices_of
+from railcap_gui.layout.view import array_of, vertices_of
 
 Floats = NDArray[np.float64]
 Ints = NDArray[np.intp]
@@ -78,7 +78,7 @@ class PolylineIndex:
         hits: list[list[Hit]] = [[] for _ in points]
         if not points or not self.polylines:
             return hits
-        at = np.array(points, dtype=float)
+        at = array_of(points)
         asked, piece = self._query(at - radius_m, at + radius_m)
         distance, offset = self._project(at[asked], piece)
         keep = distance <= radius_m

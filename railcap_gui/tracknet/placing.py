@@ -8,6 +8,7 @@ import shapely
 
 from railcap_gui.layout.geometry import ON_TRACK_M, TOUCH_M, angle_deg
 from railcap_gui.layout.model import End, Mark, Point, Signal, Stop
+from railcap_gui.layout.view import array_of
 from railcap_gui.tracknet.contacts import Hit, PolylineIndex
 from railcap_gui.tracknet.pieces import Cut, Piece, Site
 from railcap_gui.tracknet.problems import Problem
@@ -105,8 +106,9 @@ def nearby(points: Sequence[Point], places: Sequence[Point], radius_m: float) ->
     """For each point, the places within the radius, nearest first."""
     found: list[list[int]] = [[] for _ in points]
     if points and places:
-        tree = shapely.STRtree(shapely.points(places))
-        pairs = tree.query(shapely.points(points), predicate="dwithin", distance=radius_m)
+        tree = shapely.STRtree(shapely.points(array_of(places)))
+        asking = shapely.points(array_of(points))
+        pairs = tree.query(asking, predicate="dwithin", distance=radius_m)
         for point, place in pairs.T.tolist():
             found[point].append(place)
         for point, near in zip(points, found, strict=True):

@@ -51,3 +51,16 @@ def test_a_pipe_gets_every_letter_unless_a_code_page_is_asked_for(monkeypatch):
     assert piped() == "Δ Köln → Děčín".encode()
     monkeypatch.setenv("PYTHONIOENCODING", "cp1252")
     assert piped() == "Delta Köln -> Decín".encode("cp1252")
+
+
+def test_locking_a_map_loads_nothing_that_only_trains_need(cases):
+    """Imports are a third of the time that a large station takes."""
+    script = (
+        "import sys, railcap_gui.cli as c; assert not c.main(sys.argv[1:]); "
+        "print(*sys.modules, file=sys.stderr)"
+    )
+    command = [sys.executable, "-c", script, "locking", str(cases / "files" / "sig-main.osm")]
+    loaded = subprocess.run(command, capture_output=True, text=True, check=True).stderr.split()
+    heavy = {"railcap_gui.traffic.movements", "railcap_gui.operations"}
+    assert "railcap_gui.files.osm" in loaded
+    assert heavy.union(["ortools", "networkx", "pyproj", "PySide6"]).isdisjoint(loaded)

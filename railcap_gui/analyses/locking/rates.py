@@ -1,8 +1,10 @@
 """The locking rates: equations 1 and 2 of Fiala's paper."""
 
+from __future__ import annotations
+
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Self
+from typing import TYPE_CHECKING, Self
 
 from msgspec.structs import replace
 
@@ -11,7 +13,9 @@ from railcap_gui.settings import Section
 from railcap_gui.tracknet.areas import Area
 from railcap_gui.tracknet.locks import Locks
 from railcap_gui.traffic.inputs import Inputs
-from railcap_gui.traffic.movements import Movement
+
+if TYPE_CHECKING:
+    from railcap_gui.traffic.movements import Movement
 
 
 class LockingSettings(Section, frozen=True):

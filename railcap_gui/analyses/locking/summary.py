@@ -1,8 +1,11 @@
 """The locking analysis as a result."""
 
+from __future__ import annotations
+
 from collections.abc import Sequence
 from dataclasses import replace
 from functools import cache
+from typing import TYPE_CHECKING
 
 from railcap_gui.analyses.locking import overlays
 from railcap_gui.analyses.locking.rates import LockingSettings, rates
@@ -11,7 +14,9 @@ from railcap_gui.progress import Progress, no_progress
 from railcap_gui.tracknet.areas import Area
 from railcap_gui.tracknet.derived import Derived
 from railcap_gui.traffic.inputs import Inputs
-from railcap_gui.traffic.movements import Movement
+
+if TYPE_CHECKING:
+    from railcap_gui.traffic.movements import Movement
 
 # Beyond this a locking table cannot be read on a page, and each switch area gets its own.
 _ONE_PICTURE_ROUTES = 60

@@ -17,7 +17,7 @@ from railcap_gui.files.osm.network import BEHIND_BUFFER_M, Network, Stretch
 from railcap_gui.files.osm.numbers import platform_numbers
 from railcap_gui.layout.geometry import Polyline, ahead, between
 from railcap_gui.layout.model import Point
-from railcap_gui.layout.view import vertices_of
+from railcap_gui.layout.view import array_of, vertices_of
 from railcap_gui.tracknet.pieces import Cut
 from railcap_gui.tracknet.unions import Unions
 
@@ -435,7 +435,7 @@ def _gaps_to(net: Network, ways: list[Way], platforms: set[Platform]) -> dict[Pl
     if paths := [path for path in paths if len(path) > 1]:
         vertices, owners = vertices_of(paths)
         tree = shapely.STRtree(np.asarray(shapely.linestrings(vertices, indices=owners)))
-        points = np.asarray(shapely.points([at for _, at in corners]))
+        points = np.asarray(shapely.points(array_of(at for _, at in corners)))
         (found, _), gaps_m = tree.query_nearest(points, max(_REACH_M.values()), True)
         for corner, gap_m in zip(found.tolist(), gaps_m.tolist(), strict=True):
             platform = corners[corner][0]
