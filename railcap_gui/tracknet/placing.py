@@ -4,6 +4,7 @@ import math
 from collections.abc import Sequence
 from typing import NamedTuple, TypeVar
 
+import numpy as np
 import shapely
 
 from railcap_gui.layout.geometry import ON_TRACK_M, TOUCH_M, angle_deg
@@ -106,7 +107,7 @@ def nearby(points: Sequence[Point], places: Sequence[Point], radius_m: float) ->
     """For each point, the places within the radius, nearest first."""
     found: list[list[int]] = [[] for _ in points]
     if points and places:
-        tree = shapely.STRtree(shapely.points(array_of(places)))
+        tree = shapely.STRtree(np.asarray(shapely.points(array_of(places))))
         asking = shapely.points(array_of(points))
         pairs = tree.query(asking, predicate="dwithin", distance=radius_m)
         for point, place in pairs.T.tolist():

@@ -37,8 +37,14 @@ def ms_row(work, target_ms, times_s):
     return Row(work, f"{target_ms:,} ms", text, median_ms <= target_ms)
 
 
+class Cost(NamedTuple):
+    wall_s: float
+    cpu_s: float
+    peak_mb: float
+
+
 def process(command):
-    """Wall seconds and peak megabytes of a whole process. Linux only."""
+    """Linux only."""
     start = time.perf_counter()
     quiet = {"stdout": subprocess.DEVNULL, "stderr": subprocess.DEVNULL}
     child = subprocess.Popen([*map(str, command)], cwd=ROOT, **quiet)
@@ -46,15 +52,13 @@ def process(command):
     child.returncode = os.waitstatus_to_exitcode(status)
     if child.returncode:
         raise RuntimeError(f"{command} ended with {child.returncode}")
-    return time.perf_counter() - start, usage.ru_maxrss / 1024
+    cpu_s = usage.ru_utime + usage.ru_stime
+    return Cost(time.perf_counter() - start, cpu_s, usage.ru_maxrss / 1024)
 
 
 def in_turns(commands, rounds):
-    """The median of each. They take turns, so that a busy moment does not favour one."""
-    runs = [[process(command) for command in commands] for _ in range(rounds)]
-    return [
-        tuple(map(statistics.median, zip(*own, strict=True))) for own in zip(*runs, strict=True)
-    ]
+    """The costs of each. They take turns, so that a busy moment does not favour one."""
+    return list(zip(*([*map(process, commands)] for _ in range(rounds)), strict=True))
 
 
 def sumo_program(name):

@@ -2,8 +2,10 @@
 
 import gc
 import tempfile
+import time
 import tracemalloc
 from pathlib import Path
+from statistics import median
 
 import osmium
 from msgspec.structs import replace
@@ -25,7 +27,6 @@ from tests.benchmarks.measuring import (
     data,
     in_turns,
     process,
-    seconds,
     sumo_program,
 )
 from tests.drawings import case, draw
@@ -40,13 +41,16 @@ def peer_rows():
             peer = [sumo_program("netconvert"), "--xml-validation", "never", "--osm-files", path]
             peer += ["--keep-edges.by-type", "railway.rail", "-o", Path(folder, "out.net.xml")]
             ours = [*RAILCAP, "locking", path]
-            (text_s, _), (json_s, ours_mb), (peer_s, _) = in_turns(
-                [ours, [*ours, "--json"], peer], 5
-            )
-            for command, ours_s in (("locking", text_s), ("locking --json", json_s)):
-                text = f"{ours_s:.2f} s against {peer_s:.2f} s: {ours_s / peer_s:.2f} of its time"
-                yield Row(f"`railcap {command}`, {name}", "below netconvert", text, ours_s < peer_s)
-        yield Row("its peak memory on the region", "1 GB", f"{ours_mb:.0f} MB", ours_mb < 1000)
+            *own, theirs = in_turns([ours, [*ours, "--json"], peer], 9)
+            for command, costs in zip(("locking", "locking --json"), own, strict=True):
+                wall, cpu = (
+                    median(a[i] / b[i] for a, b in zip(costs, theirs, strict=True)) for i in (0, 1)
+                )
+                best = f"at best {min(costs).wall_s:.2f} s against {min(theirs).wall_s:.2f} s"
+                text = f"{wall:.2f} of its time, {cpu:.2f} of its CPU time; {best}"
+                yield Row(f"`railcap {command}`, {name}", "below netconvert", text, wall < 1)
+        peak_mb = max(cost.peak_mb for cost in costs)
+        yield Row("its peak memory on the region", "1 GB", f"{peak_mb:.0f} MB", peak_mb < 1000)
 
 
 def command_rows():
@@ -61,7 +65,7 @@ def command_rows():
             ("advise", "Köln Hbf, 204 trains", koeln, 60),
             ("report", "three junctions as PDF", junctions, 10),
         ):
-            time_s = process([*RAILCAP, command, *arguments])[0]
+            time_s = process([*RAILCAP, command, *arguments]).wall_s
             work = f"`railcap {command}`, {name}"
             yield Row(work, f"{target_s} s", f"{time_s:.1f} s", time_s < target_s)
 
@@ -86,23 +90,32 @@ def _analyse(layout: Layout):
     return summary.run(Inputs(layout).using(Derived(layout)), pictures=False)
 
 
-def _cost(layout):
-    """Seconds and peak bytes, without Python's start, which would hide the growth."""
+def _cpu_s(layout):
     gc.collect()
-    gc.disable()  # As in the window; the command line collects next to never.
-    time_s = min(seconds(lambda: _analyse(layout)) for _ in range(5))
+    start_s = time.process_time()
+    _analyse(layout)
+    return time.process_time() - start_s
+
+
+def _peak_bytes(layout):
+    gc.collect()
     tracemalloc.start()
     _analyse(layout)
     peak = tracemalloc.get_traced_memory()[1]
     tracemalloc.stop()
-    gc.enable()
-    return time_s, peak
+    return peak
 
 
 def growth_rows():
-    for few in (10, 30):
-        (short_s, short_b), (long_s, long_b) = _cost(chain(few)), _cost(chain(10 * few))
-        time, memory = long_s / short_s, long_b / short_b
-        text = f"{time:.1f}× the time ({long_s:.2f} s), {memory:.1f}× the memory"
-        work = f"a chain of {10 * few} stations against {few}"
-        yield Row(work, "12×", f"{text} ({long_b / 2**20:.0f} MB)", max(time, memory) <= 12)
+    """Without Python's start, which would hide the growth."""
+    gc.disable()  # As in the window; the command line collects next to never.
+    for few in (10, 30, 100):
+        # In turns, which also keeps each from finding its own lines already cut.
+        chains = chain(few), chain(10 * few)
+        short_s, long_s = map(min, zip(*([*map(_cpu_s, chains)] for _ in range(5)), strict=True))
+        short_b, long_b = map(_peak_bytes, chains)
+        slower, larger = long_s / short_s, long_b / short_b
+        text = f"{slower:.1f}× the CPU time ({long_s:.2f} s), {larger:.1f}× the memory"
+        work = f"a chain of {10 * few:,} stations against {few}"
+        yield Row(work, "12×", f"{text} ({long_b / 2**20:.0f} MB)", max(slower, larger) <= 12)
+    gc.enable()
