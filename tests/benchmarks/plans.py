@@ -105,7 +105,7 @@ def capacity_rows():
 def plan_rows():
     table, layout = data("timetable/koeln_hbf.csv"), data(f"osm/{KOELN}")
     study, rows = open_study(layout), read_traffic(table).rows
-    hours_s, _ = process([*RAILCAP, "plan", layout, "--traffic", table])
+    hours_s = process([*RAILCAP, "plan", layout, "--traffic", table]).wall_s
     yield Row("`railcap plan`, Köln Hbf, 204 trains", "10 s", f"{hours_s:.1f} s", hours_s <= 10)
     inputs = replace(study.inputs(study.alternatives[0]), traffic=rows)
     moves = [
@@ -123,7 +123,7 @@ def plan_rows():
             changed(r.later(n * 10_800), name=f"{r.name}/{n}") for n in range(8) for r in rows
         )
         write_traffic(day, copies)
-        day_s, day_mb = process([*RAILCAP, "plan", layout, "--traffic", day])
+        day_s, _, day_mb = process([*RAILCAP, "plan", layout, "--traffic", day])
     text = f"{day_s / hours_s:.1f} times as long, {day_mb:,.0f} MB"
     met = day_s <= 12 * hours_s and day_mb < 1024
     yield Row("the same through 24 hours, 1,632 trains", "12 times, 1 GB", text, met)

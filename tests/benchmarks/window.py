@@ -206,7 +206,7 @@ def drag_rows():
 
 def schematic_rows():
     out = Path(tempfile.gettempdir()) / "railcap-schematic.railcap"
-    took_s, _ = process([*RAILCAP, "convert", data(f"osm/{KOELN}"), out, "--schematic"])
+    took_s = process([*RAILCAP, "convert", data(f"osm/{KOELN}"), out, "--schematic"]).wall_s
     out.unlink()
     yield Row("railcap convert --schematic, Köln Hbf", "5 s", f"{took_s:.1f} s", took_s <= 5)
     with opened(data(f"osm/{KOELN}")) as window:
