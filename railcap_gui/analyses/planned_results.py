@@ -11,6 +11,7 @@ from railcap_gui.analyses.train_charts import Shown
 from railcap_gui.operations.planned_trains import PlannedTrain, Wait
 from railcap_gui.tracknet.derived import Derived
 from railcap_gui.traffic.inputs import Inputs
+from railcap_gui.traffic.stairways import Stand
 from railcap_gui.traffic.timing_points import timed_visit
 from railcap_gui.traffic.train_paths import TrainPath
 from railcap_gui.wording import listed
@@ -40,18 +41,20 @@ def shown(trains: Sequence[PlannedTrain]) -> list[Shown]:
 
 
 def place_of(train: PlannedTrain, wait: Wait) -> str:
-    path = train.path
-    if wait.stand == "outside":
+    return stand_text(train.path, None if wait.stand == "outside" else wait.stand)
+
+
+def stand_text(path: TrainPath, stand: Stand | None) -> str:
+    """None is before it enters."""
+    if stand is None:
         return (
             f"before it is brought to track {path.origin.name}" if path.origin.track else "outside"
         )
-    if wait.stand.visit is not None:
-        return f"at track {path.tracks[wait.stand.visit].name}"
-    if wait.stand.kind == "signal":
-        return (
-            f"at signal {path.derived.graph.signal_at[path.stages[wait.stand.stage].steps[0]].name}"
-        )
-    return "where it starts" if wait.stand.kind == "start" else "where it reverses"
+    if stand.visit is not None:
+        return f"at track {path.tracks[stand.visit].name}"
+    if stand.kind == "signal":
+        return f"at signal {path.derived.graph.signal_at[path.stages[stand.stage].steps[0]].name}"
+    return "where it starts" if stand.kind == "start" else "where it reverses"
 
 
 def _held_text(train: PlannedTrain, before: str) -> str:

@@ -22,7 +22,7 @@ from railcap_gui.files.traffic_table import (
     SHORTEST_INTERVAL_MIN,
 )
 from railcap_gui.study.model import Study
-from railcap_gui.traffic.classes import GRAVITY_MS2, Traction, TrainClass
+from railcap_gui.traffic.classes import GRAVITY_MS2, MOST_LATE_MIN, Traction, TrainClass
 from railcap_gui.traffic.model import TrafficRow
 
 MAX_ALTERNATIVES = 1000
@@ -89,6 +89,10 @@ def check_class(kind: TrainClass) -> None:
     check_range(kind.braking_ms2, "braking_ms2", SMALLEST, _MOST_MS2, place)
     check_range(kind.allowance_percent, "allowance_percent", 0, MAX_ALLOWANCE_PERCENT, place)
     check_range(kind.priority, "priority", *PRIORITY, place)
+    for name in ("late_share", "overstay_share"):
+        check_range(getattr(kind, name) or 0.0, name, 0, 1, place)
+    for name in ("mean_late_min", "mean_overstay_min"):
+        check_range(getattr(kind, name) or 0.0, name, 0, MOST_LATE_MIN, place)
     if kind.traction:
         _check_traction(kind.traction, place)
 

@@ -10,4 +10,5 @@
   `compression` does that for a timetable; `cycle_search` and `cycle_runs` search orders and paths
   for services. `bound` says what no plan can pass, and `bottleneck` what limits this one.
 - A `Sketch` carries a plan from one layout to another.
+- `late_running` runs a plan on days when trains are late.
 """

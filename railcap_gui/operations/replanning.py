@@ -35,6 +35,20 @@ _STEPS = 12
 """Of the budget, for each of the slot finder's."""
 
 
+def path_penalty_s(member: Member, path: TrainPath, settings: PlanSettings) -> float:
+    """The delay that a train must save by taking this path in place of its usual one."""
+    usual = member.movement.path
+    if path is usual:
+        return 0.0
+    total_s = _BRANCH_S * (1 + max(0, path.branches - usual.branches))
+    total_s += _WRONG_LINE_S * max(0, path.irregular - usual.irregular)
+    total_s += _REVERSAL_S * max(0, path.reversals - usual.reversals)
+    if path.track and usual.track and member.movement.itinerary.leaves_its_tracks(path):
+        further = path.derived.stations.away(usual.track, path.track) - 1
+        total_s += 60 * settings.track_change_min * (1 + further / 4)
+    return total_s
+
+
 class Replanning:
     def __init__(
         self, inputs: Inputs, cycle_s: float | None, budget: Budget, pinned: Collection[str] = ()
@@ -44,7 +58,6 @@ class Replanning:
             cycle_s,
             budget,
         )
-        self.stations = inputs.derived.stations
         self.table = OccupationTable[Working](inputs.derived.sections.count, cycle_s)
         self.finder = SlotFinder(self.table, self._penalty_s, self._delay_cost)
         if cycle_s:
@@ -79,20 +92,8 @@ class Replanning:
         total_s = 0.0
         for member, (path, _) in zip(working.members, choices, strict=True):
             if (key := (member.train.index, path)) not in self._penalties_s:
-                self._penalties_s[key] = self._path_penalty_s(member, path)
+                self._penalties_s[key] = path_penalty_s(member, path, self.settings)
             total_s += self._penalties_s[key]
-        return total_s
-
-    def _path_penalty_s(self, member: Member, path: TrainPath) -> float:
-        usual = member.movement.path
-        if path is usual:
-            return 0.0
-        total_s = _BRANCH_S * (1 + max(0, path.branches - usual.branches))
-        total_s += _WRONG_LINE_S * max(0, path.irregular - usual.irregular)
-        total_s += _REVERSAL_S * max(0, path.reversals - usual.reversals)
-        if path.track and usual.track and member.movement.itinerary.leaves_its_tracks(path):
-            further = self.stations.away(usual.track, path.track) - 1
-            total_s += 60 * self.settings.track_change_min * (1 + further / 4)
         return total_s
 
     def _ceilings_s(self, working: Working, variant: Variant, due_s: float) -> list[float]:

@@ -7,7 +7,7 @@ from math import inf
 
 from railcap_gui.operations.variants import Choice, Member, Part, Variant
 from railcap_gui.operations.workings import Choices, Working
-from railcap_gui.traffic.occupation import HAIR_S, Obstacle, OccupationTable
+from railcap_gui.traffic.occupation import HAIR_S, Obstacle, OccupationTable, Owner
 from railcap_gui.traffic.stairways import BlockingTime, Timing, shifted
 
 _HALT_S = 1.0
@@ -120,7 +120,7 @@ class SlotFinder:
         """Lets it run up to each signal that it has to wait for, then drops the needless halts."""
         best, working = slot, slot.working
         for _ in range(_MOST_HALTS):
-            choices = next(self._nearer(slot), None)
+            choices = next(halts_nearer(working, slot.variant, slot.met), None)
             if not choices or not (nearer := self.fit(working, choices, slot.due_s)):
                 break
             slot = nearer
@@ -131,13 +131,17 @@ class SlotFinder:
                 best = fewer if fewer and fewer.cost <= best.cost else best
         return best
 
-    def _nearer(self, slot: Slot) -> Iterator[Choices]:
-        choices, timer = slot.variant.choices, slot.working.inputs.timer
-        for obstacle in slot.met:
-            number, stage = slot.variant.stage(obstacle.stage)
-            path, halts = choices[number]
-            if stage not in halts and stage in timer.signals(path):
-                yield toggled(choices, number, stage)
+
+def halts_nearer(
+    working: Working, variant: Variant, met: Sequence[Obstacle[Owner]]
+) -> Iterator[Choices]:
+    """With one more halt, at a signal that it has to wait for."""
+    choices, timer = variant.choices, working.inputs.timer
+    for obstacle in met:
+        number, stage = variant.stage(obstacle.stage)
+        path, halts = choices[number]
+        if stage not in halts and stage in timer.signals(path):
+            yield toggled(choices, number, stage)
 
 
 def toggled(choices: Choices, number: int, stage: int) -> Choices:

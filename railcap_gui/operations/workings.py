@@ -77,15 +77,15 @@ class Working:
         self.pinned: dict[int, str] = {}
         """The main track that some members must take."""
         self._stated: dict[int, list[TrainPath]] = {}
-        self._variants: dict[Choices, Variant | None] = {}
+        self._variants: dict[tuple[Choices, bool], Variant | None] = {}
 
-    def variant(self, choices: Choices) -> Variant | None:
-        """None if linked trains would be in each other's way."""
-        if choices not in self._variants:
+    def variant(self, choices: Choices, hurried: bool = False) -> Variant | None:
+        """None if linked trains would be in each other's way. See `schedule_of` for `hurried`."""
+        if (key := (choices, hurried)) not in self._variants:
             groups = [(meeting.arriving, meeting.leaving) for meeting in self._meetings]
-            found = compose(self.inputs.timer, self.members, choices, self.links, groups)
-            self._variants[choices] = found
-        return self._variants[choices]
+            found = compose(self.inputs.timer, self.members, choices, self.links, groups, hurried)
+            self._variants[key] = found
+        return self._variants[key]
 
     @cached_property
     def usual(self) -> Variant | None:

@@ -8,6 +8,7 @@ from msgspec.structs import replace
 from railcap_gui.layout.model import Record
 
 GRAVITY_MS2 = 9.80665
+MOST_LATE_MIN = 240.0
 
 
 class Traction(Record, frozen=True):
@@ -50,6 +51,24 @@ class TrainClass(Record, frozen=True):
     """Takes the place of `acceleration_ms2`."""
     priority: float = 1.0
     """Whose delay counts for more: a minute of its delay weighs so many minutes. Above 0."""
+    late_share: float | None = None
+    """Of its trains, on entry. Here and in the next, None stands for `usual_lateness`."""
+    mean_late_min: float | None = None
+    """Of those that are late."""
+    overstay_share: float = 0.0
+    """Of its stops, those that take longer than the least dwell."""
+    mean_overstay_min: float = 0.5
+
+    @property
+    def usual_lateness(self) -> tuple[float, float]:
+        """The share and the mean in minutes that German planners take for such a train."""
+        if self.top_speed_kmh > 160:
+            return 0.5, 5.0
+        if not self.stops and self.top_speed_kmh <= 120:
+            return 0.4, 20.0
+        if self.top_speed_kmh <= 140 and self.acceleration_ms2 >= 0.9:
+            return 0.2, 1.3
+        return 0.5, 2.0
 
     def with_traction(self, traction: Traction) -> "TrainClass":
         """Its constant acceleration becomes the mean up to half its top speed, to fall back on."""

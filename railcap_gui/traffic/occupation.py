@@ -72,7 +72,11 @@ class OccupationTable(Generic[Owner]):
 
     def add(self, owner: Owner, times: Iterable[BlockingTime]) -> None:
         """They must be free."""
-        held = self._held[owner] = [time[:3] for time in merged(times) if time.end_s > time.start_s]
+        self.hold(owner, [time[:3] for time in merged(times) if time.end_s > time.start_s])
+
+    def hold(self, owner: Owner, held: list[tuple[int, float, float]]) -> None:
+        """As `add`, for (section, start, end) of which none overlaps another."""
+        self._held[owner] = held
         if cycle_s := self.cycle_s:
             held[:] = [
                 (section, start_s + by_s, end_s + by_s)
@@ -92,6 +96,14 @@ class OccupationTable(Generic[Owner]):
             while self._owners[section][at] != owner:
                 at -= 1
             del self._starts[section][at], self._ends[section][at], self._owners[section][at]
+
+    def forget(self, before_s: float, owners: Iterable[Owner]) -> None:
+        """Drops what is over by then. These owners will not be removed any more."""
+        for owner in owners:
+            del self._held[owner]
+        for starts, ends, own in zip(self._starts, self._ends, self._owners, strict=True):
+            if at := bisect_right(ends, before_s):
+                del starts[:at], ends[:at], own[:at]
 
     def obstacles(self, times: Iterable[BlockingTime]) -> Iterator[Obstacle[Owner]]:
         """All that is in the way of these blocking times, in their order."""

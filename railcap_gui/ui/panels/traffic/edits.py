@@ -15,6 +15,7 @@ from railcap_gui.files.traffic_table import (
     MAX_TRAINS,
     traffic_from,
 )
+from railcap_gui.settings import Settings
 from railcap_gui.study.model import Study
 from railcap_gui.study.renaming import row_renamed
 from railcap_gui.tracknet.places import names_in
@@ -108,4 +109,7 @@ def with_class(study: Study, position: int, changed: TrainClass) -> Study:
         else row
         for row in study.traffic
     )
-    return replace(study, classes=tuple(classes), traffic=traffic)
+    settings = Settings(
+        tuple(s.renamed("class", old, changed.name) for s in study.settings.changed)
+    )
+    return replace(study, classes=tuple(classes), traffic=traffic, settings=settings)

@@ -1,0 +1,57 @@
+"""One simulated day as planned trains, to be checked, charted and played."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import replace
+from itertools import islice
+from typing import NamedTuple
+
+from railcap_gui.analyses.plan_views import views_of_trains
+from railcap_gui.analyses.playback import Playback
+from railcap_gui.analyses.result import Chart
+from railcap_gui.operations.checker import verify
+from railcap_gui.operations.late_running.simulation import Day, Simulation
+from railcap_gui.operations.planned_trains import PlannedTrain, planned_trains
+
+
+class Replay(NamedTuple):
+    title: str
+    playback: Playback
+    chart: Chart | None
+
+
+def trains_of(day: Day, by_s: float = 0.0) -> list[PlannedTrain]:
+    """Moved on the clock. The delay of each is its lateness at the end of its run."""
+    outcomes, found = iter(day.outcomes), []
+    for turn, trip in enumerate(day.trips):
+        late_s = {o.member.train: o.late_out_s for o in islice(outcomes, len(trip.duty.members))}
+        for train in planned_trains([trip.slot(by_s)]):
+            member = train.member
+            delay_s = late_s[member.train]
+            if not trip.duty.planned:  # One duty stands for all of a row's trains.
+                member = member._replace(train=replace(member.train, number=-1 - turn))
+            found.append(replace(train, member=member, delay_s=delay_s, waits=()))
+    return found
+
+
+def checked_trains(simulation: Simulation, day: Day) -> list[PlannedTrain]:
+    """On the clock of the plan."""
+    trains = trains_of(day, -day.number * simulation.period_s * simulation.repeats)
+    verify(simulation.inputs, trains, None)
+    return trains
+
+
+def replay_of(title: str, simulation: Simulation, trains: Sequence[PlannedTrain]) -> Replay:
+    view, charts = views_of_trains(simulation.inputs.derived, trains, by_delay=True)
+    return Replay(title, view.playback, replace(charts[0], title=title) if charts else None)
+
+
+def with_neighbours(simulation: Simulation, day: Day, days: Iterable[Day]) -> list[PlannedTrain]:
+    """With the trains of other periods that are there at the same time, and may be waited for."""
+    trains = checked_trains(simulation, day)
+    if not (simulation.repeats and trains):
+        return trains
+    start_s, end_s = min(t.timing.start_s for t in trains), max(t.timing.end_s for t in trains)
+    reach = (end_s - start_s) // simulation.period_s + 1
+    near = (other for other in days if 0 < abs(other.number - day.number) <= reach)
+    others = (t for other in near for t in trains_of(other, -day.number * simulation.period_s))
+    return trains + [t for t in others if t.timing.start_s < end_s and start_s < t.timing.end_s]

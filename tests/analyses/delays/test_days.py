@@ -1,0 +1,116 @@
+"""Days with late trains, against queueing theory, the plan checker and cases worked out by hand."""
+
+from dataclasses import replace
+from itertools import islice
+
+import pytest
+from msgspec.structs import replace as changed
+
+from railcap_gui.analyses.delays import ANALYSIS
+from railcap_gui.analyses.delays.lateness import lateness_of
+from railcap_gui.analyses.delays.replay import trains_of
+from railcap_gui.analyses.delays.settings import DelaySettings
+from railcap_gui.operations.checker import faults
+from railcap_gui.operations.late_running.random_days import RandomDays
+from railcap_gui.operations.late_running.simulation import Simulation
+from railcap_gui.traffic.model import TrafficRow
+from railcap_gui.traffic.occupation import minimum_headway
+from tests.analyses.checker import timed_faults
+from tests.operations.plans import both_ways, on, planning, single_line
+
+
+def delays(inputs, **settings):
+    return ANALYSIS.run(inputs.with_section(DelaySettings(**settings)), lambda *_: None)
+
+
+def plain_line(trains):
+    return replace(
+        planning("plain-line"), traffic=(TrafficRow("R", "A", "B", "", "Regio", trains),)
+    )
+
+
+def headway_s(inputs):
+    times = inputs.schedule(inputs.running[0]).timing.blocking_times
+    return minimum_headway(times, times).time_s
+
+
+@pytest.mark.parametrize("wanted", [0.3, 0.7])
+def test_random_arrivals_on_plain_line_wait_as_in_the_md1_queue(wanted):
+    h = headway_s(plain_line(1))
+    trains = round(wanted * 3600 / h)
+    load = trains * h / 3600
+    found = delays(plain_line(trains), random_arrivals=True, runs=8000 // trains).as_json()
+    low, high = found["knock_on_interval_s"]
+    assert low < load * h / (2 * (1 - load)) < high < 1.4 * low
+
+
+def test_more_random_arrivals_than_the_line_takes_have_no_mean():
+    trains = round(1.1 * 3600 / headway_s(plain_line(1)))
+    result = delays(plain_line(trains), random_arrivals=True, runs=3)
+    assert result.headline.startswith("Queues grow without end in front of")
+    assert result.data["queues_grow"] and result.figure("knock_on_s").value is None
+
+
+def busy_single_line():
+    rows = (*both_ways("Regio", 2), TrafficRow("F", "A", "B", "", "Freight", 1, length_m=500))
+    return on(single_line(24000, (6000, 12000, 18000)), rows)
+
+
+def linked():
+    rows = (
+        TrafficRow("In", "W", "", "1", "Regio", 3, next="Out", dwell_min=5),
+        TrafficRow("Out", "", "W", "1", "Regio", 3),
+        TrafficRow("Other", "E", "W", "", "Regio", 4),
+    )
+    return replace(planning("turnround"), traffic=rows)
+
+
+CASES = {
+    "junction": lambda: planning("branch-junction.railcap", alternative="C bay"),
+    "single line": busy_single_line,
+    "timetable": lambda: planning("single-hourly", "single-hourly"),
+    "linked": linked,
+}
+
+
+@pytest.fixture(scope="module", params=CASES)
+def case(request):
+    inputs = CASES[request.param]()
+    more = {"allowance_percent": 5.0, "overstay_share": 0.2}
+    return replace(inputs, classes=tuple(changed(one, **more) for one in inputs.classes))
+
+
+@pytest.mark.parametrize("dispatching", ["signaller", "planned_order"])
+def test_no_lateness_gives_no_knock_on_delay(case, dispatching):
+    simulation = Simulation(case)
+    calm = [own._replace(overstay=own.overstay._replace(share=0)) for own in lateness_of(case)]
+    calm = [own._replace(entry=own.entry._replace(share=0)) for own in calm]
+    for day in islice(simulation.days(RandomDays(case, calm), dispatching != "signaller"), 3):
+        assert len(day.outcomes) == sum(case.timetable.counts)
+        assert sum(one.knock_on_s + one.added_s for one in day.outcomes) < 0.01
+
+
+@pytest.mark.parametrize("keeps_order", [False, True])
+def test_every_day_passes_the_checker(case, keeps_order):
+    simulation = Simulation(case)
+    days = list(islice(simulation.days(RandomDays(case, lateness_of(case)), keeps_order), 12))
+    assert any(one.knock_on_s > 30 for day in days for one in day.outcomes)
+    by_s = simulation.period_s * simulation.repeats
+    for day in days:
+        assert not faults(simulation.inputs, trains_of(day, -day.number * by_s), None)
+    if simulation.repeats and not case.links.pairs:
+        motions = {
+            (train.name, day.number): (train.path.train.length_m, train.timing)
+            for day in days[:5]
+            for train in trains_of(day)
+        }
+        assert not timed_faults(simulation.inputs.derived, motions)
+
+
+def test_the_flyover_beats_the_flat_junction_beyond_their_intervals():
+    flat, over = (
+        delays(planning(name, "crossing-flows"), runs=60).as_json() for name in ("flat", "fly-over")
+    )
+    assert over["knock_on_interval_s"][1] < flat["knock_on_interval_s"][0]
+    assert over["late_in_s"] == pytest.approx(flat["late_in_s"])
+    assert sum(place["knock_on_s"] for place in flat["places"]) == pytest.approx(flat["knock_on_s"])
