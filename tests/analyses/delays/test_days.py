@@ -58,9 +58,9 @@ def busy_single_line():
 
 def linked():
     rows = (
-        TrafficRow("In", "W", "", "1", "Regio", 3, next="Out", dwell_min=5),
-        TrafficRow("Out", "", "W", "1", "Regio", 3),
-        TrafficRow("Other", "E", "W", "", "Regio", 4),
+        TrafficRow("In", "W", "", "1", "Regio", 2, next="Out", dwell_min=5),
+        TrafficRow("Out", "", "W", "1", "Regio", 2),
+        TrafficRow("Other", "E", "W", "", "Regio", 2),
     )
     return replace(planning("turnround"), traffic=rows)
 
