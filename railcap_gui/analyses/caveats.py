@@ -1,14 +1,23 @@
 """Warnings that several analyses give, where a figure rests on something easily overlooked."""
 
+from railcap_gui.caveat import Caveat, Weight
 from railcap_gui.errors import InputError
 from railcap_gui.traffic.inputs import Inputs
 from railcap_gui.traffic.midnight import seam_warnings
 from railcap_gui.wording import counted
 
-FIXED_PATHS = (
-    "This method lets no train wait or change its path. The operating plan does, so see its "
-    "capacity before concluding that the traffic does not fit."
+FIXED_PATHS = Caveat(
+    "The traffic needs more than the period, but this method lets no train wait or change its "
+    "path.",
+    "See the capacity of the operating plan before concluding that it does not fit.",
 )
+
+
+def require_traffic(inputs: Inputs) -> int:
+    """The number of trains."""
+    if count := sum(inputs.timetable.counts):
+        return count
+    raise InputError("there is no traffic yet: add trains to the traffic table", flag="--traffic")
 
 
 def require_tracks(inputs: Inputs) -> None:
@@ -21,12 +30,16 @@ def nothing_carried(inputs: Inputs) -> InputError:
     return InputError(f"this layout can carry none of the traffic{first}")
 
 
-def timed_run_warnings(inputs: Inputs) -> list[str]:
+def timed_run_warnings(inputs: Inputs) -> list[Caveat]:
     """For analyses that run each train through the layout at its time."""
     found = seam_warnings(inputs.traffic)
     if stated := sum(row.duration_min is not None for row in inputs.traffic if row.trains):
         found.append(
-            f"The duration_min of {counted(stated, 'row')} is not used here: times are worked out "
-            "from the drawing, and stops from arrival and departure."
+            Caveat(
+                f"The duration_min of {counted(stated, 'row')} is not used here: times are worked "
+                "out from the drawing, and stops from arrival and departure.",
+                "For a longer stand, state dwell_min.",
+                Weight.SLIGHT,
+            )
         )
     return found

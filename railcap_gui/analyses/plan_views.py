@@ -8,15 +8,17 @@ from railcap_gui.analyses.line_chart import RunLine, line_chart, lines_of
 from railcap_gui.analyses.playback import Journey, Playback
 from railcap_gui.analyses.result import Category, Chart
 from railcap_gui.analyses.train_charts import Shown, occupation_chart
+from railcap_gui.caveat import Caveat
 from railcap_gui.operations.plan import Plan
 from railcap_gui.operations.planned_trains import PlannedTrain
 from railcap_gui.tracknet.derived import Derived
 from railcap_gui.traffic.model import TrafficRow
 
 _MOST_COLOURS = 7
-CUT_BY_CLOCK = (
+CUT_BY_CLOCK = Caveat(
     "This computer was too slow or too busy to finish the search within the time limit, so another "
-    "run may give a different answer."
+    "run may give a different answer.",
+    "Raise the time limit.",
 )
 
 

@@ -8,6 +8,7 @@ from typing import Any
 from railcap_gui.analyses.result import Category, Column, Overlay, Scale, Table, Value
 from railcap_gui.analyses.strokes import path_strokes, resource_marks, section_marks
 from railcap_gui.analyses.train_charts import Shown
+from railcap_gui.caveat import Caveat
 from railcap_gui.operations.planned_trains import PlannedTrain, Wait
 from railcap_gui.tracknet.derived import Derived
 from railcap_gui.traffic.inputs import Inputs
@@ -205,7 +206,7 @@ def time_notes(inputs: Inputs) -> list[str]:
     return [text] if names else []
 
 
-def hurry_warnings(inputs: Inputs) -> list[str]:
+def hurry_warnings(inputs: Inputs) -> list[Caveat]:
     names = [m.name for m in inputs.running if inputs.schedule(m).short_s >= 1]
     text = "Too little running time in the timetable, which is not counted as delay"
-    return [f"{text}: {listed(names, 3)}."] if names else []
+    return [Caveat(f"{text}: {listed(names, 3)}.", "Allow them longer.")] if names else []

@@ -12,17 +12,23 @@ from typing import Any, Literal
 import numpy as np
 from numpy.typing import NDArray
 
+from railcap_gui.caveat import Caveat, ranked
 from railcap_gui.layout.model import Point
 
 Value = float | int | str | bool | None
 """None is shown as absent: the figure has no meaning here."""
+
+MAIN_FIGURES = 4
 
 Tone = Literal["auto", "neutral", "good", "warning", "bad", "accent"]
 """`auto` takes the next colour of the palette."""
 
 
 def format_value(value: Value, unit: str = "", digits: int = 0, with_unit: bool = True) -> str:
-    """The unit "%" takes a fraction, and the unit "clock" takes seconds after midnight."""
+    """The unit "%" takes a fraction, and the unit "clock" takes seconds after midnight.
+
+    Digits below 0 round to tens, hundreds and so on.
+    """
     if value is None:
         return "–"
     if isinstance(value, bool):
@@ -35,6 +41,7 @@ def format_value(value: Value, unit: str = "", digits: int = 0, with_unit: bool 
         return f"{text}:{seconds:02d}" if seconds or digits else text
     if unit == "%":
         return f"{value * 100:z,.{digits}f}%"
+    value, digits = (round(value, digits), 0) if digits < 0 else (value, digits)
     return f"{value:z,.{digits}f} {unit if with_unit else ''}".rstrip()
 
 
@@ -230,6 +237,7 @@ class Overlay:
 class Result:
     title: str
     figures: Sequence[Figure] = ()
+    """The first `MAIN_FIGURES` give the answer, and the rest the method's details."""
     tables: Sequence[Table] = ()
     charts: Sequence[Chart | Matrix] = ()
     overlays: Sequence[Overlay] = ()
@@ -237,8 +245,8 @@ class Result:
     """What to light on the drawing when a key is selected."""
     not_carried: Sequence[tuple[str, str]] = ()
     """Rows of traffic that this layout cannot carry: (name, reason). Always shown first."""
-    warnings: Sequence[str] = ()
-    """What the reader must know before trusting the figures."""
+    warnings: Sequence[Caveat] = ()
+    """What the reader must know before trusting the figures. They are ranked here."""
     notes: Sequence[str] = ()
     """Assumptions and solver status."""
     data: Mapping[str, Any] = field(default_factory=dict)
@@ -247,6 +255,9 @@ class Result:
     """Whatever the analysis's own panel needs for its interaction."""
     headline: str = ""
     """The answer, in a sentence or two."""
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "warnings", ranked(self.warnings))
 
     def figure(self, key: str) -> Figure:
         return next(figure for figure in self.figures if figure.key == key)
@@ -257,6 +268,6 @@ class Result:
             **self.data,
             **({"headline": self.headline} if self.headline else {}),
             "not_carried": [{"name": name, "reason": why} for name, why in self.not_carried],
-            "warnings": list(self.warnings),
+            "warnings": list(map(str, self.warnings)),
             "notes": list(self.notes),
         }

@@ -15,6 +15,7 @@ from railcap_gui.analyses.result import (
 )
 from railcap_gui.analyses.speed_chart import journey, profile_json, speed_chart, traces_of
 from railcap_gui.analyses.strokes import path_highlight
+from railcap_gui.caveat import Caveat, Weight
 from railcap_gui.errors import InputError
 from railcap_gui.tracknet.steps import segment_of
 from railcap_gui.traffic.inputs import Inputs
@@ -53,9 +54,19 @@ def speed_profile(inputs: Inputs, index: int) -> Result:
     columns = [Column("Route"), Column("Length", "m")]
     columns += [Column(label, "s") for label in ("Locked at", "Released at", "Blocked for")]
     distance = Axis("Distance", "m")
-    warnings = [f"It cannot keep its times, and is {late_s:.0f} s late."] if late_s >= 1 else []
+    warnings = (
+        [Caveat(f"It cannot keep its times, and is {late_s:.0f} s late.", "Allow it longer.")]
+        if late_s >= 1
+        else []
+    )
     if row.duration_min is not None:
-        warnings.append(f"Junction capacity uses its stated {row.duration_min:g} min instead.")
+        warnings.append(
+            Caveat(
+                f"Junction capacity uses its stated {row.duration_min:g} min instead.",
+                "Clear its duration to use this run.",
+                Weight.SLIGHT,
+            )
+        )
     return Result(
         f"Run of {row.name}",
         [

@@ -31,6 +31,10 @@ def add_layouts(parser: common.Parser) -> None:
     common.add_traffic(parser)
     common.add_overlap(parser)
     common.add_time_limit(parser)
+    add_target(parser)
+
+
+def add_target(parser: common.Parser) -> None:
     parser.add_argument(
         "--target", metavar="PERCENT", type=common.positive, help="utilisation; 75 by default"
     )

@@ -4,6 +4,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import replace
 from math import inf
 
+from railcap_gui.caveat import Caveat, Weight
 from railcap_gui.errors import InputError
 from railcap_gui.operations.budget import Budget
 from railcap_gui.operations.buffers import spread
@@ -112,10 +113,13 @@ def repaired(plan: Plan, kept: Sequence[Pin]) -> Plan:
                 pinned.append(working)
             else:
                 notes += [
-                    f"{old.members[n].train.name} cannot use track {track}, so its pin is not kept."
+                    Caveat(f"{old.members[n].train.name} cannot use track {track}.", "Unpin it.")
                     for n, track in working.pinned.items()
                 ]
-    notes += [f"{name} is pinned, but is not in the plan." for name in pins]
+    notes += [
+        Caveat(f"{name} is pinned, but is not in the plan.", "Unpin it.", Weight.SLIGHT)
+        for name in pins
+    ]
     services = services_of(slot.working for slot in slots)
     search.services = {working: service for service in services for working in service.workings}
     search.adopt(slots)

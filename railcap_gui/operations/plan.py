@@ -6,6 +6,7 @@ from functools import cached_property
 from math import inf
 from typing import NamedTuple
 
+from railcap_gui.caveat import Caveat
 from railcap_gui.operations.orders import Placed, Shape
 from railcap_gui.operations.planned_trains import PlannedTrain, explained, holder, planned_trains
 from railcap_gui.operations.services import Service
@@ -38,7 +39,7 @@ class Plan:
     """Workings that found no room. Their slots say only when they were due."""
     compressed: bool = False
     """Its times have nothing to do with those of the timetable."""
-    notes: Sequence[str] = ()
+    notes: Sequence[Caveat] = ()
     cut_by_clock: bool = False
 
     @cached_property

@@ -151,7 +151,7 @@ def _is_number(cell: Cell) -> bool:
 
 
 def _number(cell: Cell) -> tuple[float, str]:
-    value, decimals = float(cell.value or 0), "." * bool(cell.digits) + "0" * cell.digits
+    value, decimals = float(cell.value or 0), "." * (cell.digits > 0) + "0" * cell.digits
     if cell.unit == "clock":
         return value / 86_400, "[hh]:mm:ss" if cell.text.count(":") > 1 else "[hh]:mm"
     return value, f"0{decimals}%" if cell.unit == "%" else f"#,##0{decimals}"

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Literal
 
+from railcap_gui.caveat import Caveat, Weight
 from railcap_gui.layout.model import Note, NoteKind, Point, RouteRule
 from railcap_gui.wording import counted
 
@@ -51,8 +52,9 @@ class Problem:
     """The one that has no effect."""
 
     @property
-    def message(self) -> str:
-        return f"{self.cause} (at x {self.at[0]:.1f}, y {self.at[1]:.1f}). {self.remedy}."
+    def message(self) -> Caveat:
+        where = f"(at x {self.at[0]:.1f}, y {self.at[1]:.1f})"
+        return Caveat(f"{self.cause} {where}.", f"{self.remedy}.")
 
     @property
     def is_fault(self) -> bool:
@@ -60,16 +62,22 @@ class Problem:
         return self.kind not in ("guess", "left_out")
 
 
-def warnings_about(problems: Sequence[Problem]) -> list[str]:
+def warnings_about(problems: Sequence[Problem]) -> list[Caveat]:
     """What every figure must be read with. A lack of signals spoils them all, so it comes first."""
-    found = [f"{one.cause}. {one.remedy}." for one in problems if one.kind == "few_signals"]
+    found = [
+        Caveat(f"{one.cause}.", f"{one.remedy}.", Weight.DECISIVE)
+        for one in problems
+        if one.kind == "few_signals"
+    ]
     if faults := sum(one.is_fault for one in problems) - len(found):
-        found.append(f"The drawing has {counted(faults, 'open problem')}.")
+        matter = f"The drawing has {counted(faults, 'open problem')}."
+        found.append(Caveat(matter, "The list of problems has a remedy for each."))
     guesses, omissions = (sum(p.kind == kind for p in problems) for kind in ("guess", "left_out"))
     left = [counted(guesses, "guess", "guesses")] * bool(guesses)
     left += [counted(omissions, "omission")] * bool(omissions)
     if left:
-        found.append(f"The import left {' and '.join(left)} to confirm.")
+        matter = f"The import left {' and '.join(left)} to confirm."
+        found.append(Caveat(matter, "See the list of problems.", Weight.SLIGHT))
     return found
 
 

@@ -4,6 +4,7 @@ from dataclasses import dataclass, replace
 from functools import cached_property, lru_cache
 from typing import TYPE_CHECKING, Any
 
+from railcap_gui.caveat import Caveat
 from railcap_gui.layout.model import Layout
 from railcap_gui.settings import InterlockingSettings, Section, Settings
 from railcap_gui.tracknet.derived import Derived
@@ -92,7 +93,7 @@ class Inputs:
         rows = self.movements.not_carried if self.traffic else ()
         return [(lost.name, lost.reason) for lost in rows]
 
-    def warnings(self) -> list[str]:
+    def warnings(self) -> list[Caveat]:
         """What every result must pass on, since its figures rest on it."""
         found = warnings_about(self.derived.problems)
         return [*found, *self.movements.notes, *self.timetable.notes] if self.traffic else found

@@ -4,6 +4,7 @@ import math
 from collections.abc import Sequence
 from itertools import pairwise
 
+from railcap_gui.caveat import Caveat, Weight
 from railcap_gui.traffic.model import TrafficRow
 
 DAY_S = 86_400.0
@@ -44,12 +45,16 @@ def overnight_notes(rows: Sequence[TrafficRow]) -> list[str]:
     return [f"Trains up to {hours}:{minutes:02} were taken to run after midnight."]
 
 
-def seam_warnings(rows: Sequence[TrafficRow]) -> list[str]:
+def seam_warnings(rows: Sequence[TrafficRow]) -> list[Caveat]:
     """For analyses that run the timetable once, where it fills a day and so meets its own start."""
     times_s = [time_s for row in overnight(rows) if row.trains for time_s in row.times_s]
     if not times_s or abs(max(times_s) - min(times_s) - DAY_S) > _NEAR_S:
         return []
     return [
-        "The timetable fills a day and is run once: its last trains are not checked against the "
-        "first of the next day. Write those as 24:05 and so on to include them."
+        Caveat(
+            "The timetable fills a day and is run once: its last trains are not checked against "
+            "the first of the next day.",
+            "Write those as 24:05 and so on to include them.",
+            Weight.SLIGHT,
+        )
     ]

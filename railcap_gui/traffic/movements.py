@@ -5,6 +5,7 @@ from copy import copy
 from dataclasses import dataclass, replace
 from functools import partial
 
+from railcap_gui.caveat import Caveat, Weight
 from railcap_gui.tracknet.derived import Derived
 from railcap_gui.tracknet.places import names_in
 from railcap_gui.tracknet.topology import StationTrack
@@ -66,7 +67,7 @@ class NotCarried:
 class Movements:
     carried: tuple[Movement, ...]
     not_carried: tuple[NotCarried, ...]
-    notes: tuple[str, ...]
+    notes: tuple[Caveat, ...]
 
 
 def movements(
@@ -75,12 +76,15 @@ def movements(
     """Each row ends up in exactly one of `carried` and `not_carried`."""
     carried: dict[int, Movement] = {}
     not_carried = []
-    notes: dict[str, None] = {}
+    notes: dict[Caveat, None] = {}
     for index, (name, row) in enumerate(zip(timetable.row_names, timetable.rows, strict=True)):
         if class_named(row.train_class, classes) is None:
-            note = (
+            note = Caveat(
                 f'There is no train class "{row.train_class}". Its trains are taken as '
-                f"{NO_CLASS.length_m:.0f} m long and not electric, unless their rows say otherwise."
+                f"{NO_CLASS.length_m:.0f} m long and not electric, unless their rows say "
+                "otherwise.",
+                "Add the class, or correct the name in the traffic.",
+                Weight.DECISIVE,
             )
             notes[note] = None
         notes.update(dict.fromkeys(_unused_names(derived, row)))
@@ -151,9 +155,13 @@ def _route(
     return itinerary, finder.shared(path)
 
 
-def _unused_names(derived: Derived, row: TrafficRow) -> list[str]:
+def _unused_names(derived: Derived, row: TrafficRow) -> list[Caveat]:
     return [
-        f'The layout has no "{name}", so the other names in "{cell}" are used.'
+        Caveat(
+            f'The layout has no "{name}", so the other names in "{cell}" are used.',
+            "Check its spelling.",
+            Weight.SLIGHT,
+        )
         for column, cell in named_cells(row)
         if "|" in cell and derived.places.of(cell, column in ("via", "calls"))
         for name in names_in(cell)
@@ -176,7 +184,7 @@ def _apart(first: Movement, second: Movement) -> str:
     return ""
 
 
-def _platform_notes(running: Sequence[Movement]) -> list[str]:
+def _platform_notes(running: Sequence[Movement]) -> list[Caveat]:
     found: dict[str, list[str]] = {}
     skipping: dict[str, list[str]] = {}
     for movement in running:
@@ -195,14 +203,21 @@ def _platform_notes(running: Sequence[Movement]) -> list[str]:
         notes = [
             f"These trains stop at a platform that is too short, or at none: {listed(names, 3)}."
         ]
-    return notes + [f"{text} {listed(names, 3)}." for text, names in skipping.items()]
+    return [Caveat(note, "Lengthen the platform, or shorten the trains.") for note in notes] + [
+        Caveat(f"{text} {listed(names, 3)}.", "Add a platform, or state their calls.")
+        for text, names in skipping.items()
+    ]
 
 
-def _link_notes(timetable: Timetable) -> list[str]:
+def _link_notes(timetable: Timetable) -> list[Caveat]:
     names = timetable.row_names
     if not (pairs := [f"{names[a]} to {names[b]}" for a, b in missing_links(timetable)]):
         return []
     return [
-        "Trains end and start on one track without being linked, so the track counts as free "
-        f'between them: {listed(pairs, 3)}. Link them in the traffic, with "next".'
+        Caveat(
+            "Trains end and start on one track without being linked, so the track counts as free "
+            f"between them: {listed(pairs, 3)}.",
+            'Link them in the traffic, with "next".',
+            Weight.DECISIVE,
+        )
     ]

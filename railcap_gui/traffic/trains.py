@@ -10,6 +10,7 @@ from typing import Annotated
 from msgspec import Meta
 from msgspec.structs import replace
 
+from railcap_gui.caveat import Caveat, Weight
 from railcap_gui.errors import InputError
 from railcap_gui.settings import Section
 from railcap_gui.tracknet.names import unique
@@ -104,7 +105,7 @@ class Timetable:
     """The first time that any row states, or 0."""
     stated: bool
     """Whether the period is the user's."""
-    notes: list[str]
+    notes: list[Caveat]
 
     @property
     def counts(self) -> list[int]:
@@ -181,11 +182,15 @@ def timetable_of(traffic: Sequence[TrafficRow], period_min: float | None = None)
     ]
     notes = []
     if periods > 1:
-        notes.append(f"The services repeat together only after {periods * period_s / 60:g} min.")
+        matter = f"The services repeat together only after {periods * period_s / 60:g} min."
+        notes.append(Caveat(matter, "For a shorter plan, change an interval.", Weight.SLIGHT))
     if uneven:
         notes.append(
-            f"The period of {period_s / 60:g} min is no multiple of the interval of "
-            f"{listed(uneven, 3)}, so the number of trains was rounded up."
+            Caveat(
+                f"The period of {period_s / 60:g} min is no multiple of the interval of "
+                f"{listed(uneven, 3)}, so the number of trains was rounded up.",
+                "Change the period or the interval.",
+            )
         )
     return Timetable(
         tuple(replace(row, trains=count) for row, (count, _) in zip(rows, spacings, strict=True)),

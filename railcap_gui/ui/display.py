@@ -40,6 +40,8 @@ class Display(QObject):
     offers_changed = Signal()
     theme_changed = Signal()
     requested = Signal(object)
+    evidence_wanted = Signal(str)
+    """The key of an analysis or a panel, which the window is to turn to."""
     focused = Signal(object)
     """Points that the canvas is to bring into view."""
 

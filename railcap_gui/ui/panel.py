@@ -18,6 +18,7 @@ from PySide6.QtWidgets import (
 
 from railcap_gui.analyses.base import Analysis
 from railcap_gui.analyses.result import Result
+from railcap_gui.caveat import Caveat
 from railcap_gui.errors import Failure
 from railcap_gui.ui.display import Offer
 from railcap_gui.ui.result_store import Question, Work
@@ -40,6 +41,9 @@ class Panel(QWidget):
         """Shows the session's present state, and offers the panel's overlays."""
         raise NotImplementedError
 
+    def turn_to(self, key: str) -> None:
+        """For a panel that shows several analyses."""
+
     def offer(self, overlays: Mapping[str, Offer], outdated: bool = False) -> None:
         if self.isVisible():
             self.session.display.offer(type(self).__name__, overlays, outdated)
@@ -50,7 +54,7 @@ class Panel(QWidget):
             self.offer({})
             self._refresh_if_shown()
 
-    def _refresh_if_shown(self) -> None:
+    def _refresh_if_shown(self, *_: object) -> None:
         if self.isVisible() and self.session.ready:
             self.refresh()
 
@@ -63,6 +67,8 @@ class PanelSpec:
     make: Callable[[Session], Panel]
     hint: str = ""
     """The question that it answers."""
+    also: tuple[str, ...] = ()
+    """The keys of further analyses that it shows."""
 
 
 def scrolling(content: QWidget) -> QScrollArea:
@@ -73,8 +79,8 @@ def scrolling(content: QWidget) -> QScrollArea:
     return area
 
 
-def _marked(interim: Result, state: str) -> Result:
-    warnings = [f"This is the best so far: {state}.", *interim.warnings]
+def _marked(interim: Result, state: str, remedy: str = "") -> Result:
+    warnings = [Caveat(f"This is the best so far: {state}.", remedy), *interim.warnings]
     return replace(interim, title=f"{interim.title} ({state})", warnings=warnings)
 
 
@@ -173,7 +179,9 @@ class AnalysisPanel(Panel):
 
     def cancel(self) -> None:
         if self._interim and self.result:
-            self._show(_marked(self._interim, "stopped early"))
+            self._show(
+                _marked(self._interim, "stopped early", "Run it again for the final figures.")
+            )
         self._stop()
         self.run_button.show()
         self.message.setText("Cancelled. Choose “Run again” to start over.")

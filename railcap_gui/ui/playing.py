@@ -125,7 +125,7 @@ class Player(QWidget):
 
 
 class PlayingPanel(AnalysisPanel):
-    """Offers two analyses, and keeps the charts' cursor on the moment that is being played."""
+    """Offers several analyses, and keeps the charts' cursor on the moment that is being played."""
 
     def __init__(
         self, session: Session, analyses: Mapping[str, Analysis], timed: Sequence[str]
@@ -140,9 +140,12 @@ class PlayingPanel(AnalysisPanel):
         self.controls.setSpacing(4)
         self.controls.addWidget(self.mode)
         self.controls.addWidget(self.player)
-        self.view.setSizes([320, 750])
         self.view.view_made.connect(self._follow)
         session.edited.connect(lambda: self.player.load(None))
+
+    def turn_to(self, key: str) -> None:
+        self.mode.setCurrentIndex([analysis.key for analysis in self._analyses].index(key))
+        self._turn(self.mode.currentIndex())
 
     def _turn(self, index: int) -> None:
         if self.analysis is not self._analyses[index]:

@@ -1,7 +1,7 @@
 """Runs analyses on any alternative, one after another. The results are in the `ResultStore`.
 
 The tabs, the comparison, the second view and the report share one queue. While the user pauses, it
-also works out each alternative's capacity unasked, and then starts each from the others' plans.
+works out unasked what the verdict rests on, and starts each alternative from the others' plans.
 """
 
 from collections.abc import Iterable
@@ -10,7 +10,14 @@ from PySide6.QtCore import QObject, QTimer, Signal
 
 from railcap_gui.analyses.base import Analysis, analyses
 from railcap_gui.analyses.result import Result
-from railcap_gui.design.comparison.entries import FACTS, GLANCE, Entry, Outcome, outcome_of
+from railcap_gui.design.comparison.entries import (
+    FACTS,
+    GLANCE,
+    VERDICT_KEYS,
+    Entry,
+    Outcome,
+    outcome_of,
+)
 from railcap_gui.design.comparison.levelling import CAPACITY, better_capacities, reached
 from railcap_gui.study.model import Alternative
 from railcap_gui.ui.jobs import Job
@@ -90,6 +97,13 @@ class RunQueue(QObject):
         latest = self._latest((alternative.id, key))
         return latest[0] if latest and latest[1] else None
 
+    def interim(self, alternative: Alternative, key: str) -> Result | None:
+        """The best so far, while it is being worked out."""
+        work = self._store.work_for(self)
+        if work is None or work.question.analysis.key != key:
+            return None
+        return work.interim if work.question == self._question((alternative.id, key)) else None
+
     def entry(self, alternative: Alternative) -> Entry:
         keys = FACTS, *analyses()
         known = {key: last for key in keys if (last := self._latest((alternative.id, key)))}
@@ -154,9 +168,10 @@ class RunQueue(QObject):
         tasks, work = glances + self._wanted, self._store.work_for(self)
         if not tasks and study.traffic and not self._pause.isActive():
             ids = [a.id for a in (session.alternative, *study.alternatives)]
-            unasked = [(number, CAPACITY) for number in ids] + [
-                (number, "locking") for number in ids
-            ]
+            keys = CAPACITY, *VERDICT_KEYS, "locking"
+            # First what is in view, and then what the tabs show.
+            unasked = [(ids[0], key) for key in VERDICT_KEYS]
+            unasked += [(number, key) for key in keys for number in ids]
             tasks = [task for task in unasked if self._is_open(task)]
         if work and work.question not in map(self._question, tasks):
             self._store.withdraw(self)

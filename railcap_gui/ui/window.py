@@ -169,7 +169,12 @@ class MainWindow(QMainWindow):
         self.panel_dock = self.add_dock(
             "Analyses", self.panel_tabs, Qt.DockWidgetArea.BottomDockWidgetArea
         )
-        self.panel("locking")
+        self.session.display.evidence_wanted.connect(self._show_evidence)
+        self.panel("overview")
+
+    def _show_evidence(self, key: str) -> None:
+        spec = next(spec for spec in self.panel_specs if key in (spec.key, *spec.also))
+        self.panel(spec.key).turn_to(key)
 
     def _turned_to(self, number: int) -> None:
         self.panel(self.panel_specs[number].key)

@@ -34,6 +34,7 @@ def window(qtbot, tmp_path, messages):
     threads = set(threading.enumerate())
     made = MainWindow(QSettings(str(tmp_path / "preferences.ini"), QSettings.Format.IniFormat))
     made.resize(1366, 768)
+    made.panel("locking")  # It follows every edit, which most tests look at.
     with qtbot.waitActive(made):
         made.show()
         made.activateWindow()

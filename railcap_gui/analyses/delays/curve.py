@@ -7,6 +7,7 @@ from railcap_gui.analyses.delays.sampling import measured, runs_for, simulation_
 from railcap_gui.analyses.delays.summary import warnings
 from railcap_gui.analyses.delays.tally import interval
 from railcap_gui.analyses.result import Axis, Category, Chart, Column, Curve, Dot, Result, Table
+from railcap_gui.caveat import Caveat
 from railcap_gui.progress import Progress, no_progress
 from railcap_gui.traffic.inputs import Inputs
 from railcap_gui.traffic.trains import HOUR_S
@@ -42,7 +43,7 @@ def run(inputs: Inputs, progress: Progress = no_progress) -> Result:
     def result() -> Result:
         return _result(levels, simulation.plan.not_carried, said)
 
-    said: list[str] = []
+    said: list[Caveat] = []
     for number, share in enumerate(SHARES):
         level = Level(share, share * per_hour, None)
         # More traffic cannot clear a queue that less does not.
@@ -61,7 +62,7 @@ def run(inputs: Inputs, progress: Progress = no_progress) -> Result:
 
 
 def _result(
-    levels: Sequence[Level], not_carried: Sequence[tuple[str, str]], said: Sequence[str]
+    levels: Sequence[Level], not_carried: Sequence[tuple[str, str]], said: Sequence[Caveat]
 ) -> Result:
     return Result(
         "Delays against traffic",

@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 
 from railcap_gui.analyses.delays.settings import DelaySettings, Observed
+from railcap_gui.caveat import Caveat
 from railcap_gui.operations.late_running.random_days import Lateness, Spread
 from railcap_gui.traffic.classes import NO_CLASS, TrainClass
 from railcap_gui.traffic.inputs import Inputs
@@ -50,7 +51,7 @@ def lateness_of(inputs: Inputs) -> list[Lateness]:
     return found
 
 
-def lateness_warnings(inputs: Inputs) -> list[str]:
+def lateness_warnings(inputs: Inputs) -> list[Caveat]:
     settings, rows = inputs.settings.get(DelaySettings), inputs.timetable.running
     for_all = settings.late_share, settings.mean_late_min
     usual = []
@@ -64,13 +65,22 @@ def lateness_warnings(inputs: Inputs) -> list[str]:
     found = []
     if usual:
         found.append(
-            f"The lateness of {listed(sorted(set(usual)), 4)} is a default. Replace it with your "
-            "own under Traffic, Classes, or load observed delays."
+            Caveat(
+                f"The lateness of {listed(sorted(set(usual)), 4)} is a default.",
+                "Replace it with your own under Traffic, Classes, or load observed delays.",
+            )
         )
     unused = [o for o in settings.observed if not any(_is_of(o, row) for row in rows)]
     if unused:
         names = listed([one.name or one.train_class or "no class" for one in unused], 4)
-        found.append(f"The delays observed of {names} fit no train. Check the names in the table.")
+        found.append(
+            Caveat(f"The delays observed of {names} fit no train.", "Check the names in the table.")
+        )
     if for_all != (None, None) and any(one.late_min for one in settings.observed):
-        found.append("The observed lateness is not used while one is set for all classes.")
+        found.append(
+            Caveat(
+                "The observed lateness is not used while one is set for all classes.",
+                "Clear that setting.",
+            )
+        )
     return found

@@ -24,6 +24,7 @@ from railcap_gui.analyses.result import (
     Table,
     Value,
 )
+from railcap_gui.caveat import Caveat, Weight
 from railcap_gui.operations.late_running.simulation import Simulation
 from railcap_gui.operations.settings import PlanSettings
 from railcap_gui.progress import Progress, no_progress
@@ -213,32 +214,46 @@ def _class_chart(tally: Tally) -> Chart:
     return Chart("Lateness in and out", x_axis, Axis("Per train", "s"), legend, boxes)
 
 
-def warnings(inputs: Inputs, simulation: Simulation, found: Measurement | None = None) -> list[str]:
+def warnings(
+    inputs: Inputs, simulation: Simulation, found: Measurement | None = None
+) -> list[Caveat]:
     settings, plan = inputs.settings.get(DelaySettings), simulation.plan
     said = []
     if found and found.keeps_order and settings.dispatching != "planned_order":
         said.append(
-            "The layout is so full that queues grow once trains leave their planned order, so "
-            "that order was kept. Run fewer trains, or add track."
+            Caveat(
+                "The layout is so full that queues grow once trains leave their planned order, so "
+                "that order was kept.",
+                "Run fewer trains, or add track.",
+            )
         )
     left_out = [d.working.name for d in simulation.duties if not d.planned]
     tolerance_s = 60 * inputs.settings.get(PlanSettings).tolerance_min
     if left_out:
         said.append(
-            f"The plan has no room for {listed(left_out, 3)}. Here they run all the same, and "
-            "their waiting counts as knock-on delay. See Plan."
+            Caveat(
+                f"The plan has no room for {listed(left_out, 3)}. Here they run all the same, and "
+                "their waiting counts as knock-on delay.",
+                "The operating plan shows where.",
+                Weight.DECISIVE,
+            )
         )
     elif late := plan.too_late(tolerance_s):
         said.append(
-            f"Even the plan runs {counted(len(late), 'train')} too late. The delay that it "
-            "gives them is in punctuality and lateness out, and not in knock-on delay. See Plan."
+            Caveat(
+                f"Even the plan runs {counted(len(late), 'train')} too late. The delay that it "
+                "gives them is in punctuality and lateness out, and not in knock-on delay.",
+                "The operating plan shows where.",
+            )
         )
     if (
         found
         and settings.random_arrivals
         and all(row.timetabled for row in inputs.timetable.running)
     ):
-        said.append("All trains have times, so none arrives at random. Clear a service's time.")
+        said.append(
+            Caveat("All trains have times, so none arrives at random.", "Clear a service's time.")
+        )
     return [
         *said,
         *(lateness_warnings(inputs) if found else ()),

@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 from railcap_gui.analyses.caveats import nothing_carried
 from railcap_gui.analyses.junction.settings import ConflictTable, JunctionSettings
 from railcap_gui.analyses.result import format_value
+from railcap_gui.caveat import Caveat, Weight
 from railcap_gui.errors import InputError
 from railcap_gui.tracknet.areas import Area
 from railcap_gui.tracknet.lockouts import set_of
@@ -79,7 +80,7 @@ class Problem:
     given: set[tuple[int, int]] = field(default_factory=set)
     """The pairs whose interval the user has stated."""
     not_carried: list[tuple[str, str]] = field(default_factory=list)
-    warnings: list[str] = field(default_factory=list)
+    warnings: list[Caveat] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
 
     @cached_property
@@ -222,7 +223,12 @@ def _from_table(
     if idle := len(set(table.names) - {flow.route for flow in flows}):
         problem.notes.append(f"No trains run on {counted(idle, 'route')} of the conflict table.")
     if any(row.origin or row.destination for row in rows):
-        problem.warnings.append("Conflicts come from the conflict table, not from a drawing.")
+        problem.warnings.append(
+            Caveat(
+                "Conflicts come from the conflict table, not from a drawing.",
+                "Remove the table to use the drawing.",
+            )
+        )
     return problem
 
 
@@ -288,9 +294,12 @@ def _from_drawing(
     problem = Problem(flows, conflict, headway, settings, area=area, not_carried=lost)
     if parting:
         problem.warnings.append(
-            f"Trains such as {parting[0]} and {parting[1]} could cross or overtake in the station. "
-            "Here they keep one order throughout, which understates the capacity: choose a switch "
-            "area, or see section capacity."
+            Caveat(
+                f"Trains such as {parting[0]} and {parting[1]} could cross or overtake in the "
+                "station. Here they keep one order throughout, which understates the capacity.",
+                "Choose a switch area, or see the capacity of the operating plan.",
+                Weight.DECISIVE,
+            )
         )
     problem.warnings += inputs.warnings()
     if area and any(timings):
@@ -369,7 +378,13 @@ def _give_intervals(problem: Problem) -> None:
                     compatible += given.interval_min != 0
     if unknown:
         names = ", ".join(list(unknown)[:8]) + (" and others" if len(unknown) > 8 else "")
-        problem.warnings.append(f"Intervals are stated for flows that do not run here: {names}.")
+        problem.warnings.append(
+            Caveat(
+                f"Intervals are stated for flows that do not run here: {names}.",
+                "Check their spelling.",
+                Weight.SLIGHT,
+            )
+        )
     if compatible:
         pairs = counted(compatible, "pair")
         problem.notes.append(f"Stated intervals have no effect on {pairs} that do not conflict.")

@@ -12,6 +12,7 @@ from railcap_gui.analyses.junction.problem import TICKS_PER_S, Problem, minutes,
 from railcap_gui.analyses.junction.settings import JunctionSettings
 from railcap_gui.analyses.result import Column, Figure, Result, Table, Value
 from railcap_gui.analyses.strokes import area_highlight
+from railcap_gui.caveat import Caveat
 from railcap_gui.operations.budget import Budget
 from railcap_gui.operations.planned_paths import planned_movements
 from railcap_gui.progress import Progress, no_progress
@@ -19,6 +20,7 @@ from railcap_gui.traffic.inputs import Inputs
 from railcap_gui.wording import counted, listed
 
 _LARGEST_MATRIX = 250
+_MAIN = ("tight_trains_per_hour", "trains_per_hour", "utilisation", "random_utilisation")
 
 
 def headline(inputs: Inputs, time_limit_s: float = 0.2) -> Result:
@@ -55,7 +57,7 @@ def run(inputs: Inputs, progress: Progress = no_progress, pictures: bool = True)
         f" They meet at {', '.join(place[:4])}{' and more' * (len(place) > 4)}." if place else ""
     )
     neck = f"The trains of the bottleneck take {minutes(cycles.bottleneck.time):.2f} min.{where}"
-    result = replace(result, notes=[neck, *result.notes])
+    result = replace(result, headline=_headline(cycles, place), notes=[neck, *result.notes])
     if not pictures:
         return result
     return replace(
@@ -70,12 +72,25 @@ def run(inputs: Inputs, progress: Progress = no_progress, pictures: bool = True)
     )
 
 
+def _headline(cycles: Cycles, place: Sequence[str]) -> str:
+    problem, tight_min = cycles.problem, minutes(cycles.tight.cycle)
+    where = "this switch area" if problem.area else "the junction"
+    limit = f", limited at {listed(place, 2)}" * bool(place)
+    return (
+        f"Up to {60 * problem.trains / tight_min:.1f} trains an hour can pass {where}{limit}, and "
+        f"its traffic takes {tight_min / problem.period_min:.0%} of the period."
+    )
+
+
 def _figures_only(cycles: Cycles) -> Result:
     problem = cycles.problem
     scope = problem.area.name if problem.area else "whole layout"
-    unmet = [f"Constraint not met: {text}: {reason}." for text, reason in cycles.unmet]
+    unmet = [
+        Caveat(f"Constraint not met: {text}: {reason}.", "Change or remove it.")
+        for text, reason in cycles.unmet
+    ]
     if minutes(cycles.tight.cycle) > problem.period_min and not problem.settings.conflict_table:
-        unmet.append(f"The shortest cycle found is longer than the period. {FIXED_PATHS}")
+        unmet.append(FIXED_PATHS)
     return Result(
         f"Junction capacity: {'conflict table' if problem.settings.conflict_table else scope}",
         _figures(cycles),
@@ -95,7 +110,7 @@ def _figures(cycles: Cycles) -> list[Figure]:
     sets = potthoff(problem)
     random = sets[0]
     share = f"of the period of {period_min:g} min"
-    return [
+    found = [
         Figure(
             "trains_per_hour",
             "Capacity in groups",
@@ -104,17 +119,17 @@ def _figures(cycles: Cycles) -> list[Figure]:
             1,
             "high",
             ordered,
-            "With this mix of trains, repeating the group cycle without a break",
+            "With this mix of trains, if they start together in groups",
         ),
         Figure(
             "tight_trains_per_hour",
-            "Capacity, tight",
+            "Capacity",
             60 * trains / tight_min,
             "trains/h",
             1,
             "high",
             tight,
-            "With this mix of trains, repeating the tight cycle without a break",
+            "With this mix of trains in the best order, each starting as soon as it can",
         ),
         Figure(
             "optimal",
@@ -144,10 +159,10 @@ def _figures(cycles: Cycles) -> list[Figure]:
         ),
         Figure(
             "utilisation",
-            "Utilisation",
+            "Utilisation in groups",
             cycle_min / period_min,
             "%",
-            1,
+            0,
             "low",
             ordered,
             f"The group cycle as a share {share}",
@@ -170,12 +185,12 @@ def _figures(cycles: Cycles) -> list[Figure]:
         ),
         Figure(
             "interval_time_min",
-            "Intervals",
+            "Intervals less overlaps",
             interval_min,
             "min",
             2,
             proved=ordered,
-            hint="Between groups. Below 0 where a group can start on track already released.",
+            hint="Between groups. Groups overlap where one can start on track already released",
         ),
         Figure(
             "trains_per_day",
@@ -184,7 +199,9 @@ def _figures(cycles: Cycles) -> list[Figure]:
             proved=ordered,
             hint="Repeating the group cycle for 24 hours",
         ),
-        Figure("trains", "Trains per cycle", trains),
+        Figure(
+            "trains", "Trains per cycle", trains, hint="Those of one period that cross the area"
+        ),
         Figure(
             "locked_pairs",
             "Locked train pairs",
@@ -218,14 +235,15 @@ def _figures(cycles: Cycles) -> list[Figure]:
         ),
         Figure(
             "random_utilisation",
-            "Random-order share",
+            "In random order",
             random.occupation_min / period_min,
             "%",
-            1,
+            0,
             "low",
-            hint=f"Potthoff's B as a share {share}",
+            hint=f"Potthoff's occupation when trains come in random order, as a share {share}",
         ),
     ]
+    return sorted(found, key=lambda f: _MAIN.index(f.key) if f.key in _MAIN else len(_MAIN))
 
 
 def _status(cycles: Cycles) -> list[str]:

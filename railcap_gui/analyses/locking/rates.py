@@ -41,6 +41,17 @@ class Rates:
     def rate(self) -> float | None:
         return self.locked_cells / self.routes**2 if self.routes else None
 
+    def sentence(self) -> str:
+        if self.rate is None:
+            return "There is no route yet."
+        text = f"{self.rate:.0%} of all pairs of routes lock each other out"
+        weighted = self.weighted_rate
+        return (
+            f"{text}."
+            if weighted is None
+            else f"{text}, and {weighted:.0%} of all pairs of trains."
+        )
+
     def figures(self) -> list[Figure]:
         return [
             Figure(
@@ -54,7 +65,7 @@ class Rates:
             ),
             Figure(
                 "weighted_rate",
-                "Weighted by traffic",
+                "Weighted locking rate",
                 self.weighted_rate,
                 "%",
                 1,

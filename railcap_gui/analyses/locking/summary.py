@@ -31,9 +31,11 @@ def chosen_area(inputs: Inputs) -> Area | None:
 def headline(inputs: Inputs, movements: Sequence[Movement] = ()) -> Result:
     """The figures alone. On the rows' usual paths they are cheap enough to follow every edit."""
     area = chosen_area(inputs)
+    found = rates(inputs, area, movements)
     return Result(
         f"Route locking: {area.name if area else 'whole layout'}",
-        rates(inputs, area, movements).figures(),
+        found.figures(),
+        headline=found.sentence(),
         not_carried=inputs.not_carried(),
         warnings=inputs.warnings(),
     )
@@ -91,6 +93,7 @@ def run(
         painted,
         not_carried=figures.not_carried,
         warnings=figures.warnings,
+        headline=figures.headline,
         data=data,
     )
 

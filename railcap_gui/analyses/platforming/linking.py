@@ -7,6 +7,7 @@ from itertools import islice, product
 from railcap_gui.analyses.platforming.placements import Assignment, Placement
 from railcap_gui.analyses.platforming.scores import Cell, Option, ScoredTrain, Suitability, ticks
 from railcap_gui.analyses.platforming.settings import PlatformingSettings
+from railcap_gui.caveat import Caveat
 from railcap_gui.operations.variants import Choice, Member, Variant, compose
 from railcap_gui.tracknet.stations import room_m
 from railcap_gui.tracknet.unions import Unions
@@ -37,11 +38,11 @@ def linked(
     return found
 
 
-def loose_links(inputs: Inputs, trains: Sequence[ScoredTrain]) -> list[str]:
+def loose_links(inputs: Inputs, trains: Sequence[ScoredTrain]) -> list[Caveat]:
     """A warning of links that the models cannot keep."""
     pairs = [f"{a.name} to {b.name}" for a, b in _pairs(inputs, trains) if not _meet(a, b)]
-    text = "Links away from the track that is chosen here are not kept, as they are in the schedule"
-    return [f"{text}: {listed(pairs, 3)}."] if pairs else []
+    text = "Links away from the track that is chosen here are not kept"
+    return [Caveat(f"{text}: {listed(pairs, 3)}.", "The operating plan keeps them.")] * bool(pairs)
 
 
 def _pairs(inputs: Inputs, trains: Sequence[ScoredTrain]) -> list[tuple[ScoredTrain, ScoredTrain]]:

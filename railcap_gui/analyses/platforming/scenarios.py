@@ -30,6 +30,7 @@ from railcap_gui.analyses.result import (
     Scale,
     Table,
 )
+from railcap_gui.caveat import Caveat
 from railcap_gui.errors import InputError
 from railcap_gui.operations.budget import Budget
 from railcap_gui.progress import Progress, no_progress
@@ -154,8 +155,21 @@ def run(inputs: Inputs, progress: Progress = no_progress) -> Result:
     low, *middle, high = statistics.quantiles(scores, n=20, method="inclusive")
     fits = wilson(sum(fitting), count)
     figures = [
-        Figure("fit_share", "Sets that fit", sum(fitting) / count, "%", 1, "high"),
-        Figure("fit_interval", "95% interval", f"{fits[0]:.1%} to {fits[1]:.1%}"),
+        Figure(
+            "fit_share",
+            "Sets that fit",
+            sum(fitting) / count,
+            "%",
+            0,
+            "high",
+            hint="Random sets of trains in which every train gets a track",
+        ),
+        Figure(
+            "fit_interval",
+            "95% interval",
+            f"{fits[0]:.0%} to {fits[1]:.0%}",
+            hint="Of the share of sets that fit",
+        ),
         Figure(
             "mean_score",
             "Mean score",
@@ -171,11 +185,26 @@ def run(inputs: Inputs, progress: Progress = no_progress) -> Result:
             "95% interval",
             f"{mean - half:,.1f} to {mean + half:,.1f}",
             proved=proved,
+            hint="Of the mean score",
         ),
-        Figure("score_deviation", "Standard deviation", spread, "points", 1, proved=proved),
-        Figure("score_p5", "5% of sets score under", low, "points", proved=proved),
-        Figure("score_median", "Median score", middle[8], "points", proved=proved),
-        Figure("score_p95", "5% of sets score over", high, "points", proved=proved),
+        Figure(
+            "score_deviation",
+            "Standard deviation",
+            spread,
+            "points",
+            1,
+            proved=proved,
+            hint="Of the sets' scores",
+        ),
+        Figure(
+            "score_p5", "5% of sets score under", low, "points", proved=proved, hint="A bad set"
+        ),
+        Figure(
+            "score_median", "Median score", middle[8], "points", proved=proved, hint="A typical set"
+        ),
+        Figure(
+            "score_p95", "5% of sets score over", high, "points", proved=proved, hint="A good set"
+        ),
         Figure(
             "at_once_share",
             "Sets that fit at once",
@@ -199,6 +228,7 @@ def run(inputs: Inputs, progress: Progress = no_progress) -> Result:
     return Result(
         f"Scenarios: {counted(count, 'set')} of {counted(settings.trains, 'train')}",
         figures,
+        headline=f"Every train gets a track in {sum(fitting)} of {count} random sets.",
         tables=[
             Table(
                 "Tracks", [Column("Track"), *(Column(label, "%", 1) for label in labels)], shares
@@ -251,10 +281,14 @@ def _at_once(trials: _Trials, trains: Sequence[ScoredTrain], plan: Assignment) -
     return not any(placement.penalty for placement in other.placed)
 
 
-def _warnings(inputs: Inputs, kinds: int) -> list[str]:
-    found = [f"No track is possible for {counted(kinds, 'kind')} of train."] if kinds else []
+def _warnings(inputs: Inputs, kinds: int) -> list[Caveat]:
+    matter = f"No track is possible for {counted(kinds, 'kind')} of train."
+    found = [Caveat(matter, "The table “Trains with no track” says why.")] if kinds else []
     found += [
-        f'There is no train class "{share.name}", so its trains have none.'
+        Caveat(
+            f'There is no train class "{share.name}", so its trains have none.',
+            "Add the class, or take its share away.",
+        )
         for share in inputs.settings.get(ScenarioSettings).classes
         if class_named(share.name, inputs.classes) is None
     ]

@@ -5,7 +5,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from math import inf
 
-from railcap_gui.analyses.caveats import require_tracks, timed_run_warnings
+from railcap_gui.analyses.caveats import require_tracks, require_traffic, timed_run_warnings
 from railcap_gui.analyses.platforming import network, periods, pictures, timetable
 from railcap_gui.analyses.platforming.candidates import Candidates
 from railcap_gui.analyses.platforming.linking import linked, loose_links, unlinked
@@ -24,6 +24,7 @@ from railcap_gui.analyses.platforming.settings import Model, PlatformingSettings
 from railcap_gui.analyses.platforming.solved import Solved, refusal_of
 from railcap_gui.analyses.playback import Journey, Playback
 from railcap_gui.analyses.result import Column, Figure, Overlay, Result, Scale, Table
+from railcap_gui.caveat import Caveat, Weight
 from railcap_gui.errors import InputError
 from railcap_gui.operations.budget import Budget
 from railcap_gui.progress import Progress, no_progress
@@ -89,9 +90,7 @@ def solve(
 ) -> Solved:
     settings, budget = inputs.settings.get(PlatformingSettings), Budget(time_limit_s)
     require_tracks(inputs)
-    count = sum(inputs.timetable.counts)
-    if not count:
-        raise InputError("there is no traffic to platform; add trains first", flag="--traffic")
+    count = require_traffic(inputs)
     if count > MAX_TRAINS:
         raise InputError(f"platforming takes up to {MAX_TRAINS:,} trains, and there are {count:,}")
     model = model_for(settings, inputs.timetable.rows)
@@ -156,25 +155,83 @@ def _figures_only(solved: Solved) -> Result:
             "The points of the trains that are placed, less penalties",
         ),
         Figure(
-            "feasible", "All trains fit", not unplaced, proved=counted_out or bool(solved.refused)
+            "feasible",
+            "All trains fit",
+            not unplaced,
+            proved=counted_out or bool(solved.refused),
+            hint="Each has a track, and no two are in each other's way",
         ),
         Figure(
-            "unplaced_trains", "Trains left out", len(unplaced), better="low", proved=counted_out
+            "unplaced_trains",
+            "Trains left out",
+            len(unplaced),
+            better="low",
+            proved=counted_out,
+            hint="They have no track, or no path to it",
         ),
-        Figure("placed_trains", "Trains placed", len(plan.placed), proved=counted_out),
-        Figure("model", "Model", solved.model),
-        Figure("optimal", "Proved optimal", plan.proved),
+        Figure(
+            "placed_trains",
+            "Trains placed",
+            len(plan.placed),
+            proved=counted_out,
+            hint="They have a track",
+        ),
+        Figure(
+            "model",
+            "Model",
+            solved.model,
+            hint="Timetable, network or periods, to suit the traffic",
+        ),
+        Figure("optimal", "Proved optimal", plan.proved, hint="No plan scores more"),
     ]
     if solved.model == "network":
-        figures.append(Figure("frames", "Time frames", len(plan.slots), proved=plan.proved))
+        figures.append(
+            Figure(
+                "frames",
+                "Time frames",
+                len(plan.slots),
+                proved=plan.proved,
+                hint="Sets of trains that use the station together",
+            )
+        )
     elif solved.model == "periods":
         moved = sum(placement.slot % 3 != 1 for placement in plan.placed)
-        figures.append(Figure("moved_trains", "Trains before or after", moved))
-        figures.append(Figure("meetings", "Meetings", len(plan.slots) // 3))
+        figures.append(
+            Figure(
+                "moved_trains",
+                "Trains before or after",
+                moved,
+                hint="They are not in their planned period",
+            )
+        )
+        figures.append(
+            Figure(
+                "meetings",
+                "Meetings",
+                len(plan.slots) // 3,
+                hint="Sets of trains that are planned to be there together",
+            )
+        )
     else:
         shifts = [abs(p.shift_s) for p in plan.placed if p.shift_s]
-        figures.append(Figure("moved_trains", "Trains shifted", len(shifts)))
-        figures.append(Figure("shift_min", "Total shift", sum(shifts) / 60, "min", 1))
+        figures.append(
+            Figure(
+                "moved_trains",
+                "Trains shifted",
+                len(shifts),
+                hint="They run earlier or later than stated",
+            )
+        )
+        figures.append(
+            Figure(
+                "shift_min",
+                "Total shift",
+                sum(shifts) / 60,
+                "min",
+                1,
+                hint="Earlier and later, added up",
+            )
+        )
     if plan.bound is not None:
         hint = "The best plan scores no more than this"
         figures.insert(
@@ -186,19 +243,28 @@ def _figures_only(solved: Solved) -> Result:
     }
     warnings = loose_links(solved.inputs, solved.trains)
     if names := [train.name for train, _ in plan.left_out]:
-        warnings.append(f"No room for {listed(names, 3)}: see Left out.")
+        warnings.append(
+            Caveat(
+                f"No room for {listed(names, 3)}.", "The table “Left out” says what is in the way."
+            )
+        )
     if names := list(
         dict.fromkeys(p.train.row_name for p in plan.placed if _would_not_fit(p, solved.inputs))
     ):
         warnings.append(
-            f"Taken not to stop, for want of a known class: {listed(names, 3)}. Stopping would "
-            'need more track or platform. If they stop, set their "stops" to yes.'
+            Caveat(
+                f"Taken not to stop, for want of a known class: {listed(names, 3)}. Stopping would "
+                "need more track or platform.",
+                'If they stop, set their "stops" to yes.',
+                Weight.DECISIVE,
+            )
         )
     if solved.model == "timetable":
         warnings += timed_run_warnings(solved.inputs)
     return Result(
         f"Platforming: {solved.model} model",
         figures,
+        headline=_headline(solved),
         not_carried=list(refused.items()),
         warnings=[*warnings, *solved.inputs.warnings()],
         notes=_notes(solved),
@@ -210,6 +276,17 @@ def _figures_only(solved: Solved) -> Result:
             "unplaced": [{"train": train.name, "reason": why} for train, why in unplaced],
         },
     )
+
+
+def _headline(solved: Solved) -> str:
+    placed, lost = solved.plan.placed, [train.name for train, _ in solved.unplaced]
+    if lost:
+        count = len(placed) + len(lost)
+        return f"{len(placed)} of {count} trains get a track, but not {listed(lost, 3)}."
+    tracks = counted(len({one.option.track for one in placed} - {""}), "station track")
+    shifted = sum(bool(one.shift_s) for one in placed)
+    text = f"Every train gets a track: {counted(len(placed), 'train')} on {tracks}"
+    return text + f", with {shifted} shifted in time" * bool(shifted) + "."
 
 
 def _notes(solved: Solved) -> list[str]:

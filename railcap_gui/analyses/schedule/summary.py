@@ -1,13 +1,15 @@
 """The schedule as a result."""
 
+from collections.abc import Sequence
 from typing import Literal
 
 from railcap_gui.analyses import planned_results as results
-from railcap_gui.analyses.caveats import timed_run_warnings
+from railcap_gui.analyses.caveats import require_traffic, timed_run_warnings
 from railcap_gui.analyses.plan_views import views_of_trains
 from railcap_gui.analyses.result import Figure, Result
 from railcap_gui.analyses.schedule.settings import ScheduleSettings
 from railcap_gui.analyses.train_charts import blocking_chart
+from railcap_gui.caveat import Caveat, Weight
 from railcap_gui.errors import InputError
 from railcap_gui.operations.dispatch import diversions, first_come_first_served
 from railcap_gui.operations.planned_trains import planned_trains
@@ -22,9 +24,7 @@ MAX_TRAINS = 3000
 
 def run(inputs: Inputs, progress: Progress = no_progress) -> Result:
     """`Result.extra` is a `PlanView`."""
-    count = sum(inputs.timetable.counts)
-    if not count:
-        raise InputError("there is no traffic to schedule; add trains first", flag="--traffic")
+    count = require_traffic(inputs)
     if count > MAX_TRAINS:
         raise InputError(f"scheduling takes up to {MAX_TRAINS:,} trains, and there are {count:,}")
     settings, derived = inputs.settings.get(ScheduleSettings), inputs.derived
@@ -48,15 +48,29 @@ def run(inputs: Inputs, progress: Progress = no_progress) -> Result:
             better,
             hint="Caused by other trains, as each train leaves or ends",
         ),
-        Figure("mean_delay_s", "Mean delay", sum(delays) / len(delays) if delays else None, "s"),
-        Figure("max_delay_s", "Longest delay", max(delays, default=None), "s", better=better),
+        Figure(
+            "mean_delay_s",
+            "Mean delay",
+            sum(delays) / len(delays) if delays else None,
+            "s",
+            hint="Over all trains",
+        ),
+        Figure(
+            "max_delay_s",
+            "Longest delay",
+            max(delays, default=None),
+            "s",
+            better=better,
+            hint="Of any one train",
+        ),
         Figure(
             "delayed_trains",
             "Trains delayed",
             sum(delay_s >= results.LATE_S for delay_s in delays),
             better=better,
+            hint="By any time at all",
         ),
-        Figure("scheduled_trains", "Trains", len(trains)),
+        Figure("scheduled_trains", "Trains", len(trains), hint="Those that have a path"),
     ]
     remarks = {
         name: f"another path because of {other} ({derived.sections.name(section)})"
@@ -65,12 +79,17 @@ def run(inputs: Inputs, progress: Progress = no_progress) -> Result:
     warnings = []
     if untimed := sum(not train.member.train.timetabled for train in trains):
         warnings.append(
-            f"{counted(untimed, 'train')} without times: taken as due at the start, "
-            "and routed last."
+            Caveat(
+                f"{counted(untimed, 'train')} without times: taken as due at the start, "
+                "and routed last.",
+                "Give them times, or use the operating plan.",
+                Weight.DECISIVE,
+            )
         )
     return Result(
-        "Schedule",
+        "First come, first served",
         figures,
+        headline=_headline(delays),
         tables=[results.trains_table(trains, remarks), results.waits_table(trains)],
         charts=[
             *charts,
@@ -107,3 +126,12 @@ def run(inputs: Inputs, progress: Progress = no_progress) -> Result:
         },
         extra=view,
     )
+
+
+def _headline(delays_s: Sequence[float]) -> str:
+    if not delays_s:
+        return "This layout carries none of the traffic."
+    start, late = "If each train goes as it comes", sum(s >= results.LATE_S for s in delays_s)
+    if not late:
+        return f"{start}, none is delayed."
+    return f"{start}, {late} of {len(delays_s)} run late, by at most {max(delays_s):.0f} s."

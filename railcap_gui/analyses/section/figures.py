@@ -5,6 +5,8 @@ from typing import Literal
 from railcap_gui.analyses.result import Figure
 from railcap_gui.analyses.section.compression import Compressed
 
+_DIGITS = {"%": 0, "trains": 1, "min": 1}
+
 
 def figures(outcome: Compressed, limit: float) -> list[Figure]:
     trains = len(outcome.plan.trains)
@@ -29,7 +31,7 @@ def figures(outcome: Compressed, limit: float) -> list[Figure]:
     ) -> Figure:
         # Rounding keeps the noise of sums out of JSON and out of comparisons.
         value = None if value is None else round(value, 8)
-        return Figure(key, label, value, unit, 1 if unit == "%" else 2, better, hint=hint)
+        return Figure(key, label, value, unit, _DIGITS[unit], better, hint=hint)
 
     return [
         figure(
@@ -37,7 +39,7 @@ def figures(outcome: Compressed, limit: float) -> list[Figure]:
             "Occupancy",
             all_min / period_min,
             "%",
-            "So: the share of the period that the compressed timetable takes",
+            "The share of the period that the compressed timetable takes (So)",
             "low",
         ),
         figure(
@@ -45,7 +47,7 @@ def figures(outcome: Compressed, limit: float) -> list[Figure]:
             "Practical capacity",
             capacity,
             "trains",
-            "n: trains of this mix that fit into the period at the limit of occupancy",
+            "Trains of this mix that fit into the period at the limit of occupancy (n)",
             "high",
         ),
         figure(
@@ -53,43 +55,66 @@ def figures(outcome: Compressed, limit: float) -> list[Figure]:
             "Capacity for basic trains",
             basic_capacity,
             "trains",
-            "nz: basic trains that fit beside the other trains; 0 if those alone pass the limit",
+            "Trains over the whole part that fit beside the others; 0 if those pass the limit (nz)",
         ),
-        figure("max_occupancy", "Limit of occupancy", limit, "%", "SoMax"),
+        figure(
+            "max_occupancy",
+            "Limit of occupancy",
+            limit,
+            "%",
+            "The most that is acceptable, so that the rest is left for buffers (SoMax)",
+        ),
         figure(
             "all_min",
             "Occupied by all trains",
             all_min,
             "min",
-            "TObs_celk: the shortest cycle in which these trains can repeat in their order",
+            "The shortest cycle in which these trains can repeat in their order (TObs_celk)",
             "low",
         ),
-        figure("basic_min", "By basic trains", basic_min, "min", "TObs_z: the same for them alone"),
-        figure("other_min", "By other trains", other_min, "min", "TObs_j: what the others add"),
+        figure(
+            "basic_min", "By basic trains", basic_min, "min", "The same for them alone (TObs_z)"
+        ),
+        figure("other_min", "By other trains", other_min, "min", "What the others add (TObs_j)"),
         figure(
             "other_with_margin_min",
             "By others, with margin",
             margined_min,
             "min",
-            "TObs_j′: their time divided by the limit of occupancy",
+            "Their time divided by the limit of occupancy (TObs_j′)",
         ),
-        Figure("trains", "Trains", trains, hint="Nz + Nj"),
-        Figure("basic_trains", "Basic trains", basic, hint="Nz: they run the whole line"),
-        Figure("other_trains", "Other trains", other, hint="Nj: they use part of it, or cross it"),
-        Figure("period_min", "Period", period_min, "min", 2 * bool(period_min % 1), hint="T"),
-        figure("mean_all_min", "Mean per train", all_min / trains, "min", "tObs_celk"),
+        Figure("trains", "Trains", trains, hint="Basic and other trains"),
+        Figure(
+            "basic_trains", "Basic trains", basic, hint="They run over all that is observed (Nz)"
+        ),
+        Figure("other_trains", "Other trains", other, hint="They use some of it, or cross it (Nj)"),
+        Figure(
+            "period_min",
+            "Period",
+            period_min,
+            "min",
+            2 * bool(period_min % 1),
+            hint="The time over which trains are counted (T)",
+        ),
+        figure(
+            "mean_all_min",
+            "Mean per train",
+            all_min / trains,
+            "min",
+            "The occupied time over the number of trains (tObs_celk)",
+        ),
         figure(
             "mean_basic_min",
             "Mean per basic train",
             None if basic_min is None else basic_min / basic,
             "min",
-            "tObs_z",
+            "The same for basic trains (tObs_z)",
         ),
         figure(
             "mean_other_min",
             "Mean per other train",
             other_min / other if other else None,
             "min",
-            "tObs_j",
+            "The same for other trains (tObs_j)",
         ),
     ]

@@ -4,7 +4,6 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
-from railcap_gui.analyses.caveats import FIXED_PATHS
 from railcap_gui.analyses.result import Column, Overlay, Result, Scale, Table
 from railcap_gui.analyses.section import overlays
 from railcap_gui.analyses.section.charts import charts
@@ -18,6 +17,7 @@ from railcap_gui.analyses.section.settings import SectionSettings
 from railcap_gui.analyses.section.timetable import Traffic, drawn_plan, traffic_of
 from railcap_gui.analyses.section.window import clock, window
 from railcap_gui.analyses.strokes import section_marks
+from railcap_gui.caveat import Caveat, Weight
 from railcap_gui.errors import InputError
 from railcap_gui.progress import Progress, no_progress
 from railcap_gui.tracknet.topology import Topology
@@ -68,7 +68,6 @@ def run(inputs: Inputs, progress: Progress = no_progress, pictures: bool = True)
         tables=[table] * (len(parts) > 1) + list(result.tables),
         not_carried=inputs.not_carried(),
         warnings=[*result.warnings, *_elsewhere(others, traffic), *inputs.warnings()],
-        notes=[*[FIXED_PATHS] * (shown.share > 1 + 1e-9), *result.notes],
         data={**result.data, "parts": [dict(zip(keys, row, strict=True)) for row in table.rows]},
         extra=sorted(candidates.values(), key=lambda one: one.entry_s),
     )
@@ -135,18 +134,33 @@ def _parts_overlay(net: Topology, parts: Sequence[_Part]) -> Overlay:
     return Overlay("Occupancy of each part", strokes, scale=Scale("Occupancy", 0, 1, "%"))
 
 
-def _elsewhere(others: Sequence[_Part], traffic: Traffic) -> list[str]:
+def _elsewhere(others: Sequence[_Part], traffic: Traffic) -> list[Caveat]:
     """What the part that is shown would not tell: that the traffic cannot run as it stands."""
     found = []
     if names := [part.seen.called for part in others if part.outcome and part.outcome.conflicts]:
-        found.append(f"The timetable has conflicts on {listed(names, 3)}.")
+        found.append(
+            Caveat(
+                f"The timetable has conflicts on {listed(names, 3)}.",
+                "Choose that part to see them.",
+            )
+        )
     plan = traffic.plan
     if plan and plan.left_out:
         names = [train.name for train in plan.left_out]
-        found.append(f"The traffic does not fit: the plan has no room for {listed(names, 3)}.")
+        found.append(
+            Caveat(
+                f"The traffic does not fit: the plan has no room for {listed(names, 3)}.",
+                "The operating plan shows where.",
+                Weight.DECISIVE,
+            )
+        )
     if plan and (names := [t.name for t in plan.trains if t.changed_track or t.delay_s >= 1]):
         found.append(
-            f"The timetable cannot run as stated: the plan must delay or move {listed(names, 3)}."
+            Caveat(
+                "The timetable cannot run as stated: the plan must delay or move "
+                f"{listed(names, 3)}.",
+                "The operating plan has times that work.",
+            )
         )
     return found
 
@@ -167,7 +181,8 @@ def from_table(settings: SectionSettings, pictures: bool = True) -> Result:
         settings.table_name or "table", plan, settings, period_s, bool(settings.period_min)
     )
     drawn = charts(outcome, row_ticks(plan.sections)) if pictures and outcome else []
-    return replace(result, charts=drawn, notes=[*result.notes, *notes])
+    said = f"The trains occupy {result.figures[0].value:.0%} of the period." if outcome else ""
+    return replace(result, headline=said, charts=drawn, notes=[*result.notes, *notes])
 
 
 def _result(
@@ -188,10 +203,17 @@ def _result(
     ticked = {i: by_s for i, by_s in within.shifts_s.items() if trains[i].name not in out}
     warnings = list(within.warnings)
     if left_out := [candidate.name for candidate in candidates if candidate.name in out]:
-        warnings.append(f"Left out, and not in the figures: {listed(left_out)}.")
+        warnings.append(
+            Caveat(
+                f"Left out, and not in the figures: {listed(left_out)}.",
+                "Select them to count them.",
+            )
+        )
     title = f"Section capacity: {name}"
     if not ticked:
-        return Result(title, warnings=["Every train is left out."], extra=candidates), None
+        return Result(
+            title, warnings=[Caveat("Every train is left out.", "Select some.")], extra=candidates
+        ), None
     outcome = compress(plan.only(ticked), period_s)
     return Result(
         title,
@@ -204,23 +226,41 @@ def _result(
     ), outcome
 
 
-def _warnings(outcome: Compressed, limit: float) -> list[str]:
+def _warnings(outcome: Compressed, limit: float) -> list[Caveat]:
     found = []
     share = round(outcome.whole.cycle.length_s / outcome.period_s, 9)
     if share > 1:
-        found.append("The trains do not fit into the period in this order.")
+        found.append(
+            Caveat(
+                "The trains do not fit into the period in this order.",
+                "Another order, or other tracks, may do: see the operating plan.",
+            )
+        )
     elif share > limit:
-        found.append(f"The occupancy is above the limit of {limit:.0%}.")
+        found.append(
+            Caveat(
+                f"The occupancy is above the limit of {limit:.0%}.",
+                "The critical chain shows which headways to shorten.",
+            )
+        )
     if outcome.conflicts:
         number = counted(len(outcome.conflicts), "conflict")
         number = number if outcome.all_conflicts else f"more than the {number} listed"
-        found.append(f"The timetable has {number}. The figures are for the trains moved apart.")
+        found.append(
+            Caveat(
+                f"The timetable has {number}. The figures are for the trains moved apart.",
+                "The table of conflicts lists them.",
+            )
+        )
     if outcome.gave_way:
         names = [outcome.plan.trains[index].name for index in outcome.gave_way]
         found.append(
-            "Some conflicts leave no way to keep the planned order in every section, so these "
-            f"trains were made to wait for another: {listed(names)}. Settling those conflicts "
-            "differently would change the figures."
+            Caveat(
+                "Conflicts make it impossible to keep the planned order in every section, so these "
+                f"trains were made to wait for another: {listed(names)}.",
+                "Remove those conflicts from the timetable, since the figures depend on how they "
+                "are settled.",
+            )
         )
     return found
 

@@ -18,6 +18,7 @@ from railcap_gui.analyses.section.occupations import (
     plan_of,
 )
 from railcap_gui.analyses.section.settings import SectionSettings
+from railcap_gui.caveat import Caveat
 from railcap_gui.errors import InputError
 from railcap_gui.layout.model import Point
 from railcap_gui.operations.drafting import MOST_TRAINS
@@ -40,7 +41,7 @@ _TRACE_S = 10.0
 @dataclass(frozen=True, slots=True)
 class Drawn:
     plan: Occupations
-    warnings: Sequence[str]
+    warnings: Sequence[Caveat]
     notes: Sequence[str]
 
 
@@ -142,7 +143,8 @@ def drawn_plan(inputs: Inputs, traffic: Traffic, seen: Observed, traces: bool = 
     plan = plan_of(trains, seen.sections, [owners, *np.concatenate(held).T])
     using = users.values()
     late = [m.name for m in using if inputs.schedule(m).short_s >= 1]
-    warnings = {"These trains cannot keep their times, and were taken at their quickest": late}
+    hurried = {"These trains cannot keep their times, and were taken at their quickest": late}
+    warnings = [Caveat(text, "Allow them longer.") for text in _remarks(hurried)]
     notes = {
         "With the times of the operating plan": [m.name for m in using if not m.row.timetabled],
         "Repeated evenly over the period, from their own time": [
@@ -153,7 +155,7 @@ def drawn_plan(inputs: Inputs, traffic: Traffic, seen: Observed, traces: bool = 
         ],
         "Leave the observed line and rejoin it; the track in between is not observed": [*rejoining],
     }
-    return Drawn(plan, _remarks(warnings), [*_remarks(notes), *overnight_notes(inputs.traffic)])
+    return Drawn(plan, warnings, [*_remarks(notes), *overnight_notes(inputs.traffic)])
 
 
 def _remarks(remarks: dict[str, list[str]]) -> list[str]:

@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from railcap_gui.analyses.result import format_value
 from railcap_gui.analyses.section.occupations import TOUCH_S, Occupations
 from railcap_gui.analyses.section.settings import SectionSettings
+from railcap_gui.caveat import Caveat, Weight
 from railcap_gui.traffic.midnight import DAY_S
 from railcap_gui.wording import counted
 
@@ -19,7 +20,7 @@ class Window:
     period_s: float
     shifts_s: dict[int, float]
     """The trains within it, ticked or not, each with the whole days that it is moved by."""
-    warnings: Sequence[str]
+    warnings: Sequence[Caveat]
     notes: Sequence[str]
 
 
@@ -36,9 +37,13 @@ def window(plan: Occupations, settings: SectionSettings, period_s: float, stated
     if settings.start_s is None:
         if span_s > period_s * _SPILL:
             warnings.append(
-                f"The trains enter from {clock(entries_s[0])} to {clock(entries_s[-1])}, which is "
-                f"longer than the period of {period_s / 60:g} min, and all of them are counted. "
-                "Set the start of the time window, or a longer period."
+                Caveat(
+                    f"The trains enter from {clock(entries_s[0])} to {clock(entries_s[-1])}, which "
+                    f"is longer than the period of {period_s / 60:g} min, and all of them are "
+                    "counted.",
+                    "Set the start of the time window, or a longer period.",
+                    Weight.DECISIVE,
+                )
             )
         return Window(period_s, dict.fromkeys(range(len(entries_s)), 0.0), warnings, notes)
     shifts_s = {}

@@ -24,6 +24,7 @@ from railcap_gui.analyses.strokes import path_highlight
 from railcap_gui.analyses.terminus.settings import TerminusSettings
 from railcap_gui.analyses.terminus.stream import MOST_WAYS, Stream, Streams
 from railcap_gui.analyses.train_charts import Shown, blocking_chart, occupation_chart
+from railcap_gui.caveat import Caveat, Weight
 from railcap_gui.errors import InputError
 from railcap_gui.operations.budget import Budget
 from railcap_gui.operations.planning import capacity_of
@@ -70,7 +71,7 @@ def stream_row(inputs: Inputs) -> TrafficRow:
     return replace(row, length_m=settings.length_m or row.length_m)
 
 
-def _paths(inputs: Inputs, row: TrafficRow) -> tuple[list[TrainPath], bool, list[str]]:
+def _paths(inputs: Inputs, row: TrafficRow) -> tuple[list[TrainPath], bool, list[Caveat]]:
     """Also whether those are all, and warnings."""
     derived = inputs.derived
     found = routed(derived, row, class_of(row, inputs.classes))
@@ -94,13 +95,34 @@ def _paths(inputs: Inputs, row: TrafficRow) -> tuple[list[TrainPath], bool, list
     reached |= {t.name for t in station.tracks if fit(train, t) == Fit.SHORT_PLATFORM}
     if unused := reached - used:
         names = tracks_text(sorted(unused, key=natural_key))
-        warnings.append(f"Not used, for a short platform or an irregular line track: {names}.")
+        warnings.append(
+            Caveat(
+                f"Not used, for a short platform or an irregular line track: {names}.",
+                "Lengthen the platform, or add a crossover.",
+            )
+        )
     if platform_fit(train, usual.tracks[turning]):
-        warnings.append("No track that the train can use has a platform as long as it.")
+        warnings.append(
+            Caveat(
+                "No track that the train can use has a platform as long as it.",
+                "Lengthen a platform, or choose a shorter train.",
+            )
+        )
     if usual.shunting_moves:
-        warnings.append("The trains cannot turn at a platform, so they are shunted.")
+        warnings.append(
+            Caveat(
+                "The trains cannot turn at a platform, so they are shunted.",
+                "A crossover in front of the platforms would spare that.",
+            )
+        )
     if not any(path.reversals for path in paths):
-        warnings.append("These trains do not reverse: they stop and run on.")
+        warnings.append(
+            Caveat(
+                "These trains do not reverse: they stop and run on.",
+                "For a turnround, let them leave on the side from which they came.",
+                Weight.DECISIVE,
+            )
+        )
     # Where there are too many, every track keeps its best.
     ranks = {
         path: sum(other.track is path.track for other in paths[:i]) for i, path in enumerate(paths)
@@ -185,7 +207,11 @@ def run(inputs: Inputs, progress: Progress = no_progress) -> Result:
     ]
     if turnaround_s < times.reversal_s and any(way.reversals for way in ways):
         warnings.append(
-            f"The turnaround is under the {times.reversal_s:g} s that are set for changing ends."
+            Caveat(
+                f"The turnround is under the {times.reversal_s:g} s that are set for changing "
+                "ends.",
+                "Lengthen it, unless a second driver stands ready.",
+            )
         )
     tracks = sorted({way.track.name for way in ways if way.track}, key=natural_key)
     notes = [
@@ -206,9 +232,25 @@ def run(inputs: Inputs, progress: Progress = no_progress) -> Result:
     progress(0.9, "Finding the plan's capacity")
     planned = _planned_per_hour(inputs, row, settings)
     figures = [
-        Figure("headway_s", "Minimum headway", found.headway_s, "s", 0, "low", proved),
         Figure(
-            "trains_per_hour", "Capacity", 3600 / found.headway_s, "trains/h", 1, "high", proved
+            "headway_s",
+            "Minimum headway",
+            found.headway_s,
+            "s",
+            0,
+            "low",
+            proved,
+            "From one arrival to the next",
+        ),
+        Figure(
+            "trains_per_hour",
+            "Capacity",
+            3600 / found.headway_s,
+            "trains/h",
+            1,
+            "high",
+            proved,
+            "With even arrivals, and no train waiting at a signal",
         ),
         Figure(
             "plan_trains_per_hour",
@@ -237,7 +279,12 @@ def run(inputs: Inputs, progress: Progress = no_progress) -> Result:
         Figure(
             "limited_by", "Limited by", limit, hint="What rules out a headway one second shorter"
         ),
-        Figure("optimal", "Proved optimal", proved),
+        Figure(
+            "optimal",
+            "Proved optimal",
+            proved,
+            hint="No shorter headway works, over the paths tried",
+        ),
     ]
     return Result(
         f"Terminus: {row.origin} to {row.destination}, turnaround {settings.turnaround_min:g} min",

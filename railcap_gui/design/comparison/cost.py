@@ -5,6 +5,7 @@ from typing import Annotated, NamedTuple
 from msgspec import Meta
 
 from railcap_gui.analyses.result import Figure
+from railcap_gui.caveat import Caveat
 from railcap_gui.settings import Section
 from railcap_gui.tracknet.topology import Topology
 
@@ -87,7 +88,9 @@ def quantities(net: Topology) -> Quantities:
     )
 
 
-def price_warnings(prices: CostSettings) -> list[str]:
+def price_warnings(prices: CostSettings) -> list[Caveat]:
     if prices != CostSettings(currency=prices.currency):
         return []
-    return ["Costs rest on placeholder unit prices: enter your own before relying on them."]
+    return [
+        Caveat("Costs rest on placeholder unit prices.", "Enter your own before relying on them.")
+    ]

@@ -7,6 +7,7 @@ from railcap_gui.analyses.base import Analysis, analyses
 from railcap_gui.analyses.locking.rates import LockingSettings
 from railcap_gui.analyses.locking.summary import headline
 from railcap_gui.analyses.result import Result
+from railcap_gui.caveat import Caveat
 from railcap_gui.design.comparison.cost import Quantities, quantities
 from railcap_gui.errors import InputError
 from railcap_gui.layout.model import Layout
@@ -33,7 +34,7 @@ class Facts:
 
     quantities: Quantities
     lost: tuple[Lost, ...]
-    warnings: tuple[str, ...]
+    warnings: tuple[Caveat, ...]
     layout: Layout
 
 
@@ -48,6 +49,8 @@ class Entry:
 
 
 FACTS = "layout"
+VERDICT_KEYS = ("plan", "capacity", "delays")
+"""The analyses that layouts are judged by."""
 
 
 def facts_of(inputs: Inputs) -> Facts:

@@ -1,15 +1,29 @@
 """A comparison as a result, for the command line and the report."""
 
-from typing import Any
+from collections.abc import Container, Sequence
+from typing import Any, TypeVar
 
 from railcap_gui.analyses.base import analyses
 from railcap_gui.analyses.result import Axis, Category, Chart, Column, Curve, Dot, Result, Table
+from railcap_gui.caveat import Caveat, Weight, ranked
 from railcap_gui.design.comparison.cost import price_warnings
 from railcap_gui.design.comparison.entries import FACTS, lost_trains
 from railcap_gui.design.comparison.ranking import ranking
 from railcap_gui.design.comparison.table import Comparison, Row
 from railcap_gui.design.comparison.verdict import meeting_target, verdict
 from railcap_gui.wording import counted
+
+T = TypeVar("T", bound=str)
+_OTHER_TRAINS = Caveat(
+    "The alternatives do not carry the same trains. A figure that leaves out trains which another "
+    "includes is never marked best.",
+    "Give those trains a path, or take them out of the traffic.",
+    Weight.DECISIVE,
+)
+_NOT_PROVED = Caveat(
+    "A figure that is not proved is the best that its solver found in the time.",
+    "Raise the time limit before relying on a small difference.",
+)
 
 
 def as_result(comparison: Comparison) -> Result:
@@ -61,57 +75,54 @@ def not_carried(comparison: Comparison) -> list[tuple[str, str]]:
     ]
 
 
-def _by_alternative(comparison: Comparison, said: list[list[str]]) -> list[str]:
+def _by_alternative(comparison: Comparison, said: Sequence[Sequence[T]]) -> list[tuple[T, str]]:
     """Each sentence once, with the alternatives that it is about unless that is all of them."""
-    about: dict[str, list[str]] = {}
+    about: dict[T, list[str]] = {}
     for entry, sentences in zip(comparison.entries, said, strict=True):
         for sentence in dict.fromkeys(sentences):
             about.setdefault(sentence, []).append(entry.name)
-    return [
-        text if len(names) == len(said) else f"{', '.join(names)}: {text}"
-        for text, names in about.items()
-    ]
+    return [(text, ", ".join(names) * (len(names) < len(said))) for text, names in about.items()]
 
 
-def warnings(comparison: Comparison) -> list[str]:
+def warnings(comparison: Comparison, keys: Container[str] | None = None) -> list[Caveat]:
+    """Of these analyses, or of all. One that several give is given once."""
+    shown = [key for key in analyses() if keys is None or key in keys]
     said = []
     for entry in comparison.entries:
-        own = list(entry.facts.warnings) if entry.facts else []
+        own = {caveat: caveat for caveat in (entry.facts.warnings if entry.facts else ())}
         if entry.facts and (count := entry.facts.quantities.unmeasured_platforms):
-            own.append(f"The cost leaves out {counted(count, 'platform')} of unknown length.")
-        for key, outcome in entry.outcomes.items():
-            if isinstance(outcome, Result):
-                title = analyses()[key].title
-                own += [f"{title}: {text}" for text in outcome.warnings if text not in own]
-        said.append(own)
-    found = _by_alternative(comparison, said)
-    if any(cell.less_traffic for row in comparison.rows for cell in row.cells):
-        text = "The alternatives do not carry the same trains. A figure that leaves out trains "
-        found.insert(0, text + "which another includes is never marked best.")
-    if any(not cell.proved for row in comparison.rows if row.main for cell in row.cells):
-        text = "A figure that is not proved is the best that its solver found in the time, so a "
-        found.append(text + "small difference from it may be the solver's and not the layout's.")
-    for key, analysis in analyses().items():
-        if any(not row.alike for row in comparison.rows if row.group == key):
-            found.append(
-                f"{analysis.title} is for different numbers of trains, since not the same ones "
-                "touch what is observed. None of its figures is marked best."
-            )
-        results = [entry.outcomes.get(key) for entry in comparison.entries]
-        titles = [r.title if isinstance(r, Result) else None for r in results]
-        if len({title for title in titles if title}) > 1:
-            found.append(f"{analysis.title} does not observe the same on every alternative.")
-            found += _by_alternative(comparison, [[f"{t}."] if t else [] for t in titles])
-    return found + price_warnings(comparison.prices)
+            matter = f"The cost leaves out {counted(count, 'platform')} of unknown length."
+            unmeasured = Caveat(matter, "State the lengths.", Weight.SLIGHT)
+            own[unmeasured] = unmeasured
+        for key in shown:
+            if isinstance(outcome := entry.outcomes.get(key), Result):
+                for caveat in outcome.warnings:
+                    own.setdefault(caveat, caveat.about(analyses()[key].title))
+        said.append(list(own.values()))
+    found = [one.about(who) if who else one for one, who in _by_alternative(comparison, said)]
+    rows = [row for row in comparison.rows if row.group in shown or row.group not in analyses()]
+    if any(cell.less_traffic for row in rows for cell in row.cells):
+        found.insert(0, _OTHER_TRAINS)
+    if any(not cell.proved for row in rows if row.main for cell in row.cells):
+        found.append(_NOT_PROVED)
+    for key in shown:
+        title, results = analyses()[key].title, [e.outcomes.get(key) for e in comparison.entries]
+        titles = {result.title for result in results if isinstance(result, Result)}
+        if len(titles) > 1 or any(not row.alike for row in rows if row.group == key):
+            what = "the same place" if len(titles) > 1 else "the same trains"
+            matter = f"{title} does not observe {what} in every alternative."
+            remedy = "Choose one place for all before comparing its figures."
+            found.append(Caveat(matter, remedy, Weight.SLIGHT))
+    return ranked(found + price_warnings(comparison.prices))
 
 
 def ranking_text(comparison: Comparison) -> str:
-    ranked = ranking(comparison)
-    if ranked is None or len(comparison.entries) < 2:
+    order = ranking(comparison)
+    if order is None or len(comparison.entries) < 2:
         return ""
-    places = sorted(zip(ranked.places, comparison.entries, strict=True), key=lambda p: p[0])
-    order = "; ".join(f"{place}. {entry.name}" for place, entry in places)
-    return f"Ranking: {order} (by {', then '.join(ranked.by)})."
+    places = sorted(zip(order.places, comparison.entries, strict=True), key=lambda p: p[0])
+    names = "; ".join(f"{place}. {entry.name}" for place, entry in places)
+    return f"Ranking: {names} (by {', then '.join(order.by)})."
 
 
 def notes(comparison: Comparison) -> list[str]:
@@ -123,9 +134,9 @@ def notes(comparison: Comparison) -> list[str]:
         ]
         for entry in comparison.entries
     ]
-    found = _by_alternative(comparison, said)
-    if ranked := ranking_text(comparison):
-        found.insert(0, ranked)
+    found = [f"{who}: {text}" if who else text for text, who in _by_alternative(comparison, said)]
+    if order := ranking_text(comparison):
+        found.insert(0, order)
     if comparison.baseline is not None and len(comparison.entries) > 1:
         name = comparison.entries[comparison.baseline].name
         found.append(f"Changes are from {name}; pt is percentage points.")
@@ -183,10 +194,10 @@ def capacity_against_cost(comparison: Comparison) -> Chart | None:
 def _json(comparison: Comparison, position: int) -> dict[str, Any]:
     entry = comparison.entries[position]
     lost = entry.facts.lost if entry.facts else ()
-    ranked = ranking(comparison)
+    order = ranking(comparison)
     found: dict[str, Any] = {
         "name": entry.name,
-        "rank": ranked.places[position] if ranked else None,
+        "rank": order.places[position] if order else None,
         "baseline": position == comparison.baseline,
         "trains_not_carried": lost_trains(lost),
         "not_carried": [{"name": item.name, "reason": item.reason} for item in lost],

@@ -70,6 +70,11 @@ class Row:
         return _GROUPS.get(self.group) or analyses()[self.group].title
 
     @property
+    def label(self) -> str:
+        """A main figure needs no word of where it comes from."""
+        return self.figure.label if self.main else f"{self.group_title}: {self.figure.label}"
+
+    @property
     def main(self) -> bool:
         """Whether alternatives are chosen by it. The other rows explain these."""
         return (self.group, self.figure.key) in _MAIN and any(
@@ -151,7 +156,7 @@ def signed(change: float, unit: str = "", digits: int = 0) -> str:
     """A difference. That of two percentages is in points."""
     if unit == "%":
         return f"{change * 100:+,.{digits}f} pt"
-    return f"{change:+,.{digits}f}"
+    return f"{change:+,.{max(digits, 0)}f}"
 
 
 def compare(

@@ -51,7 +51,7 @@ class ResultView(QSplitter):
         self.addWidget(self.figures)
         self.addWidget(self.tabs)
         self.setStretchFactor(1, 1)
-        self.setSizes([270, 800])
+        self.setSizes([320, 750])
         self.setChildrenCollapsible(False)
         self.tabs.currentChanged.connect(self._turned)
         session.key_selected.connect(self._show_key)

@@ -45,8 +45,7 @@ class Grid(QTableWidget):
             item = self._item(shortened(name, 40), f"{name}\nClick to show it", column == in_view)
             self.setHorizontalHeaderItem(column, item)
         for number, row in enumerate(rows):
-            title = f"{row.group_title}: {row.figure.label}"
-            self.setVerticalHeaderItem(number, self._item(title, row.figure.hint))
+            self.setVerticalHeaderItem(number, self._item(row.label, row.figure.hint))
             for column, cell in enumerate(row.cells):
                 self.setItem(number, column, self._cell(row, cell, theme))
         self.resizeColumnsToContents()

@@ -66,8 +66,8 @@ class PathPage(QWidget):
                 length_m = number_in(text, 1, 10_000) if text.strip() else None
                 result = quickest_path(self.session.inputs, start, end, length_m)
         except InputError as error:
-            result = Result("Quickest path", warnings=[sentence(str(error))])
+            result = Result("Quickest path", headline=sentence(str(error)))
         except ValueError as error:
-            result = Result("Quickest path", warnings=[f"Train length: {error}."])
+            result = Result("Quickest path", headline=f"Train length: {error}.")
         self.figures.show_result(result, self.session.display.theme)
         self.session.display.highlight(next(iter(result.overlays), None))

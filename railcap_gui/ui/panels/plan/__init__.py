@@ -10,4 +10,6 @@ def _make(session: Session) -> Panel:
     return PlanPanel(session)
 
 
-PANEL = PanelSpec("plan", "Plan", 7, _make, "Does the traffic fit, and how much more would?")
+PANEL = PanelSpec(
+    "plan", "Plan", 7, _make, "Does the traffic fit, and how much more would?", ("capacity",)
+)

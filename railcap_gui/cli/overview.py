@@ -1,0 +1,29 @@
+"""`railcap overview`."""
+
+import argparse
+
+from railcap_gui.analyses.caveats import require_traffic
+from railcap_gui.cli import common
+from railcap_gui.cli.compare import add_target
+from railcap_gui.cli.plan import add_planning, planning_inputs
+from railcap_gui.design import overview
+from railcap_gui.design.comparison.entries import VERDICT_KEYS, measured
+from railcap_gui.design.target import TargetSettings
+
+
+def configure(parser: common.Parser) -> None:
+    add_planning(parser)
+    add_target(parser)
+
+
+def run(args: argparse.Namespace) -> None:
+    inputs = planning_inputs(args)
+    inputs = common.with_settings(inputs, TargetSettings, utilisation_percent=args.target)
+    target, name = inputs.settings.get(TargetSettings), args.alternative or args.layout.stem
+    with common.naming(args.layout):
+        require_traffic(inputs)
+        outcomes = dict(measured(name, inputs, VERDICT_KEYS).outcomes)
+    common.show(overview.as_result(name, outcomes, target), args)
+
+
+COMMAND = common.Command("overview", "is this layout good enough?", 4, configure, run)
