@@ -207,7 +207,7 @@ def load_traffic(args: argparse.Namespace, layouts: Iterable[Inputs]) -> tuple[T
     found = find_table(read_grids(args.traffic, args.encoding, names), COLUMNS)
     table = traffic_from(found)
     notes = list(table.notes)
-    if found.grid.notes and not found.grid.sheet:  # The first is about a guessed encoding.
+    if found.grid.is_guessed:
         notes[0] = f"{notes[0].removesuffix('.')} (--encoding)."
     _add_notes(args, (f"{args.traffic.name}: {note}" for note in notes))
     unknown = None

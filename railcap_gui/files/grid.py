@@ -44,6 +44,8 @@ class Grid:
     """Empty for a workbook."""
     notes: tuple[str, ...] = ()
     ends_mid_line: bool = False
+    is_guessed: bool = False
+    """Its encoding is. The first note then says so."""
 
     @property
     def usual_decimal(self) -> str:
@@ -81,7 +83,7 @@ def read_grids(path: Path | str, encoding: str = "", names: Iterable[str] = ()) 
         text, guess = decode(data, source, encoding, names)
         note = f"{guess} If names look wrong, choose another encoding."
         for grid in parse_grids(text, source):
-            yield replace(grid, notes=(note,) if guess else ())
+            yield replace(grid, notes=(note,) if guess else (), is_guessed=bool(guess))
         return
     sheets = [
         Grid(source, rows, sheet)

@@ -2,9 +2,11 @@ import os
 import subprocess
 import sys
 
-from PySide6.QtWidgets import QFileDialog
+from PySide6.QtWidgets import QDialogButtonBox, QFileDialog
 
+from railcap_gui.files.occupation_table import read_occupations
 from railcap_gui.ui.panels.traffic import exchange
+from railcap_gui.ui.widgets.encoding import EncodingDialog, with_encoding
 from railcap_gui.ui.widgets.importing import ImportDialog
 from tests.ui.sheets import choose
 
@@ -24,6 +26,23 @@ def test_the_encoding_is_chosen_in_the_preview(window, hand, tmp_path, monkeypat
     choose(dialog.encoding, "Baltic (Windows-1257)")
     hand.push(dialog.buttons["Import"])
     assert [(row.name, row.trains) for row in window.session.study.traffic] == [("Rīga", 2)]
+
+
+def test_other_tables_ask_for_an_encoding_only_if_it_is_guessed(window, hand, tmp_path):
+    path, taken = tmp_path / "t.csv", []
+    text = "train,section,start_min,end_min\nRīga,A,0,1\n"
+    path.write_text(text, "utf-8")
+    with_encoding(window, path, taken.append)
+    assert taken == [""] and not window.findChild(EncodingDialog)
+    path.write_text(text, "cp1257")
+    with_encoding(window, path, lambda code: taken.append(read_occupations(path, code)))
+    dialog = window.findChild(EncodingDialog)
+    ok = dialog.buttons.button(QDialogButtonBox.StandardButton.Ok)
+    choose(dialog.encoding, "Unicode (UTF-8)")
+    assert not ok.isEnabled()
+    choose(dialog.encoding, "Baltic (Windows-1257)")
+    hand.push(ok)
+    assert taken[1].rows[0].train == "Rīga"
 
 
 FROM_THE_FINDER = """

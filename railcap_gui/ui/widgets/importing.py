@@ -23,12 +23,12 @@ from PySide6.QtWidgets import (
 
 from railcap_gui.errors import InputError
 from railcap_gui.files import cells
-from railcap_gui.files.code_pages import CODE_PAGES
 from railcap_gui.files.grid import TABLE_SUFFIXES, Grid, Row, column_letters
 from railcap_gui.files.tables import Column, Header, Table, find_header, find_table
 from railcap_gui.tracknet.names import natural_key
 from railcap_gui.tracknet.places import names_in
 from railcap_gui.ui.panel import scrolling
+from railcap_gui.ui.widgets.encoding import EncodingChoice
 from railcap_gui.ui.widgets.fields import Choice
 from railcap_gui.ui.widgets.plain import label, sentence
 from railcap_gui.ui.widgets.sheet import Cell, Sheet
@@ -89,11 +89,7 @@ class ImportDialog(QDialog, Generic[T]):
 
         self.reading, self.header_row = Choice(), QSpinBox()
         self.header_row.setSpecialValueText("none")
-        self.encoding, self._decoded = Choice(), decoded
-        self.encoding.addItem("Automatic", "")
-        self.encoding.addItem("Unicode (UTF-8)", "UTF-8")
-        for page in CODE_PAGES:
-            self.encoding.addItem(f"{page.script} ({page.name})", page.name)
+        self.encoding, self._decoded = EncodingChoice(), decoded
         self.meaning = {column.key: Choice() for column in columns}
         self.matches: dict[tuple[str, str], Choice] = {}
         self.preview, self.status = Sheet(), label(wrap=True)

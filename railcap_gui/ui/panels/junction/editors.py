@@ -21,6 +21,7 @@ from railcap_gui.files.matrices import interval_matrix
 from railcap_gui.ui.panels.traffic.columns import KEYS
 from railcap_gui.ui.panels.traffic.edits import with_cells
 from railcap_gui.ui.session import Session
+from railcap_gui.ui.widgets.encoding import with_encoding
 from railcap_gui.ui.widgets.fields import Choice, number_in, number_text
 from railcap_gui.ui.widgets.importing import choose_table
 from railcap_gui.ui.widgets.plain import attempt, button, label, sentence
@@ -126,7 +127,8 @@ class IntervalsDialog(QDialog):
 
     def _import(self) -> None:
         if path := choose_table(self, "Import an interval matrix"):
-            attempt(self, lambda: self._take(read_grids(path)))
+            names = list(flow_names(self.session.study.traffic))
+            with_encoding(self, path, lambda code: self._take(read_grids(path, code, names)), names)
 
     def _paste(self) -> None:
         attempt(self, lambda: self._take(parse_grids(QGuiApplication.clipboard().text())))

@@ -1,5 +1,6 @@
 """Junction capacity: its controls, and stepping through the cycle on the drawing."""
 
+from collections.abc import Iterable
 from contextlib import suppress
 
 from PySide6.QtCore import QTimer
@@ -12,7 +13,7 @@ from railcap_gui.analyses.junction.settings import JunctionSettings
 from railcap_gui.analyses.result import Result
 from railcap_gui.errors import InputError
 from railcap_gui.files.cells import Clock, clock_text
-from railcap_gui.files.grid import read_grids
+from railcap_gui.files.grid import Grid, read_grids
 from railcap_gui.files.matrices import conflict_table
 from railcap_gui.ui.panel import AnalysisPanel
 from railcap_gui.ui.panels.junction.editors import (
@@ -24,6 +25,7 @@ from railcap_gui.ui.panels.junction.editors import (
 from railcap_gui.ui.panels.junction.margins import MarginsDialog
 from railcap_gui.ui.session import Session
 from railcap_gui.ui.widgets.area import AreaChooser
+from railcap_gui.ui.widgets.encoding import with_encoding
 from railcap_gui.ui.widgets.fields import Choice, TextField
 from railcap_gui.ui.widgets.importing import choose_table
 from railcap_gui.ui.widgets.plain import attempt, button, tooltip
@@ -191,6 +193,12 @@ class JunctionPanel(AnalysisPanel):
         if settings_of(self.session).conflict_table:
             change(self.session, "Use the drawing", conflict_table=None)
         elif path := choose_table(self, "Import a conflict table"):
-            table, notes = conflict_table(read_grids(path))
-            change(self.session, "Use a conflict table", conflict_table=table)
-            self.session.say(" ".join([f"{counted(len(table.names), 'route')} read.", *notes]))
+            names = [row.name for row in self.session.study.traffic]
+            with_encoding(
+                self, path, lambda code: self._use_table(read_grids(path, code, names)), names
+            )
+
+    def _use_table(self, grids: Iterable[Grid]) -> None:
+        table, notes = conflict_table(grids)
+        change(self.session, "Use a conflict table", conflict_table=table)
+        self.session.say(" ".join([f"{counted(len(table.names), 'route')} read.", *notes]))

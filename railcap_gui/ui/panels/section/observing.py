@@ -3,22 +3,23 @@
 from pathlib import Path
 
 from msgspec.structs import replace
-from PySide6.QtWidgets import QFileDialog, QHBoxLayout, QVBoxLayout, QWidget
+from PySide6.QtWidgets import QHBoxLayout, QVBoxLayout, QWidget
 
 from railcap_gui.analyses.section import overlays
 from railcap_gui.analyses.section.line import BrokenLineError, waypoint_at, with_track
 from railcap_gui.analyses.section.observed import observed
 from railcap_gui.analyses.section.settings import Observe, SectionSettings, Waypoint
 from railcap_gui.errors import InputError
-from railcap_gui.files.grid import TABLE_SUFFIXES
 from railcap_gui.files.occupation_table import read_occupations
 from railcap_gui.layout.geometry import GAP_M
 from railcap_gui.tracknet.names import natural_key
 from railcap_gui.ui.display import Pick
 from railcap_gui.ui.session import Session
 from railcap_gui.ui.widgets.area import AreaChooser
+from railcap_gui.ui.widgets.encoding import with_encoding
 from railcap_gui.ui.widgets.fields import Choice
-from railcap_gui.ui.widgets.plain import ask, button, label, sentence
+from railcap_gui.ui.widgets.importing import choose_table
+from railcap_gui.ui.widgets.plain import ask, button, label
 
 _KINDS: dict[Observe, str] = {
     "automatic": "Observe the busiest way",
@@ -132,17 +133,13 @@ class Observing(QWidget):
         self.session.display.pick_point("Click the track that the line is to follow", picked)
 
     def _open(self) -> None:
-        kinds = f"Tables ({' '.join(f'*{suffix}' for suffix in TABLE_SUFFIXES)});;All files (*)"
-        name, _ = QFileDialog.getOpenFileName(self, "Open a table of occupations", "", kinds)
-        if not name:
-            return
-        try:
-            table = read_occupations(name)
-        except InputError as error:
-            ask(self, "The table could not be read.", sentence(str(error)))
-            return
+        if path := choose_table(self, "Open a table of occupations"):
+            with_encoding(self, path, lambda encoding: self._read(path, encoding))
+
+    def _read(self, path: Path, encoding: str) -> None:
+        table = read_occupations(path, encoding)
         # The window and the ticks were chosen for other trains.
         fresh = {"start_s": None, "period_min": None, "left_out": ()}
-        self._set(observe="table", occupations=table.rows, table_name=Path(name).name, **fresh)
+        self._set(observe="table", occupations=table.rows, table_name=path.name, **fresh)
         if table.notes:
-            ask(self, f"{Path(name).name} was read.", "\n".join(table.notes))
+            ask(self, f"{path.name} was read.", "\n".join(table.notes))
