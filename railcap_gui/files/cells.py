@@ -30,7 +30,7 @@ _MONTH = (
 _GUARDED = re.compile(
     r"[=+\-@'#]|Err:\d"
     r"|(?!(?:0|[1-9]\d{0,10}|\d+:\d\d(?::\d\d)?)$|.*, )[\d\s.,:/()%€£$+-]*\d[\d\s.,:/()%€£$+-]*$"
-    r"|[\d.,]+e[+-]?\d+$|\d\d?(?::\d\d)? [ap]m?$|\d\d? ?[ap]m$"
+    r"|[\d.,]+ ?e ?[+-]?\d+$|\d\d?(?::\d\d)? [ap]m?$|\d\d? ?[ap]m$"
     rf"|(?:\d+[-/. ]*{_MONTH}[-/., \d]*|{_MONTH}[-/ ]*\d[-/., \d]*)$"
     "|(?:true|false|wahr|falsch|vrai|faux|vero|falso|pravda|nepravda)$",
     re.IGNORECASE,

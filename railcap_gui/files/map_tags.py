@@ -82,6 +82,11 @@ def lacks_gradient(tags: Tags) -> bool:
     return not (_permille(incline) or _LEVEL.fullmatch(incline))
 
 
+def is_marked_unused(tags: Tags) -> bool:
+    """In the older way, such as `disused=yes` beside `railway=platform`."""
+    return any(tags[state] == "yes" for state in NOT_IN_USE.intersection(tags))
+
+
 def label(tags: Tags, *keys: str) -> str:
     """The first of these tags as a name. Traffic keeps `|` for alternatives."""
     for key in keys:

@@ -10,6 +10,10 @@ from railcap_gui.files.map_tags import NOT_IN_USE, Tags
 
 MAX_NODES = 5_000_000
 LIFECYCLE_KEYS = frozenset(f"{state}:railway" for state in NOT_IN_USE)
+_OF_OTHER_USE = LIFECYCLE_KEYS | {
+    *("railway", "highway", "amenity", "aerialway", "train", "tram", "subway", "light_rail"),
+    *("monorail", "bus", "trolleybus", "ferry"),
+}
 
 
 class Way(NamedTuple):
@@ -83,8 +87,10 @@ def is_station(tags: Tags) -> bool:
 
 
 def is_platform(tags: Tags) -> bool:
+    """One that does not say what it serves may serve trains."""
     return tags.get("railway") in ("platform", "platform_edge") or (
-        tags.get("public_transport") == "platform" and tags.get("train") == "yes"
+        tags.get("public_transport") == "platform"
+        and (tags.get("train") == "yes" or _OF_OTHER_USE.isdisjoint(tags))
     )
 
 

@@ -5,12 +5,14 @@ import re
 from railcap_gui.files.map_tags import Tags, label
 
 _WORD = (
-    "gleis|gl\\.|bahnsteig|steig|platform|track|voie|quai|binario|marciapiede|spoor|perron|peron"
-    "|tor|kolej|nástupiště|vía|via|andén|spår|spor|raide|vágány|путь|платформа"
+    "gleis|gl\\.|bahnsteig|steig|platform|track|voie|quai|binario?|marciapiede|spoor|perron|peron"
+    "|sporen|tory?|kolej|nástupiště|vía|via|andén|spår|spor|raide|vágány|путь|платформа"
 )
 _NUMBER = r"(?:\d{1,3}[a-z]?|[a-z]\d{0,2})"
+_AND = " (?:and|und|et|e|y|en|i) "
 _IN_NAME = re.compile(
-    rf"[\s,:(–-]*\b(?:{_WORD})[es]? ({_NUMBER}(?: ?[;,/+&] ?{_NUMBER})*)\)?$", re.IGNORECASE
+    rf"[\s,:(–-]*\b(?:{_WORD})[es]? ({_NUMBER}(?:(?: ?[;,/+&-] ?|{_AND}){_NUMBER})*)\)?$",
+    re.IGNORECASE,
 )
 _WORD_FIRST = re.compile(rf"^(?:{_WORD})[es]? ", re.IGNORECASE)
 _LIKE_A_NUMBER = re.compile(r"[^\W\d]|.{0,3}\d.{0,5}")
@@ -18,7 +20,7 @@ _CODE = re.compile(r"\d{5}")
 
 
 def _split(text: str) -> list[str]:
-    parts = re.split(r"[;,/+&]|(?<=\d) ?- ?(?=\d)| (?:and|und|et) ", text)
+    parts = re.split(rf"[;,/+&]|(?<=\d) ?- ?(?=\d)|{_AND}", text)
     return list(dict.fromkeys(filter(None, (_WORD_FIRST.sub("", p.strip()) for p in parts))))
 
 
@@ -31,6 +33,12 @@ def platform_numbers(tags: Tags) -> list[str]:
         or [ref for ref in refs if _LIKE_A_NUMBER.fullmatch(ref) and not _CODE.search(ref)]
         or _split(in_name[1] if in_name else "")
     )
+
+
+def without_sector(number: str) -> str:
+    """Parts of one platform are 1a and 1b, or 1A-C and 1D-E."""
+    found = re.fullmatch(r"(\d+) ?[^\W\d]\D*", number)
+    return found[1] if found else number
 
 
 def station_name(tags: Tags) -> str:

@@ -9,7 +9,7 @@ import numpy as np
 import shapely
 from msgspec import Struct, field
 
-from railcap_gui.files.map_tags import Tags, label
+from railcap_gui.files.map_tags import Tags, is_marked_unused, label
 from railcap_gui.files.osm.draft import Draft
 from railcap_gui.files.osm.extract import Extract, Way, is_platform, is_stop_position
 from railcap_gui.files.osm.lines import Drawn
@@ -101,7 +101,8 @@ def find_faces(
     _spread_gaps(platforms)
     draft.count("platform", len(platforms))
     only_rail = all(way.tags.get("railway") == "rail" for way in net.ways)
-    possible = [p for p in platforms if not (only_rail and _is_for_others(p.tags))]
+    in_use = [platform for platform in platforms if not is_marked_unused(platform.tags)]
+    possible = [p for p in in_use if not (only_rail and _is_for_others(p.tags))]
     stops: dict[int, list[tuple[float, int]]] = {}
     for node, _ in net.tagged(is_stop_position):
         if net.on_track(node) is not None:
@@ -116,7 +117,9 @@ def find_faces(
     for platform in platforms:
         if platform in used:
             continue
-        if only_rail and _is_for_others(platform.tags):
+        if is_marked_unused(platform.tags):
+            reason = "they are mapped as out of use"
+        elif only_rail and _is_for_others(platform.tags):
             reason = "they are for trams, underground trains or buses"
         elif any(len(part) > 1 for part in platform.outline):
             reason = "they have no edge beside track that is taken"

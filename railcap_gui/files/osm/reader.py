@@ -7,7 +7,7 @@ from pathlib import Path
 
 from railcap_gui.errors import InputError, naming
 from railcap_gui.files import limits, projection
-from railcap_gui.files.map_tags import NOT_IN_USE
+from railcap_gui.files.map_tags import NOT_IN_USE, is_marked_unused
 from railcap_gui.files.options import EXTRA_RAILWAYS
 from railcap_gui.files.osm.draft import Draft, Names
 from railcap_gui.files.osm.ends import group_of, make_ends, note_near_misses
@@ -27,6 +27,7 @@ from railcap_gui.files.osm.unpacking import read_extract
 from railcap_gui.layout.geometry import centre
 from railcap_gui.layout.model import Layout, Point
 from railcap_gui.tracknet.pieces import cut_into_pieces
+from railcap_gui.wording import listed
 
 CREDIT = "© OpenStreetMap contributors, ODbL 1.0"
 _ONE_CROSSING_M = 50.0
@@ -112,6 +113,10 @@ def _positions(extract: Extract, ways: list[Way]) -> tuple[str, dict[int, Point]
 
 def _account_for_track(net: Network, ways: list[Way], draft: Draft) -> None:
     used = {way.id for strand in net.strands for way, _ in groupby(strand.ways)}
+    if unused := [way for way in ways if way.id in used and is_marked_unused(way.tags)]:
+        which = listed([f"way {way.id}" for way in unused], 3)
+        cause = f"Track that is mapped both as a railway and as out of use is taken. See {which}"
+        draft.note(draft.nearest([net.at[n] for n in unused[0].nodes if n in net.at]), cause)
     for way in ways:
         if (
             way.id in used

@@ -6,7 +6,7 @@ from functools import lru_cache
 from itertools import pairwise
 from typing import NamedTuple
 
-from railcap_gui.files.map_tags import NOT_IN_USE, Tags, label
+from railcap_gui.files.map_tags import NOT_IN_USE, Tags, is_marked_unused, label
 from railcap_gui.files.osm.draft import Draft, Names
 from railcap_gui.files.osm.extract import LIFECYCLE_KEYS
 from railcap_gui.files.osm.network import Network
@@ -45,7 +45,7 @@ def _types(tags: Tags) -> dict[str, bool]:
     retired = (
         tags.get("railway") in NOT_IN_USE
         or ("railway" not in tags and not LIFECYCLE_KEYS.isdisjoint(tags))
-        or any(tags[state] == "yes" for state in NOT_IN_USE.intersection(tags))
+        or is_marked_unused(tags)
     )
     types = {}
     for key, value in tags.items():

@@ -14,7 +14,7 @@ from railcap_gui.files.osm.draft import Draft, Names
 from railcap_gui.files.osm.extract import is_station, is_stop_position
 from railcap_gui.files.osm.neighbours import Located, stations_of
 from railcap_gui.files.osm.network import Network, Stretch
-from railcap_gui.files.osm.numbers import platform_numbers, station_name
+from railcap_gui.files.osm.numbers import platform_numbers, station_name, without_sector
 from railcap_gui.files.osm.platforms import Face, Platform
 from railcap_gui.files.osm.signals import Mapped
 from railcap_gui.layout.geometry import ON_TRACK_M, ahead
@@ -28,6 +28,7 @@ from railcap_gui.wording import counted, listed
 _SAME_TRACK_M = 150.0
 _SAME_STATION_M = 400.0
 _CLEAR_M = 2.0
+_ADJOINING_M = 10.0
 
 
 class _Track(Struct, eq=False, dict=True):
@@ -233,14 +234,24 @@ class _Maker:
                     beside.setdefault(platform, []).append(track)
         for platform, own in beside.items():
             for track in own:
-                track.numbers = (
-                    track.numbers or [n for n in track.others if n in platform.numbers][:1]
-                )
+                # The platform's own number goes before those of its sectors.
+                stated = track.numbers or track.others
+                found = [n for n in stated if n in platform.numbers] or [
+                    n for n in map(without_sector, track.numbers) if n in platform.numbers
+                ]
+                track.numbers = list(dict.fromkeys(found[:1] + track.numbers))
         # Those that leave no choice go first, since they show which way the numbers run.
         for platform, own in sorted(beside.items(), key=lambda item: len(item[1])):
             blank = [track for track in own if not track.numbers]
             spare = [n for n in platform.numbers if all(n not in t.numbers for t in own)]
-            if len(blank) == 1 and spare and not (len(spare) > 1 and blank[0].others):
+            if len(blank) == 1 and len(spare) == len(own) == 2:
+                # The other has a platform on each side, and the nearer number is its own.
+                (other,) = (track for track in own if track.numbers)
+                spare.sort(key=natural_key)
+                is_below = natural_key(other.numbers[0]) < natural_key(spare[0])
+                other.others.append(spare.pop(0 if is_below else 1))
+                blank[0].numbers = spare
+            elif len(blank) == 1 and spare and not (len(spare) > 1 and blank[0].others):
                 blank[0].numbers = spare
             elif len(spare) == len(blank) > 1:
                 self._guess_sides(blank, sorted(spare, key=natural_key), tracks, beside)
@@ -266,10 +277,10 @@ class _Maker:
         else:
             known = [(t, t.numbers[0]) for t in tracks if t.numbers]
             known += [(t, p.numbers[0]) for p, own in beside.items() for t in own if t not in blank]
+            middle_m = sum(map(side_m, blank)) / len(blank)
+            lowest = natural_key(without_sector(numbers[0]))
             rising = sum(
-                1
-                if (side_m(t) > side_m(blank[0])) == (natural_key(n) > natural_key(numbers[0]))
-                else -1
+                1 if (side_m(t) > middle_m) == (natural_key(without_sector(n)) > lowest) else -1
                 for t, n in known
                 if math.dist(t.at, blank[0].at) < _SAME_STATION_M
             )
@@ -291,7 +302,18 @@ class _Maker:
                 others.append(track)
                 kept.append(track)
                 continue
-            if track.face and same.face:
+            if track.face and same.face and _adjoin(same, track):
+                if same.platform_m and track.platform_m:
+                    same.platform_m += track.platform_m
+                else:
+                    same.platform_m = None
+                whole = without_sector(next(iter(same.numbers), ""))
+                if whole in map(without_sector, track.numbers):
+                    same.numbers.insert(0, whole)
+                else:
+                    cause = "Two platforms lie end to end with no signal between them"
+                    self._draft.note(track.at, f"{cause}. They make one station track")
+            elif track.face and same.face:
                 cause = (
                     f"A further platform of {track.face.length_m:.0f} m lies along the same track "
                     f"as one of {same.face.length_m:.0f} m. They make one station track, with the "
@@ -346,6 +368,16 @@ class _Maker:
                 else:
                     first.others += track.others
         return kept
+
+
+def _adjoin(first: _Track, second: _Track) -> bool:
+    """Two platforms end to end, at which one long train can stand."""
+    overlap_m = sum(a.shared_m(b) for a in first.along for b in second.along)
+    return overlap_m < _ADJOINING_M and any(
+        a.strand is b.strand and max(a.start_m - b.end_m, b.start_m - a.end_m) < _ADJOINING_M
+        for a in first.along
+        for b in second.along
+    )
 
 
 def _are_near(first: _Track, second: _Track) -> bool:
