@@ -2,5 +2,7 @@
 
 - `comparison`: the alternatives side by side, with their costs and differences.
 - `block_spacing`: block signals for a wanted headway.
-- `advice`: what each part is worth, and which changes would pay.
+- `changes`: what could be built, and where.
+- `search`: the least that must be built for a target.
+- `advice`: what each part is worth, and which single changes would pay.
 """

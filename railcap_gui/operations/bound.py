@@ -10,6 +10,7 @@ from typing import NamedTuple
 
 from railcap_gui.operations.linear import Programme
 from railcap_gui.operations.workings import Working
+from railcap_gui.progress import time_left_s
 from railcap_gui.traffic.timing_points import schedule_of
 from railcap_gui.traffic.train_paths import TrainPath
 
@@ -29,6 +30,7 @@ def least_load(working: Working, number: int, path: TrainPath) -> Load:
     A halt spares the approach to the routes after it. Only the last halt before a route has a say
     in that, so it is enough to try each alone.
     """
+    time_left_s()
     timer, member = working.inputs.timer, working.members[number]
     least: Load = {}
     for halts in [(), *((stage,) for stage in timer.signals(path))]:

@@ -9,6 +9,8 @@ from dataclasses import dataclass
 from math import ceil, inf
 from typing import TYPE_CHECKING, Any
 
+from railcap_gui.progress import time_left_s
+
 if TYPE_CHECKING:
     from ortools.sat.python.cp_model import CpModel, CpSolver
 
@@ -31,7 +33,7 @@ class Outcome:
 
 class Budget:
     def __init__(self, limit_s: float, clocked: bool = True) -> None:
-        self.work = limit_s * _WORK_PER_S
+        self.work = self._given = limit_s * _WORK_PER_S
         self._deadline = time.monotonic() + (
             max(0.85 * limit_s, _LEAST_CLOCK_S) if clocked else inf
         )
@@ -42,6 +44,7 @@ class Budget:
 
     def spend(self, steps: int) -> bool:
         """Returns whether there is time to go on."""
+        time_left_s()
         self.work -= steps / _STEPS_PER_WORK
         self.cut_by_clock |= time.monotonic() > self._deadline
         return not self.cut_by_clock
@@ -50,6 +53,11 @@ class Budget:
     def left_s(self) -> float:
         """What the work that is left takes on an ordinary machine."""
         return max(self.work, 0) / _WORK_PER_S * _USED
+
+    @property
+    def spent_s(self) -> float:
+        """The same, for the work that has been done."""
+        return (self._given - self.work) / _WORK_PER_S * _USED
 
     def spend_s(self, counted_s: float) -> bool:
         """For a search that counts its own work in such seconds."""
@@ -67,7 +75,8 @@ class Budget:
         work = max(self.work, 0) * share
         solver.parameters.num_workers = 1
         solver.parameters.max_deterministic_time = work
-        solver.parameters.max_time_in_seconds = max(self._deadline - time.monotonic(), 0.0)
+        left_s = min(self._deadline - time.monotonic(), time_left_s())
+        solver.parameters.max_time_in_seconds = max(left_s, 0.0)
         solver.parameters.catch_sigint_signal = False
         for name, value in parameters.items():
             setattr(solver.parameters, name, value)

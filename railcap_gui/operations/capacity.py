@@ -39,6 +39,8 @@ class Capacity:
     runs: CycleRuns | None = None
     """None for a timetable."""
     cut_by_clock: bool = False
+    work_s: float = 0.0
+    """That its searches counted, as `Budget` does."""
 
     @property
     def cycle_s(self) -> float:

@@ -59,6 +59,7 @@ class _Known:
         self.services = services_of(self.workings.running)
         self.timetabled = any(working.timetabled for working in self.workings.running)
         self._draft: Plan | None = None
+        self._draft_s = 0.0
         self._plan: Plan | None = None
         self._capacities: dict[float, Capacity] = {}
 
@@ -73,6 +74,7 @@ class _Known:
             if found.unplaced and found.cycle_s != self.inputs.timetable.period_s:
                 found = drafting.repeating(self.inputs, self.workings, budget, report, False)
             self._draft = replace(found, cut_by_clock=budget.cut_by_clock)
+            self._draft_s = budget.spent_s
         return self._draft
 
     def plan(self, report: PlanReport) -> Plan:
@@ -112,16 +114,19 @@ class _Known:
         if plan.unplaced:
             plan = drafting.once_through(self.inputs, self.workings, self._budget(), _silent)
         report(0.7, None)
-        return of_timetable(plan, Budget(self.settings.time_limit_s * min(effort, 1.0)))
+        budget = Budget(self.settings.time_limit_s * min(effort, 1.0))
+        return replace(of_timetable(plan, budget), work_s=self._draft_s + budget.spent_s)
 
     def _of_services(self, report: CapacityReport, effort: float) -> Capacity:
         runs, budget = CycleRuns(self.services, self.settings.regularity), self._budget()
         like = Plan(self.inputs, (), None, self.workings.not_carried)
         runs.run(budget, effort, lambda done: report(done, lambda: _checked(best_of(like, runs))))
-        found = replace(best_of(like, runs), cut_by_clock=budget.cut_by_clock)
+        found = best_of(like, runs)
+        found = replace(found, cut_by_clock=budget.cut_by_clock, work_s=budget.spent_s)
         # What has just been planned must not be called too much.
         if 1 < found.utilisation < 1.3 and effort >= 1 and not (draft := self.draft()).unplaced:
-            return started_from(found, draft.sketch())
+            better = started_from(found, draft.sketch())
+            return replace(better, work_s=found.work_s + self._draft_s)
         return found
 
 
@@ -175,6 +180,31 @@ def promised(inputs: Inputs, sketch: Sketch) -> float:
     runs = CycleRuns(known.services, known.settings.regularity)
     multiple = offered(runs, sketch)
     return trains / runs.in_period * HOUR_S / runs.pattern_s(multiple) if multiple else 0.0
+
+
+def workings_in(inputs: Inputs) -> Workings:
+    return _known(inputs).workings
+
+
+def estimated(inputs: Inputs, sketch: Sketch | None, afresh_s: float, onward_s: float) -> Capacity:
+    """For choosing among many layouts: so much work from nothing, and so much from a like plan.
+
+    It is not verified, so it is not to be shown. A timetable has no quicker way than its own.
+    """
+    known = _known(inputs)
+    if known.timetabled or not known.workings.running:
+        return capacity_of(inputs)
+    runs, spent_s = CycleRuns(known.services, known.settings.regularity), 0.0
+    if afresh_s or not (sketch and offered(runs.copy(), sketch)):
+        budget = Budget(2 * (afresh_s or onward_s), clocked=False)
+        runs.run(budget, 0.3, _silent)
+        spent_s += budget.spent_s
+    if sketch and (multiple := offered(runs, sketch)) and not runs.proved:
+        budget = Budget(2 * onward_s, clocked=False)
+        runs.polish(multiple, budget)
+        spent_s += budget.spent_s
+    like = Plan(known.inputs, (), None, known.workings.not_carried)
+    return replace(best_of(like, runs), work_s=spent_s)
 
 
 def at_its_best(own: Capacity, others: Iterable[Sketch]) -> Capacity:

@@ -14,6 +14,7 @@ from typing import Annotated, NamedTuple
 from msgspec import Meta
 
 from railcap_gui.operations.variants import Choice, Member, Variant, compose
+from railcap_gui.progress import time_left_s
 from railcap_gui.tracknet.names import natural_key
 from railcap_gui.tracknet.paths import straightness
 from railcap_gui.tracknet.stations import room_m
@@ -82,6 +83,7 @@ class Working:
     def variant(self, choices: Choices, hurried: bool = False) -> Variant | None:
         """None if linked trains would be in each other's way. See `schedule_of` for `hurried`."""
         if (key := (choices, hurried)) not in self._variants:
+            time_left_s()
             groups = [(meeting.arriving, meeting.leaving) for meeting in self._meetings]
             found = compose(self.inputs.timer, self.members, choices, self.links, groups, hurried)
             self._variants[key] = found

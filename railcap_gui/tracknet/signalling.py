@@ -158,7 +158,7 @@ def with_blocks(
     for low_m, high_m in pairwise(marks_m):
         blocks = math.ceil((high_m - low_m) / block_m - 1e-9)
         wanted_m += [low_m + (high_m - low_m) * n / blocks for n in range(1, blocks)]
-    barred = _barred(net, alignment)
+    barred = no_signals(net, alignment)
     for along_m in sorted(wanted_m):
         for low_m, high_m in (span for span in barred if span[0] < along_m < span[1]):
             along_m = low_m if along_m - low_m <= high_m - along_m else high_m
@@ -171,7 +171,7 @@ def with_blocks(
     return layout
 
 
-def _barred(net: Topology, alignment: Alignment) -> list[tuple[float, float]]:
+def no_signals(net: Topology, alignment: Alignment) -> list[tuple[float, float]]:
     """The throats and platforms along an alignment, in order."""
     junctions_m = [
         alignment.locate(n.at)[0] for n in net.nodes if n.is_junction and alignment.passes(n.at)

@@ -69,6 +69,22 @@ def with_passing_station(
     return _finished(layout, made)
 
 
+def with_platform_track(
+    layout: Layout,
+    start: Point,
+    end: Point,
+    left_m: float,
+    ratio: float,
+    stop: Stop,
+    bay: bool = False,
+) -> Layout:
+    """One more track for a station, with this stop on it. A bay ends at a buffer, by `end`."""
+    made = shapes.with_loop(layout, _stretch(layout, start, end), left_m, ratio, bay)
+    track = Alignment(made.lines[-1:])
+    at = track.point_at(track.locate(stop.at)[0])
+    return _finished(layout, added(made, replace(stop, id=made.next_id(), at=at)))
+
+
 def with_flyover(
     layout: Layout, start: Point, end: Point, ratio: float = 12.0, row_m: float = 4.5
 ) -> Layout:
@@ -195,7 +211,7 @@ def _finished(before: Layout, made: Layout, signals: bool = True) -> Layout:
     derived, new = Derived(made), made.by_id().keys() - before.by_id().keys()
     net = derived.net
     for problem in net.problems:
-        if new.intersection(problem.objects):
+        if new.intersection(problem.objects) and not (signals and problem.kind == "unprotected"):
             overlap = problem.kind == "overlap"
             raise InputError("there is a track there already" if overlap else problem.cause)
     junctions = junctions_at(net, {line.id for line in made.lines} & new)

@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 from functools import partial
 
 from railcap_gui.caveat import Caveat, Weight
+from railcap_gui.progress import time_left_s
 from railcap_gui.tracknet.derived import Derived
 from railcap_gui.tracknet.places import names_in
 from railcap_gui.tracknet.topology import StationTrack
@@ -144,6 +145,7 @@ def _key(row: TrafficRow, train: TrainClass) -> Hashable:
 def _route(
     derived: Derived, row: TrafficRow, train: TrainClass
 ) -> tuple[Itinerary, TrainPath] | NoPathError:
+    time_left_s()
     try:
         itinerary, path = itinerary_of(derived, row, train)
     except NoPathError as error:

@@ -3,7 +3,7 @@ from dataclasses import replace
 from PySide6.QtTest import QTest
 
 from railcap_gui.analyses.locking.rates import weighted_rate
-from railcap_gui.design.advice.proposals import PARTS, SUGGESTIONS
+from railcap_gui.design.proposals import PARTS, SUGGESTIONS
 from railcap_gui.study.model import Study
 from railcap_gui.ui.panels.advice.panel import MAKE_COLUMN
 from tests.design.advice.test_advice import A1_TO_B2, bypassed

@@ -7,9 +7,8 @@ from typing import Literal
 
 from msgspec.structs import replace
 
-from railcap_gui.design.advice.crossovers import Room, rooms
-from railcap_gui.design.advice.reach import Link
 from railcap_gui.design.advice.settings import AdviceSettings
+from railcap_gui.design.changes.rooms import Link, Room, rooms
 from railcap_gui.layout.edits import updated
 from railcap_gui.layout.geometry import compass, heading_deg
 from railcap_gui.layout.model import Layout, Point

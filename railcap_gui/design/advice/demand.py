@@ -7,7 +7,8 @@ from typing import NamedTuple
 
 import networkx as nx
 
-from railcap_gui.design.advice.reach import Link, Reach
+from railcap_gui.design.advice.reach import Reach
+from railcap_gui.design.changes.rooms import Link
 from railcap_gui.tracknet.networks import arc_graph
 from railcap_gui.tracknet.places import Place
 from railcap_gui.traffic.inputs import Inputs

@@ -6,10 +6,10 @@ from typing import Any
 from railcap_gui.analyses.result import Column, Table, Value, format_value
 from railcap_gui.design.advice.measures import Amount, Effect
 from railcap_gui.design.advice.parts import Worth
-from railcap_gui.design.advice.proposals import PARTS, ROUTES, SUGGESTIONS
 from railcap_gui.design.advice.search import Advice, Rerouting
 from railcap_gui.design.advice.suggestions import Suggestion
 from railcap_gui.design.comparison.table import signed
+from railcap_gui.design.proposals import PARTS, ROUTES, SUGGESTIONS
 from railcap_gui.traffic.inputs import Inputs
 from railcap_gui.wording import listed
 

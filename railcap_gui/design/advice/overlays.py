@@ -6,8 +6,8 @@ from railcap_gui.analyses.result import Category, Marker, Overlay, Stroke
 from railcap_gui.analyses.strokes import path_strokes
 from railcap_gui.design.advice.listings import consequence
 from railcap_gui.design.advice.parts import Worth
-from railcap_gui.design.advice.proposals import OVERLAYS, ROUTES, SUGGESTIONS, WORTH
 from railcap_gui.design.advice.suggestions import Suggestion
+from railcap_gui.design.proposals import OVERLAYS, ROUTES, SUGGESTIONS, WORTH
 from railcap_gui.layout.geometry import Polyline
 from railcap_gui.layout.model import Point
 from railcap_gui.tracknet.paths import Path

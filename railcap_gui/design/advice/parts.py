@@ -12,8 +12,8 @@ from typing import Literal
 
 from railcap_gui.analyses.platforming.scores import ScoredTrain
 from railcap_gui.design.advice.measures import Effect, Gauge
-from railcap_gui.design.advice.reach import Link
 from railcap_gui.design.advice.settings import AdviceSettings
+from railcap_gui.design.changes.rooms import Link
 from railcap_gui.layout.model import Point
 from railcap_gui.tracknet.derived import Derived
 from railcap_gui.tracknet.graph import Tracknet

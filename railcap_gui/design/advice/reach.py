@@ -9,9 +9,6 @@ from railcap_gui.tracknet.places import Place
 from railcap_gui.traffic.inputs import Inputs
 from railcap_gui.traffic.trains import class_of
 
-Link = tuple[int, int]
-"""A step, and the step that a change would let a train take from it."""
-
 
 class Reach:
     def __init__(self, derived: Derived) -> None:

@@ -8,8 +8,9 @@ from itertools import pairwise
 from railcap_gui.design.advice.changes import Change
 from railcap_gui.design.advice.demand import Demand
 from railcap_gui.design.advice.measures import Effect, Gauge, Measures
-from railcap_gui.design.advice.reach import Link, Reach
+from railcap_gui.design.advice.reach import Reach
 from railcap_gui.design.advice.routing import Choices
+from railcap_gui.design.changes.rooms import Link
 from railcap_gui.design.comparison.cost import CostSettings, quantities
 from railcap_gui.layout.model import Layout, Point
 from railcap_gui.tracknet.routes import Route

@@ -5,9 +5,9 @@ from dataclasses import replace
 from railcap_gui.analyses.result import Figure, Result, format_value
 from railcap_gui.design.advice import listings, overlays
 from railcap_gui.design.advice.parts import ranked
-from railcap_gui.design.advice.proposals import ROUTE_CHOICE, Proposal
 from railcap_gui.design.advice.search import Search
 from railcap_gui.design.comparison.cost import CostSettings, price_warnings
+from railcap_gui.design.proposals import ROUTE_CHOICE, Proposal
 from railcap_gui.progress import Progress, no_progress
 from railcap_gui.traffic.inputs import Inputs
 from railcap_gui.wording import counted

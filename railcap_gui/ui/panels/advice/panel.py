@@ -7,14 +7,14 @@ from PySide6.QtWidgets import QSizePolicy, QVBoxLayout
 
 from railcap_gui.analyses.result import Column, Result, Table
 from railcap_gui.design.advice import ADVICE
-from railcap_gui.design.advice.proposals import (
+from railcap_gui.design.advice.settings import AdviceSettings
+from railcap_gui.design.proposals import (
     OVERLAYS,
     ROUTE_CHOICE,
     SUGGESTIONS,
     WORTH,
     Proposal,
 )
-from railcap_gui.design.advice.settings import AdviceSettings
 from railcap_gui.study import alternatives
 from railcap_gui.ui.panel import AnalysisPanel
 from railcap_gui.ui.session import Session

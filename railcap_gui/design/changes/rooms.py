@@ -1,13 +1,12 @@
 """Where a crossover has room: rays at a turnout's angle, from points along every track."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
 
 import numpy as np
 import shapely
 
-from railcap_gui.design.advice.reach import Link
 from railcap_gui.layout.geometry import Polyline, ahead, angle_deg
 from railcap_gui.layout.hits import OnLine
 from railcap_gui.layout.model import Point
@@ -21,6 +20,11 @@ _NARROWEST_M = 3.0
 _STEEPEST_RATIO = 9.0
 _STEP_M = 5.0
 _MOST_STEPS = 30
+_APART_M = 300.0
+"""Places for one crossover that are closer than this do the same."""
+
+Link = tuple[int, int]
+"""A step, and the step that a change would let a train take from it."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -47,18 +51,34 @@ def rooms(net: Topology, ratio: float, widest_m: float) -> list[Room]:
     site = _Site(net)
     found: dict[Link, list[Room]] = {}
     for tried in dict.fromkeys((ratio, _STEEPEST_RATIO)):
-        fits: dict[Link, list[Room]] = {}
-        for room in site.shoot(tried, widest_m):
-            first, last = room.link
-            fits.setdefault(min(room.link, (reverse(last), reverse(first))), []).append(room)
-        found = fits | found
-    return [_middle(fitting) for _, fitting in sorted(found.items())]
+        found = _by_link(site.shoot(tried, widest_m)) | found
+    return [row[len(row) // 2] for _, fitting in sorted(found.items()) for row in [_row(fitting)]]
 
 
-def _middle(fitting: list[Room]) -> Room:
+def rooms_along(
+    net: Topology, ratio: float, widest_m: float, allowed: Callable[[Room], bool]
+) -> list[Room]:
+    """At this angle alone: the first and last place for each, and the middle of a long stretch."""
+    found = []
+    for _, fitting in sorted(_by_link(filter(allowed, _Site(net).shoot(ratio, widest_m))).items()):
+        row = _row(fitting)
+        span_m = math.dist(row[0].start.at, row[-1].start.at)
+        found += [row[0], row[-1]] if span_m > _CLEAR_M else []
+        found += [] if _CLEAR_M < span_m < _APART_M else [row[len(row) // 2]]
+    return found
+
+
+def _by_link(fitting: Iterable[Room]) -> dict[Link, list[Room]]:
+    found: dict[Link, list[Room]] = {}
+    for room in fitting:
+        first, last = room.link
+        found.setdefault(min(room.link, (reverse(last), reverse(first))), []).append(room)
+    return found
+
+
+def _row(fitting: list[Room]) -> list[Room]:
     clear = [room for room in fitting if not room.crosses] or fitting
-    from_one_side = [room for room in clear if room.link == clear[0].link]
-    return from_one_side[len(from_one_side) // 2]
+    return [room for room in clear if room.link == clear[0].link]
 
 
 def _open_line(net: Topology) -> set[int]:

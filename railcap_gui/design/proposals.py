@@ -1,9 +1,10 @@
-"""What the advice hands to the window. Kept apart, so that reading it loads no solver."""
+"""What the design search and the advice hand to the window. Reading it loads no solver."""
 
 from dataclasses import dataclass
 
 from railcap_gui.layout.model import Layout
 
+DESIGNS, TRADE_OFF, LIMITS = "Designs", "Capacity against cost", "Locks and closed areas"
 ROUTE_CHOICE = "\nroute choice"
 SUGGESTIONS, PARTS, ROUTES = "What is missing", "What each part is worth", "Choice of routes"
 WORTH = "Without each part"

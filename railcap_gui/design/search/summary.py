@@ -1,0 +1,311 @@
+"""The designs as a result."""
+
+from collections.abc import Collection, Sequence
+from dataclasses import dataclass, replace
+from itertools import pairwise
+from typing import Any
+
+from railcap_gui.analyses.result import (
+    Axis,
+    Category,
+    Chart,
+    Column,
+    Curve,
+    Dot,
+    Figure,
+    Marker,
+    Overlay,
+    Result,
+    Stroke,
+    Table,
+    Value,
+    format_value,
+)
+from railcap_gui.design.changes.limits import places_of
+from railcap_gui.design.comparison.cost import CostSettings, price_warnings
+from railcap_gui.design.comparison.difference import changes as differences
+from railcap_gui.design.proposals import DESIGNS, LIMITS, TRADE_OFF, Proposal
+from railcap_gui.design.search import reasons
+from railcap_gui.design.search.search import Search, front
+from railcap_gui.design.search.settings import DesignSettings
+from railcap_gui.design.search.trials import Trial
+from railcap_gui.progress import OutOfTimeError, Progress, ending_within, no_progress
+from railcap_gui.tracknet.names import unique
+from railcap_gui.traffic.inputs import Inputs
+from railcap_gui.wording import counted, listed
+
+_USED = 0.93
+"""Of the time limit. The rest is for making the result."""
+_BY_CLOCK = "The clock ended the search early, so another run may find other designs."
+
+
+@dataclass(frozen=True, slots=True)
+class _Design:
+    name: str
+    reason: str
+    trial: Trial
+
+
+def run(inputs: Inputs, progress: Progress = no_progress, taken: Collection[str] = ()) -> Result:
+    """`Result.extra` has a `Proposal` for each name, none of which is `taken`."""
+    search = Search(inputs)
+    try:
+        with ending_within(_USED * search.settings.time_limit_s):
+            for text in search.steps():
+                so_far = (lambda: _result(search, taken, False)) if search.base else None
+                progress(search.done, text, so_far)
+    except OutOfTimeError:
+        search.budget.cut_by_clock = True
+    return _result(search, taken, True)
+
+
+def _result(search: Search, taken: Collection[str], finished: bool) -> Result:
+    inputs, base = search.inputs, search.base
+    if base is None:
+        return Result(
+            "Design",
+            headline="Nothing found yet: the layout as it is could not be measured in time.",
+            warnings=["Give the search a longer time limit."],
+            data={"designs": [], "target_trains_per_hour": None, "trains_per_hour": None},
+            extra={},
+        )
+    names, trials = set(taken), search.designs
+    # Where the target is missed, the way towards it is still worth seeing.
+    misses = front(search.found)[-3:] if search.target is not None and not trials else []
+    designs, nearest = (
+        [
+            _Design(unique(reasons.name_of(t.changes), names), reasons.reason_of(t.changes), t)
+            for t in own
+        ]
+        for own in (trials, misses)
+    )
+    shown, prices = designs or nearest, inputs.settings.get(CostSettings)
+    built = [one for one in shown if one.trial.changes]
+    ghosts = {one.name: _ghost(base, one) for one in built}
+    obstacle = _obstacle(search, nearest) if finished and not designs else None
+    overlays = [replace(ghosts[one.name], title="Cheapest design") for one in built[:1]]
+    return Result(
+        "Design",
+        _figures(search, base, designs, prices),
+        [_table(search, shown, prices), _changes_table(built)],
+        [_chart(search, base, shown, prices)] if built else [],
+        overlays=[*overlays, *filter(None, [limits_overlay(inputs)])],
+        highlights=ghosts,
+        not_carried=inputs.not_carried(),
+        warnings=[
+            *(
+                f"There is no {name} here, so its lock does nothing."
+                for name in search.limits.unknown
+            ),
+            *inputs.warnings(),
+            *(price_warnings(prices) if built else ()),
+            *[_BY_CLOCK] * search.budget.cut_by_clock,
+        ],
+        notes=_notes(search, built),
+        data={
+            "designs": [_as_json(search, one) for one in designs],
+            "nearest": [_as_json(search, one) for one in nearest],
+            "target_trains_per_hour": search.target,
+            "obstacle": obstacle,
+        },
+        extra={one.name: Proposal(one.name, one.reason, one.trial.inputs.layout) for one in built},
+        headline=_headline(search, base, designs, obstacle, prices),
+    )
+
+
+def money(amount: float, prices: CostSettings) -> str:
+    if amount >= 1e6:
+        return f"{amount / 1e6:,.1f} million {prices.currency}".rstrip()
+    return format_value(float(f"{amount:.2g}"), prices.currency)
+
+
+def _headline(
+    search: Search,
+    base: Trial,
+    designs: Sequence[_Design],
+    obstacle: str | None,
+    prices: CostSettings,
+) -> str:
+    target = search.target
+    if not designs:
+        if obstacle is None:
+            return "Nothing found yet."
+        if target is None:
+            start = "No change was found that gains" if search.exhausted else "Nothing found yet"
+            return f"{start}: {obstacle}."
+        wanted = f"{target:.1f} trains an hour" if target else "a path for every train"
+        start = "No design was found that reaches" if search.exhausted else "Nothing found yet for"
+        return f"{start} {wanted}: {obstacle}."
+    if not designs[0].trial.changes:
+        spare = sum(len(one.trial.changes) for one in designs)
+        return (
+            f"Nothing need be built: the layout carries {base.per_hour:.1f} trains an hour, and "
+            f"the target is {target:.1f}"
+            + f"; it would still be met with {counted(spare, 'part')} taken out" * bool(spare)
+            + "."
+        )
+    first = designs[0]
+    if target is None:
+        first = max(
+            designs,
+            key=lambda d: (d.trial.carried, _gain(base, d.trial) / (d.trial.cost + 1) ** 0.5),
+        )
+    trial, won = first.trial, first.trial.carried - base.carried
+    effect = f"capacity rises from {base.per_hour:.1f} to {trial.per_hour:.1f} trains an hour"
+    if won:
+        effect = f"{counted(won, 'more train')} can run, with room for {trial.per_hour:.1f} an hour"
+    lead = "The best value" if target is None else "The cheapest design found"
+    what = reasons.phrase_of(trial.changes)
+    return f"{lead} is {what}: for {money(trial.cost, prices)}, {effect}."
+
+
+def _gain(base: Trial, trial: Trial) -> float:
+    return trial.per_hour - base.per_hour
+
+
+def _obstacle(search: Search, nearest: Sequence[_Design]) -> str:
+    best = nearest[-1].trial if nearest else search.judge.base
+    if lost := best.inputs.not_carried():
+        text = f"{lost[0][0]} cannot run, since {lost[0][1].partition('. ')[0]}"
+    elif best.measured:
+        text = f"the bottleneck is {best.measured.bottleneck.description}"
+        if nearest:
+            text = f"the best reaches {best.per_hour:.1f}, and then {text}"
+    else:
+        text = "the traffic has no plan"
+    settings, bars = search.settings, []
+    bars += ["the areas where nothing may be built"] * bool(settings.keep_out)
+    bars += ["the locks"] * any(cause.endswith("is locked") for cause in search.judge.refusals)
+    bars += ["the kinds of change that are left out"] * bool(settings.left_out)
+    return text + f"; {listed(bars)} narrow the choice" * bool(bars)
+
+
+def _figures(
+    search: Search, base: Trial, designs: Sequence[_Design], prices: CostSettings
+) -> list[Figure]:
+    hint = "The most trains, in this traffic's proportions, with no buffers"
+    found = [Figure("trains_per_hour", "Capacity now", base.per_hour, "trains/h", 1, hint=hint)]
+    if search.target:
+        hint = "The capacity that a design must reach"
+        found.append(
+            Figure("target_trains_per_hour", "Target", search.target, "trains/h", 1, hint=hint)
+        )
+    elif designs:
+        most, hint = designs[-1].trial.per_hour, "With the dearest design that was found"
+        found.append(Figure("most_trains_per_hour", "Up to", most, "trains/h", 1, hint=hint))
+    if designs:
+        unit, scale = _unit(designs, prices)
+        hint = "What the cheapest design builds and takes out"
+        cost = designs[0].trial.cost / scale
+        found.append(Figure("least_cost_shown", "Cheapest", cost, unit, 2 * (scale > 1), hint=hint))
+    return found
+
+
+def _unit(designs: Sequence[_Design], prices: CostSettings) -> tuple[str, float]:
+    large = any(one.trial.cost >= 1e5 for one in designs)
+    return (f"million {prices.currency}".rstrip(), 1e6) if large else (prices.currency, 1.0)
+
+
+def _table(search: Search, designs: Sequence[_Design], prices: CostSettings) -> Table:
+    base, (unit, scale) = search.judge.base, _unit(designs, prices)
+    trials = [one.trial for one in designs]
+    same = [trial.carried == base.carried for trial in trials]
+    columns: list[tuple[Column, Sequence[Value]]] = [
+        (Column("Design"), [one.name for one in designs]),
+        (Column("Cost", unit, 2 * (scale > 1)), [trial.cost / scale for trial in trials]),
+        (Column("Capacity", "trains/h", 1), [trial.per_hour for trial in trials]),
+        (
+            Column("Gain", "%"),
+            [
+                t.per_hour / base.per_hour - 1 if s else None
+                for t, s in zip(trials, same, strict=True)
+            ],
+        ),
+        (Column("Trains made possible"), [t.carried - base.carried or None for t in trials]),
+        (Column("Reason"), [one.reason for one in designs]),
+    ]
+    columns = [(column, values) for column, values in columns if any(v is not None for v in values)]
+    rows = list(zip(*(values for _, values in columns), strict=True))
+    hints = {(row, n): one.reason for row, one in enumerate(designs) for n in (0, len(columns) - 1)}
+    return Table(DESIGNS, [column for column, _ in columns], rows, [d.name for d in designs], hints)
+
+
+def _changes_table(designs: Sequence[_Design]) -> Table:
+    rows = [(d.name, reasons.line_of(c)) for d in designs for c in d.trial.changes]
+    columns = [Column("Design"), Column("Change")]
+    return Table("Every change", columns, rows, [name for name, _ in rows], detail=True)
+
+
+def _chart(search: Search, base: Trial, designs: Sequence[_Design], prices: CostSettings) -> Chart:
+    unit, scale = _unit(designs, prices)
+    dots = [Dot((0.0, base.per_hour), 1, "As it is")]
+    for one in (one for one in designs if one.trial.changes):
+        trial = one.trial
+        hint = f"{one.reason}\n{trial.per_hour:.1f} trains/h for {money(trial.cost, prices)}"
+        dots.append(Dot((trial.cost / scale, trial.per_hour), 0, one.name, one.name, hint))
+    steps = [(t.cost / scale, t.per_hour) for t in front([base, *(d.trial for d in designs)])]
+    stairs = [p for a, b in pairwise(steps) for p in (a, (b[0], a[1]), b)]
+    curves = [Curve(stairs, 1)] if stairs else []
+    if search.target:
+        width = 1.15 * max(dot.at[0] for dot in dots)
+        curves.append(Curve([(0.0, search.target), (width, search.target)], 2, dashed=True))
+    legend = [Category("", "accent"), Category("", "neutral")]
+    legend += [Category("Target" * bool(search.target), "good")]
+    axes = Axis("Added cost", unit), Axis("Capacity", "trains/h")
+    return Chart(TRADE_OFF, *axes, legend, curves=curves, dots=dots)
+
+
+def _ghost(base: Trial, design: _Design) -> Overlay:
+    """All that differs, the signals that come with new track too."""
+    strokes, markers = [], []
+    for change in differences(base.inputs.layout, design.trial.inputs.layout):
+        category = int(change.kind == "removed")
+        if change.points[1:]:
+            strokes.append(Stroke(change.points, category, hint=change.text))
+        elif change.points:
+            markers.append(Marker(change.points[0], category, hint=change.text))
+    own = design.trial.changes
+    markers += [Marker(c.at, int(c.kind == "removal"), label=c.wording.noun) for c in own]
+    gone = any(one.category for one in strokes) or any(one.category for one in markers)
+    legend = [Category("Built", "accent"), Category("Taken out" * gone, "bad")]
+    return Overlay(design.name, strokes, markers, legend, caption=design.reason)
+
+
+def limits_overlay(inputs: Inputs) -> Overlay | None:
+    settings = inputs.settings.get(DesignSettings)
+    strokes = [Stroke((*area, area[0]), 0, label="no building") for area in settings.keep_out]
+    markers = []
+    for name, points in ((n, p) for n in settings.locked for p in places_of(inputs.derived, n)):
+        if points[1:]:
+            strokes.append(Stroke(points, 1, hint=name))
+        else:
+            markers.append(Marker(points[0], 1, label=name))
+    legend = [Category("Nothing may be built", "bad"), Category("Locked", "warning")]
+    return Overlay(LIMITS, strokes, markers, legend) if strokes or markers else None
+
+
+def _as_json(search: Search, design: _Design) -> dict[str, Any]:
+    trial = design.trial
+    return {
+        "name": design.name,
+        "description": design.reason,
+        "cost": trial.cost,
+        "trains_per_hour": trial.per_hour,
+        "trains_not_carried": search.judge.trains - trial.carried,
+        "changes": [
+            {"kind": c.kind, "x": c.at[0], "y": c.at[1], "description": reasons.line_of(c)}
+            for c in trial.changes
+        ],
+    }
+
+
+def _notes(search: Search, built: Sequence[_Design]) -> list[str]:
+    judge = search.judge
+    notes = [
+        f"{counted(judge.screened, 'design')} screened, and {judge.planned - 1:,} planned."
+    ] * bool(judge.screened)
+    if built:
+        notes.append(
+            "No design is proved the cheapest. Curves, land and earthworks are not checked."
+        )
+    return notes

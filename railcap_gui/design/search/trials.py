@@ -1,0 +1,162 @@
+"""A design on trial, and the three ever dearer ways to judge it: screen, plan and measure."""
+
+import math
+import time
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+
+from railcap_gui.design.changes.building import built
+from railcap_gui.design.changes.limits import Limits
+from railcap_gui.design.changes.model import Change
+from railcap_gui.design.comparison.cost import CostSettings, added_cost
+from railcap_gui.design.search.loads import Loads, loads_of
+from railcap_gui.errors import InputError
+from railcap_gui.operations import planning
+from railcap_gui.operations.budget import Budget
+from railcap_gui.operations.capacity import Capacity
+from railcap_gui.operations.sketches import Sketch
+from railcap_gui.traffic.inputs import Inputs
+
+LEAST_GAIN = 0.02
+_EASE = 0.35
+_CARRIED = 10.0
+"""What carrying all the traffic is worth, where doubling capacity is worth about 0.7."""
+_SEGMENT_S, _TIMING_S, _TRAIN_S = 1.5e-4, 2e-5, 1.2e-3
+"""Counted work: to build and derive, to time a train over a section, and to follow a plan."""
+_AFRESH_S, _ONWARD_S = 0.08, 0.25
+
+
+@dataclass(eq=False)
+class Trial:
+    changes: tuple[Change, ...]
+    inputs: Inputs
+    cost: float
+    carried: int
+    """Trains that have a path."""
+    loads: Loads
+    promised: float = 0.0
+    """The trains an hour that the plan of the design before it gives here."""
+    sketch: Sketch | None = None
+    """The best plan that is known for it."""
+    plan: Capacity | None = None
+    measured: Capacity | None = None
+    """At full effort. Only this is ever shown."""
+    grown: bool = field(default=False, init=False)
+
+    @property
+    def per_hour(self) -> float:
+        found = self.measured or self.plan
+        return found.trains_per_hour if found else self.promised
+
+
+class Judge:
+    def __init__(self, inputs: Inputs, limits: Limits, budget: Budget) -> None:
+        self.limits, self.budget = limits, budget
+        self.prices = inputs.settings.get(CostSettings)
+        self.trains = sum(inputs.timetable.counts)
+        self.timetabled = any(row.timetabled for row in inputs.timetable.running)
+        self.screened = self.planned = 0
+        self.refusals: Counter[str] = Counter()
+        self.measuring_s = self.measuring_clock_s = 0.0
+        """What the dearest measurement has taken: counted, and by the clock."""
+        self._known: dict[frozenset[Change], Trial | None] = {}
+        # With the names written in, every old switch keeps its own in a changed layout.
+        derived = inputs.derived.with_names_remembered()
+        own = Inputs(derived.layout, inputs.traffic, inputs.classes, inputs.settings)
+        self.base = self._trial((), own.using(derived), 0.0)
+
+    def _trial(self, changes: tuple[Change, ...], inputs: Inputs, cost: float) -> Trial:
+        workings = planning.workings_in(inputs)
+        loads = loads_of(inputs, workings)
+        self.budget.spend_s(_TIMING_S * loads.size)
+        carried = sum(len(working.members) for working in workings.running)
+        return Trial(changes, inputs, cost, carried, loads)
+
+    def screen(
+        self, start: Trial, changes: Sequence[Change], like: Trial | None = None
+    ) -> Trial | None:
+        """`start` with these changes, and the plan of `like`. None if they cannot be built."""
+        whole, like = (*start.changes, *changes), like or start
+        if (key := frozenset(whole)) in self._known:
+            return self._known[key]
+        self._known[key] = None
+        self.budget.spend_s(0.003 + _SEGMENT_S * len(start.inputs.derived.net.segments))
+        try:
+            inputs = built(start.inputs, changes, self.limits)
+        except InputError as error:
+            self.refusals[error.cause] += 1
+            return None
+        self.screened += 1
+        cost = added_cost(self.base.inputs.derived.net, inputs.derived.net, self.prices)
+        trial = self._trial(whole, inputs, cost)
+        if trial.carried < start.carried:
+            return None
+        if like.sketch and trial.carried == like.carried:
+            trial.promised, trial.sketch = self.promised(trial, like.sketch), like.sketch
+        self._known[key] = trial
+        return trial
+
+    def forget(self, kept: Sequence[Trial]) -> None:
+        """The others stay known as tried, and give up their memory."""
+        own = set(kept)
+        self._known = {key: one if one in own else None for key, one in self._known.items()}
+
+    def promised(self, trial: Trial, sketch: Sketch) -> float:
+        self.budget.spend_s(_TRAIN_S * len(sketch.outlines) + _TIMING_S * trial.loads.size / 2)
+        return planning.promised(trial.inputs, sketch)
+
+    def plan(self, trial: Trial) -> None:
+        if self.timetabled:
+            self.measure(trial)
+        elif trial.carried and not trial.plan:
+            # Where the old plan leaves much unused, a new one may look quite different.
+            afresh = self.measuring_s < 1.5 or trial.promised < 0.6 * trial.loads.bound
+            trial.plan = planning.estimated(
+                trial.inputs, trial.sketch, _AFRESH_S * afresh, _ONWARD_S
+            )
+            trial.sketch = trial.plan.sketch
+            self.planned += 1
+            self.budget.spend_s(0.01 + trial.plan.work_s + _TIMING_S * trial.loads.size)
+
+    def measure(self, trial: Trial) -> None:
+        if trial.measured or not trial.carried:
+            return
+        start_s = time.monotonic()
+        found = planning.capacity_of(trial.inputs)
+        self.planned += not trial.plan
+        if not trial.plan or trial.plan.trains_per_hour < found.trains_per_hour:
+            trial.plan, trial.sketch = found, found.sketch
+        trial.measured = found
+        work_s = found.work_s + _TIMING_S * trial.loads.size + 4 * _TRAIN_S * found.trains
+        self.measuring_s = max(self.measuring_s, work_s)
+        self.measuring_clock_s = max(self.measuring_clock_s, time.monotonic() - start_s)
+        self.budget.spend_s(work_s)
+
+    def gains(self, trial: Trial) -> bool:
+        """Beyond noise. A plan that the layout as it is could also run is the search's luck."""
+        base, found = self.base, trial.measured
+        if not found or not base.measured or trial.carried != base.carried:
+            return bool(found) and trial.carried > base.carried
+        noise = max(LEAST_GAIN, base.measured.noise, found.noise)
+        least = max(base.per_hour, self.promised(base, found.sketch))
+        return found.trains_per_hour > least * (1 + noise)
+
+    def hope(self, before: Trial, after: Trial) -> float:
+        """What a screened change seems to be worth, on the scale of `worth`."""
+        if after.carried != before.carried or not before.carried:
+            return _CARRIED * (after.carried - before.carried) / self.trains
+        now = before.plan.trains_per_hour if before.plan else before.promised
+        sure = math.log(after.promised / now) if after.promised > now > 0 else 0.0
+        bound = math.log(after.loads.bound / before.loads.bound)
+        return 0.7 * sure + 0.3 * bound + _EASE * math.log(after.loads.ease / before.loads.ease)
+
+    def worth(self, trial: Trial, enough: float = math.inf) -> float:
+        """Over the layout as it is. Capacity beyond `enough` counts for nothing."""
+        base, won = self.base, trial.carried - self.base.carried
+        if won or not base.carried:
+            most = min(trial.per_hour, enough)
+            return _CARRIED * won / self.trains + (0.1 * math.log1p(most) if won else 0.0)
+        ease = min(trial.loads.ease / base.loads.ease, enough / base.per_hour)
+        gain = min(trial.per_hour, enough) / base.per_hour
+        return math.log(max(gain, 1e-9)) + _EASE * math.log(ease)
