@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 from itertools import pairwise
 from typing import Any
 
+from railcap_gui.analyses.plan_views import CUT_BY_CLOCK
 from railcap_gui.analyses.result import (
     Axis,
     Category,
@@ -21,6 +22,7 @@ from railcap_gui.analyses.result import (
     Value,
     format_value,
 )
+from railcap_gui.caveat import Caveat
 from railcap_gui.design.changes.limits import places_of
 from railcap_gui.design.comparison.cost import CostSettings, price_warnings
 from railcap_gui.design.comparison.difference import changes as differences
@@ -36,7 +38,6 @@ from railcap_gui.wording import counted, listed
 
 _USED = 0.93
 """Of the time limit. The rest is for making the result."""
-_BY_CLOCK = "The clock ended the search early, so another run may find other designs."
 
 
 @dataclass(frozen=True, slots=True)
@@ -65,7 +66,7 @@ def _result(search: Search, taken: Collection[str], finished: bool) -> Result:
         return Result(
             "Design",
             headline="Nothing found yet: the layout as it is could not be measured in time.",
-            warnings=["Give the search a longer time limit."],
+            warnings=[Caveat("The time limit is too short for this traffic.", "Raise it.")],
             data={"designs": [], "target_trains_per_hour": None, "trains_per_hour": None},
             extra={},
         )
@@ -94,12 +95,12 @@ def _result(search: Search, taken: Collection[str], finished: bool) -> Result:
         not_carried=inputs.not_carried(),
         warnings=[
             *(
-                f"There is no {name} here, so its lock does nothing."
+                Caveat(f"There is no {name} here, so its lock does nothing.", "Lock it anew.")
                 for name in search.limits.unknown
             ),
             *inputs.warnings(),
             *(price_warnings(prices) if built else ()),
-            *[_BY_CLOCK] * search.budget.cut_by_clock,
+            *[CUT_BY_CLOCK] * search.budget.cut_by_clock,
         ],
         notes=_notes(search, built),
         data={
