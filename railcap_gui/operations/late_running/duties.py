@@ -6,7 +6,7 @@ from math import inf
 
 from railcap_gui.operations.replanning import path_penalty_s
 from railcap_gui.operations.settings import PlanSettings
-from railcap_gui.operations.slots import Slot
+from railcap_gui.operations.slots import Slot, toggled
 from railcap_gui.operations.variants import Choice, Part, Variant
 from railcap_gui.operations.workings import Choices
 from railcap_gui.tracknet.steps import segment_of
@@ -18,6 +18,7 @@ _OTHER_ROUTE_S = 10.0
 _OTHER_TRACK_S = 20.0
 _OTHER_LINE_S = 60.0
 """What a train must save by leaving its planned route, station track, or line at the boundary."""
+_MOST_DETOURS = 12
 
 
 def _points(part: Part) -> list[Moment]:
@@ -51,6 +52,7 @@ class Option:
     def __init__(self, duty: "Duty", variant: Variant, hurried: bool) -> None:
         self.variant, self.hurried, self.choices = variant, hurried, variant.choices
         self.times = variant.times
+        self.origin = self.choices[0].path.origin.node
         self.least_s = list(variant.least_s)
         self.floors_s = [-inf] * len(variant.floors_s)
         self.points: list[list[Moment]] = []
@@ -104,7 +106,7 @@ class Duty:
         self._other_tracks = other_tracks
         self._settings = self.working.inputs.settings.get(PlanSettings)
         self._options: dict[tuple[Choices, bool], Option | None] = {}
-        self._detours: dict[tuple[Choices, int], list[tuple[float, Choices]]] = {}
+        self._detours: dict[tuple[Option, int], list[tuple[float, Choices]]] = {}
         self._sections: dict[TrainPath, set[int]] = {}
         self.before = {second: first for first, second in self.working.links}
         """For each train that goes on from another, that one."""
@@ -116,6 +118,12 @@ class Duty:
         self.as_planned = self._options[slot.variant.choices, False] = Option(
             self, slot.variant, False
         )
+
+    @cached_property
+    def tries(self) -> int:
+        """How many options are worth a look when it is hindered. A long run has more."""
+        signals = self.working.inputs.timer.signals
+        return min(2 + 2 * sum(len(signals(path)) for path, _ in self.as_planned.choices), 24)
 
     def option(self, choices: Choices, hurried: bool) -> Option | None:
         if (key := (choices, hurried)) not in self._options:
@@ -157,18 +165,34 @@ class Duty:
                     )
         return total_s
 
-    def detours(self, choices: Choices, section: int) -> list[tuple[float, Choices]]:
-        """Paths that keep off a section where these do not, with their penalties, by penalty."""
-        if (key := (choices, section)) not in self._detours:
+    def detours(self, option: Option, section: int) -> list[tuple[float, Choices]]:
+        """Paths that keep off a section where the option does not, by their penalties."""
+        if (key := (option, section)) not in self._detours:
             found = []
-            for number, (own, _) in enumerate(choices):
+            for number, (own, halts) in enumerate(option.choices):
                 if section in self._passed(own):
                     paths = (p for p in self._paths[number] if section not in self._passed(p))
-                    found += [self.working.with_path(choices, number, path) for path in paths]
-            allowed = (one for one in dict.fromkeys(found) if one and self._allows(one))
-            priced = ((self.penalty_s(one), one) for one in allowed)
-            self._detours[key] = sorted(priced, key=lambda pair: pair[0])
+                    others = (self.working.with_path(option.choices, number, p) for p in paths)
+                    found += [(one, number, halts) for one in others if one and self._allows(one)]
+            priced = sorted(((self.penalty_s(one[0]), one) for one in found), key=lambda p: p[0])
+            self._detours[key] = [(s, self._with_halts(*one)) for s, one in priced[:_MOST_DETOURS]]
         return self._detours[key]
+
+    def _with_halts(self, choices: Choices, number: int, halts: Sequence[int]) -> Choices:
+        for stage in halts:
+            if stage in self.working.inputs.timer.signals(choices[number].path):
+                choices = toggled(choices, number, stage)
+        return choices
+
+    def halting(self, option: Option, stage: int) -> Option | None:
+        """With a halt at the last signal up to this stage, unless it stands before that anyway."""
+        number, stage = option.variant.stage(stage)
+        part = option.variant.parts[number]
+        signals = self.working.inputs.timer.signals(part.choice.path)
+        stand = signals.get(max((own for own in signals if own <= stage), default=-1))
+        if stand and all(other[1:3] > stand[1:3] for other in part.schedule.stairway.stands):
+            return self.option(toggled(option.choices, number, stand.stage), option.hurried)
+        return None
 
     @cached_property
     def _paths(self) -> list[list[TrainPath]]:

@@ -39,7 +39,7 @@ class Outcome(NamedTuple):
 
 def outcomes_of(trip: Trip) -> list[Outcome]:
     duty, option = trip.duty, trip.option
-    hindered = trip.cost > 0 or option is not trip.wish or bool(duty.before)
+    hindered = bool(trip.met or duty.before) or option is not duty.as_planned
     lateness_s = trip.lateness_s(option, trip.shifts_s) if hindered else trip.alone_s
     found = []
     for number, (member, own_s) in enumerate(zip(duty.members, lateness_s, strict=True)):

@@ -10,7 +10,7 @@ from railcap_gui.traffic.occupation import Obstacle
 HAIR_S = 0.01
 """Less than this is no lateness."""
 _LATE_S = 60.0
-_LATE_WEIGHT = 0.5
+_LATE_WEIGHT = 0.8
 """A second lost by a train that is late already counts for less, so punctual trains go first."""
 _PATIENCE_S = 900.0
 """A loss of this much counts double, so that no train is put back again and again."""
@@ -61,13 +61,15 @@ class Trip:
         """How it would run with the railway to itself."""
         self.shifts_s = self.unhindered_s(self.wish)
         self.alone_s = self.lateness_s(self.wish, self.shifts_s)
-        """For each train and point of `wish`."""
-        if late_s or overstays_s:
-            for option in duty.when_late:
-                shifts_s = self.unhindered_s(option)
-                alone_s = self.lateness_s(option, shifts_s)
-                if _off_s(alone_s) < _off_s(self.alone_s) - HAIR_S:
-                    self.wish, self.shifts_s, self.alone_s = option, shifts_s, alone_s
+        """Its lateness if no train were in its way, but with the plan's halts."""
+        least_s = self.alone_s
+        for option in duty.when_late if late_s or overstays_s else ():
+            shifts_s = self.unhindered_s(option)
+            own_s = self.lateness_s(option, shifts_s)
+            if _off_s(own_s) < _off_s(least_s) - HAIR_S:
+                self.wish, self.shifts_s, least_s = option, shifts_s, own_s
+                if option.choices == duty.as_planned.choices:
+                    self.alone_s = own_s
         self.option, self.ready_s = self.wish, self.shifts_s[0]
         self.weights = [
             member.priority * (_LATE_WEIGHT if own_s[0] > _LATE_S else 1.0)
