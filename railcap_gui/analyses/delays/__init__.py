@@ -41,8 +41,8 @@ ANALYSIS = Analysis(
         "Trains enter late and overstay at stops as their class or the observed delays say. Each "
         "is announced ten minutes before it enters, and gets the best free slot by its blocking "
         "times. It goes before others if that lowers the loss weighted by priority, in which "
-        "trains that are late already count half. Knock-on delay is the time that a train loses "
-        "to other trains. Intervals are at 95%, from the means of batches of days."
+        "trains that are late already count a fifth less. Knock-on delay is the time that a train "
+        "loses to other trains. Intervals are at 95%, from the means of batches of days."
     ),
 )
 CURVE = Analysis("delay_curve", "Delays against traffic", 6, _curve, ANALYSIS.sections, "")

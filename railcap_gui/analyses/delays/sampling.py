@@ -22,7 +22,7 @@ from railcap_gui.progress import Progress
 from railcap_gui.traffic.inputs import Inputs
 from railcap_gui.traffic.trains import HOUR_S
 
-_USUAL_TRAINS = 6000
+_USUAL_TRAINS = 4000
 _WARM_UP_S = 6 * HOUR_S
 _WATCHED_S = 200 * HOUR_S
 """A queue that has not cleared once in so long is taken never to clear."""
@@ -64,7 +64,7 @@ def simulation_of(inputs: Inputs, progress: Progress) -> Simulation:
 def runs_for(inputs: Inputs) -> int:
     """The same for every layout, so that their days can be compared one by one."""
     timetable = inputs.timetable
-    usual = min(max(round(_USUAL_TRAINS / max(sum(timetable.counts), 1) / 10) * 10, 10), 300)
+    usual = min(max(round(_USUAL_TRAINS / max(sum(timetable.counts), 1) / 10) * 10, 10), 250)
     runs = inputs.settings.get(DelaySettings).runs or usual
     if timetable.repeats and runs > (most := max(int(_LONGEST_S / timetable.period_s), 10)):
         raise InputError(f"with so long a period, runs must be at most {most:,}, and not {runs:,}")

@@ -79,7 +79,7 @@ class DelaySettings(Section, frozen=True):
         Meta(
             title="Runs",
             description="Days, or periods of traffic that repeats. Four times as many halve the "
-            "interval. Blank: about 6,000 trains in all",
+            "interval. Blank: about 4,000 trains in all",
         ),
     ] = None
     seed: Annotated[

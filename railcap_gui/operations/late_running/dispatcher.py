@@ -19,14 +19,12 @@ from railcap_gui.traffic.occupation import Obstacle, OccupationTable
 
 NOTICE_S = 600.0
 """A train is announced so long before it enters. Routes set by then are not taken back."""
-_WORTH_S = 5.0
-"""A change of order must save this much."""
+_WORTH_S = 20.0
+"""A change of order or path must be able to save this much, weighted by priority."""
 _MOST_RIVALS = 3
 _MOST_ROUNDS = 4
 _FURTHER_S = 200.0
 """Where as much as this is still lost, a closer look pays."""
-_DETOURS = 2
-"""Tried round each section that is in the way."""
 _TRIES_IF_CLOSED = 36
 
 
@@ -233,8 +231,8 @@ class Dispatcher:
         ):
             yield from islice(halts_nearer(duty.working, option.variant, met), 1)
         for one in () if self._order else (met[-1], met[0]):
-            most = _TRIES_IF_CLOSED // 3 if isinstance(one.owner, Closure) else _DETOURS
-            for penalty_s, choices in duty.detours(option, self._sections.real(one.section))[:most]:
+            most = _TRIES_IF_CLOSED // 3 if isinstance(one.owner, Closure) else 1 + duty.tries // 12
+            for penalty_s, choices in duty.detours(option, self._sections.real(one.section), most):
                 if penalty_s < below:
                     yield choices
 

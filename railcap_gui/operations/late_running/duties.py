@@ -1,7 +1,8 @@
 """Duties: workings with their planned times, and the ways in which they could run on the day."""
 
 from collections.abc import Hashable, Sequence
-from functools import cached_property
+from functools import cached_property, partial
+from itertools import islice
 from math import inf
 
 from railcap_gui.operations.replanning import path_penalty_s
@@ -18,7 +19,6 @@ _OTHER_ROUTE_S = 10.0
 _OTHER_TRACK_S = 20.0
 _OTHER_LINE_S = 60.0
 """What a train must save by leaving its planned route, station track, or line at the boundary."""
-_MOST_DETOURS = 12
 
 
 def _points(part: Part) -> list[Moment]:
@@ -106,8 +106,7 @@ class Duty:
         self._other_tracks = other_tracks
         self._settings = self.working.inputs.settings.get(PlanSettings)
         self._options: dict[tuple[Choices, bool], Option | None] = {}
-        self._detours: dict[tuple[Option, int], list[tuple[float, Choices]]] = {}
-        self._sections: dict[TrainPath, set[int]] = {}
+        self._detours: dict[tuple[Option, int, int], list[tuple[float, Choices]]] = {}
         self.before = {second: first for first, second in self.working.links}
         """For each train that goes on from another, that one."""
         self.behind_s = [
@@ -147,35 +146,33 @@ class Duty:
         return [option for option in found if option and option is not self.as_planned]
 
     def penalty_s(self, choices: Choices) -> float:
-        total_s = 0.0
-        for (path, _), part in zip(choices, self.slot.variant.parts, strict=True):
-            if path is not (planned := part.choice.path):
-                own_s, planned_s = (
-                    path_penalty_s(part.member, one, self._settings) for one in (path, planned)
-                )
-                total_s += max(0.0, own_s - planned_s)
-                if self.planned:
-                    total_s += _OTHER_ROUTE_S + _OTHER_TRACK_S * changes_track(path, planned)
-                    total_s += _OTHER_LINE_S * sum(
-                        a.node != b.node and not a.track
-                        for a, b in (
-                            (path.origin, planned.origin),
-                            (path.destination, planned.destination),
-                        )
-                    )
+        return sum([self._penalty_s(number, path) for number, (path, _) in enumerate(choices)])
+
+    def _penalty_s(self, number: int, path: TrainPath) -> float:
+        planned = self.slot.variant.parts[number].choice.path
+        if path is planned:
+            return 0.0
+        member, settings = self.members[number], self._settings
+        own_s, planned_s = (path_penalty_s(member, one, settings) for one in (path, planned))
+        total_s = max(0.0, own_s - planned_s)
+        if self.planned:
+            total_s += _OTHER_ROUTE_S + _OTHER_TRACK_S * changes_track(path, planned)
+            for a, b in ((path.origin, planned.origin), (path.destination, planned.destination)):
+                total_s += _OTHER_LINE_S * (a.node != b.node and not a.track)
         return total_s
 
-    def detours(self, option: Option, section: int) -> list[tuple[float, Choices]]:
-        """Paths that keep off a section where the option does not, by their penalties."""
-        if (key := (option, section)) not in self._detours:
-            found = []
+    def detours(self, option: Option, section: int, most: int) -> list[tuple[float, Choices]]:
+        """Paths that keep off a section where the option does not, with their penalties."""
+        if (key := (option, section, most)) not in self._detours:
+            found = self._detours[key] = []
             for number, (own, halts) in enumerate(option.choices):
-                if section in self._passed(own):
-                    paths = (p for p in self._paths[number] if section not in self._passed(p))
+                if section in _passed(own):
+                    paths = (path for path in self._paths[number] if section not in _passed(path))
                     others = (self.working.with_path(option.choices, number, p) for p in paths)
-                    found += [(one, number, halts) for one in others if one and self._allows(one)]
-            priced = sorted(((self.penalty_s(one[0]), one) for one in found), key=lambda p: p[0])
-            self._detours[key] = [(s, self._with_halts(*one)) for s, one in priced[:_MOST_DETOURS]]
+                    allowed = islice((one for one in others if one and self._allows(one)), most)
+                    found += [
+                        (self.penalty_s(c), self._with_halts(c, number, halts)) for c in allowed
+                    ]
         return self._detours[key]
 
     def _with_halts(self, choices: Choices, number: int, halts: Sequence[int]) -> Choices:
@@ -196,7 +193,11 @@ class Duty:
 
     @cached_property
     def _paths(self) -> list[list[TrainPath]]:
-        return [list(self.working.paths(number)) for number in range(len(self.members))]
+        """For each train, the most welcome first."""
+        return [
+            sorted(self.working.paths(number), key=partial(self._penalty_s, number))
+            for number in range(len(self.members))
+        ]
 
     def _allows(self, choices: Choices) -> bool:
         pairs = zip(choices, self.as_planned.choices, strict=True)
@@ -206,13 +207,16 @@ class Duty:
             for own, planned in pairs
         )
 
-    def _passed(self, path: TrainPath) -> set[int]:
-        if path not in self._sections:
-            of, net = path.derived.sections.of, path.derived.net
-            steps = [step for run in path.runs for step in run.steps]
-            nodes = (~net.end_node(step).index for step in steps)
-            self._sections[path] = {of[r] for r in (*map(segment_of, steps), *nodes) if r in of}
-        return self._sections[path]
+
+def _passed(path: TrainPath) -> frozenset[int]:
+    return path.derived.keep((_passed, path), lambda: _sections_of(path))
+
+
+def _sections_of(path: TrainPath) -> frozenset[int]:
+    of, net = path.derived.sections.of, path.derived.net
+    steps = [step for run in path.runs for step in run.steps]
+    nodes = (~net.end_node(step).index for step in steps)
+    return frozenset(of[r] for r in (*map(segment_of, steps), *nodes) if r in of)
 
 
 def changes_track(path: TrainPath, planned: TrainPath) -> bool:
