@@ -15,7 +15,7 @@ from msgspec.structs import replace
 from railcap_gui.errors import InputError, naming
 from railcap_gui.files.study_checks import MAX_CLASSES, MAX_EFFORT_POINTS, check_class
 from railcap_gui.files.text import MB, read_text
-from railcap_gui.traffic.classes import GRAVITY_MS2, Traction, TrainClass
+from railcap_gui.traffic.classes import GRAVITY_MS2, OPERATING_FIELDS, Traction, TrainClass
 
 _MAX_BYTES = 2 * MB
 _MAX_VEHICLES = 1000
@@ -129,12 +129,12 @@ def read_rolling_stock(path: Path) -> RollingStock:
 def with_classes(
     classes: Sequence[TrainClass], new: Sequence[TrainClass]
 ) -> tuple[TrainClass, ...]:
-    """A new class takes the place of one with its name, whose allowance and priority it keeps."""
+    """A new class takes the place of one with its name, but keeps how that one is operated."""
     found = {one.name.casefold(): one for one in classes}
     for one in new:
         old = found.get(one.name.casefold(), one)
-        kept = replace(one, allowance_percent=old.allowance_percent, priority=old.priority)
-        found[one.name.casefold()] = kept
+        kept = {name: getattr(old, name) for name in OPERATING_FIELDS}
+        found[one.name.casefold()] = replace(one, **kept)
     return tuple(found.values())
 
 

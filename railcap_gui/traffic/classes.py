@@ -9,6 +9,15 @@ from railcap_gui.layout.model import Record
 
 GRAVITY_MS2 = 9.80665
 MOST_LATE_MIN = 240.0
+OPERATING_FIELDS = (
+    "allowance_percent",
+    "priority",
+    "late_share",
+    "mean_late_min",
+    "overstay_share",
+    "mean_overstay_min",
+)
+"""Of a class: those that say nothing of its vehicles."""
 
 
 class Traction(Record, frozen=True):

@@ -24,6 +24,7 @@ PARTS = {
     "network": "solvers.network_rows",
     "capacity": "plans.capacity_rows",
     "plans": "plans.plan_rows",
+    "delays": "delays.rows",
     "running": "running.run_rows",
     "headways": "headways.rows",
     "foes": "foes.rows",

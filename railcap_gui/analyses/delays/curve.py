@@ -1,20 +1,29 @@
 """Knock-on delay against traffic, from half to one and a half times that entered."""
 
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from math import ceil
 from typing import NamedTuple
 
-from railcap_gui.analyses.delays.sampling import measured, runs_for, simulation_of
+from msgspec.structs import replace as changed
+
+from railcap_gui.analyses.delays.sampling import Measurement, measured, runs_for, simulation_of
+from railcap_gui.analyses.delays.settings import DelaySettings
 from railcap_gui.analyses.delays.summary import warnings
 from railcap_gui.analyses.delays.tally import interval
 from railcap_gui.analyses.result import Axis, Category, Chart, Column, Curve, Dot, Result, Table
 from railcap_gui.caveat import Caveat
+from railcap_gui.operations.settings import PlanSettings
 from railcap_gui.progress import Progress, no_progress
 from railcap_gui.traffic.inputs import Inputs
-from railcap_gui.traffic.trains import HOUR_S
+from railcap_gui.traffic.trains import HOUR_S, TrafficSettings
+from railcap_gui.wording import listed
 
 TITLE = "Knock-on delay against traffic"
 SHARES = (0.5, 0.75, 1.0, 1.25, 1.5)
-_NOTE = (
+_PLANNING_S = 2.0
+_REPLANNED = "Less traffic leaves out trains at random. More has a plan of its own."
+_AT_RANDOM = (
     "Less traffic leaves out trains at random. More adds trains like those entered at random "
     "times, with no place in the plan; a timetable made for them would do better."
 )
@@ -32,46 +41,69 @@ class Level(NamedTuple):
 
 def run(inputs: Inputs, progress: Progress = no_progress) -> Result:
     """`Result.extra` lists the `Level`s."""
-    simulation, runs, timetable = (
-        simulation_of(inputs, progress),
-        runs_for(inputs),
-        inputs.timetable,
-    )
+    runs, timetable = runs_for(inputs), inputs.timetable
+    simulation = simulation_of(inputs, progress)
     per_hour = sum(timetable.counts) * HOUR_S / timetable.period_s
+    has_times = any(row.timetabled for row in timetable.running)
+    replans = not (has_times or inputs.settings.get(DelaySettings).random_arrivals)
+    notes = [_REPLANNED] * replans + [_AT_RANDOM] * has_times
     levels: list[Level] = []
+    said: list[Caveat] = []
+
+    def at(share: float) -> Measurement:
+        if share == 1:  # It gets all the runs, so that it has the figure shown elsewhere.
+            return measured(simulation, inputs, runs)
+        if replans and share > 1:
+            own = _scaled(inputs, share)
+            return measured(simulation_of(own, no_progress), own, ceil(runs / 2))
+        # Trains that have no place in the plan take longest to dispatch.
+        return measured(
+            simulation, inputs, ceil(runs / (4 if has_times and share > 1 else 2)), share
+        )
 
     def result() -> Result:
-        return _result(levels, simulation.plan.not_carried, said)
+        return _result(levels, simulation.plan.not_carried, said, notes)
 
-    said: list[Caveat] = []
     for number, share in enumerate(SHARES):
         level = Level(share, share * per_hour, None)
         # More traffic cannot clear a queue that less does not.
-        if not levels or levels[-1].knock_on_s is not None:
-            progress(0.3 + 0.7 * number / len(SHARES), f"{share:.0%} of the traffic")
-            # The traffic as entered gets all the runs, so that it has the figure shown elsewhere.
-            found = measured(simulation, inputs, runs if share == 1 else (runs + 1) // 2, share)
-            said = warnings(inputs, simulation, found) if share <= 1 else said
+        if share <= 1 or levels[-1].knock_on_s is not None:
+            done = 0.3 + 0.7 * number / len(SHARES)
+            progress(done, f"{share:.0%} of the traffic", result if levels else None)
+            found = at(share)
+            said = warnings(inputs, simulation, found) if share == 1 else said
             if not found.jam:
                 total = found.tally.total
                 means = total.mean(total.knock_on_s), total.mean(total.punctual)
                 level = Level(*level[:2], means[0], interval(found.samples()), means[1])
         levels.append(level)
-        progress(0.3 + 0.7 * len(levels) / len(SHARES), "", result)
     return result()
 
 
+def _scaled(inputs: Inputs, share: float) -> Inputs:
+    """The same services in a shorter period."""
+    timetable, planning = inputs.timetable, inputs.settings.get(PlanSettings)
+    limit_s = min(planning.time_limit_s, _PLANNING_S)
+    settings = inputs.settings.with_section(changed(planning, time_limit_s=limit_s, pins=()))
+    settings = settings.with_section(TrafficSettings(timetable.period_s / 60 / share))
+    rows = tuple(changed(row, every_min=None) for row in timetable.rows)
+    return replace(inputs, traffic=rows, settings=settings).using(inputs.derived)
+
+
 def _result(
-    levels: Sequence[Level], not_carried: Sequence[tuple[str, str]], said: Sequence[Caveat]
+    levels: Sequence[Level],
+    not_carried: Sequence[tuple[str, str]],
+    said: Sequence[Caveat],
+    notes: Sequence[str],
 ) -> Result:
     return Result(
         "Delays against traffic",
-        headline=headline_of(levels),
+        headline=headline_of({"": levels}),
         tables=[table_of({"": levels})],
         charts=[chart_of({"": levels})],
         not_carried=not_carried,
         warnings=said,
-        notes=[_NOTE],
+        notes=notes,
         data={
             "curve": [
                 {
@@ -88,15 +120,31 @@ def _result(
     )
 
 
-def headline_of(levels: Sequence[Level]) -> str:
+def headline_of(curves: Mapping[str, Sequence[Level]]) -> str:
+    if len(curves) == 1:
+        (name, levels), *_ = curves.items()
+        return f"{name}: " * bool(name) + _alone(levels)
+    jams: dict[float, list[str]] = {}
+    for name, levels in curves.items():
+        for level in [level for level in levels if level.knock_on_s is None][:1]:
+            jams.setdefault(level.share, []).append(name)
+    said = [f"at {share:.0%} of the traffic in {listed(jams[share])}" for share in sorted(jams)]
+    said = [f"Queues grow without end {listed(said)}."] * bool(said)
+    ends = {name: own[-1].knock_on_s for name, own in curves.items()}
+    if steady := [f"{s:,.0f} s in {name}" for name, s in ends.items() if s is not None]:
+        said.append(f"At {SHARES[-1]:.0%} of the traffic, a train loses {listed(steady)}.")
+    return " ".join(said)
+
+
+def _alone(levels: Sequence[Level]) -> str:
     steady = [level for level in levels if level.knock_on_s is not None]
     if not steady:
         return f"Queues grow without end even at {levels[0].share:.0%} of the traffic."
     shown = [level for level in steady if level.share == 1 or level is steady[-1]]
     text = " and ".join(f"{one.knock_on_s:,.0f} s at {one.share:.0%}" for one in shown)
-    jams = levels[len(steady) : len(steady) + 1]
+    jams = [level for level in levels if level.knock_on_s is None][:1]
     more = "".join(f"; at {one.share:.0%}, queues grow without end" for one in jams)
-    return f"Knock-on delay per train is {text} of the traffic{more}."
+    return f"A train loses {text} of the traffic{more}."
 
 
 def table_of(curves: Mapping[str, Sequence[Level]]) -> Table:

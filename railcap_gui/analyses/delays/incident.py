@@ -5,7 +5,7 @@ from itertools import islice
 from math import ceil
 
 from railcap_gui.analyses.delays.places import Places
-from railcap_gui.analyses.delays.replay import replay_of, trains_of
+from railcap_gui.analyses.delays.replay import THE_DAY, replay_of, trains_of
 from railcap_gui.analyses.delays.settings import DelaySettings, IncidentSettings
 from railcap_gui.analyses.delays.summary import warnings
 from railcap_gui.analyses.delays.tally import Tally
@@ -36,7 +36,7 @@ from railcap_gui.traffic.inputs import Inputs
 from railcap_gui.traffic.trains import HOUR_S
 from railcap_gui.wording import counted, nearest
 
-LATENESS, THE_DAY = "Lateness through the day", "The day"
+LATENESS = "Lateness through the day"
 _LATE_S = 60.0
 _WATCHED_H = 24
 

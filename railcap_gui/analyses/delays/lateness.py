@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 
 from railcap_gui.analyses.delays.settings import DelaySettings, Observed
+from railcap_gui.analyses.result import Column, Table, Value
 from railcap_gui.caveat import Caveat
 from railcap_gui.operations.late_running.random_days import Lateness, Spread
 from railcap_gui.traffic.classes import NO_CLASS, TrainClass
@@ -49,6 +50,33 @@ def lateness_of(inputs: Inputs) -> list[Lateness]:
             Lateness(late, overstay or Spread(kind.overstay_share, 60 * kind.mean_overstay_min))
         )
     return found
+
+
+def lateness_table(inputs: Inputs) -> Table:
+    """What the figures rest on, for the report."""
+    whose: dict[tuple[str, Lateness], list[str]] = {}
+    timetable, random = inputs.timetable, inputs.settings.get(DelaySettings).random_arrivals
+    for name, row, own in zip(
+        timetable.row_names, timetable.rows, lateness_of(inputs), strict=True
+    ):
+        if row.trains:
+            own = own._replace(entry=Spread()) if random and not row.timetabled else own
+            whose.setdefault((_class(row, inputs).name or "No class", own), []).append(name)
+    rows: list[Sequence[Value]] = [
+        (kind, *_share_and_mean(own.entry), *_share_and_mean(own.overstay), listed(names, 3))
+        for (kind, own), names in sorted(whose.items())
+    ]
+    columns = [Column("Class"), Column("Late on entry", "%"), Column("Mean lateness", "min", 1)]
+    columns += [Column("Overlong dwells", "%"), Column("Mean excess", "min", 1), Column("Trains")]
+    return Table("Lateness assumed", columns, rows, detail=True)
+
+
+def _share_and_mean(spread: Spread) -> tuple[float, float | None]:
+    if spread.is_none:
+        return 0.0, None
+    if late_s := [seconds for seconds in spread.observed_s if seconds]:
+        return len(late_s) / len(spread.observed_s), sum(late_s) / len(late_s) / 60
+    return spread.share, spread.mean_s / 60
 
 
 def lateness_warnings(inputs: Inputs) -> list[Caveat]:

@@ -12,6 +12,8 @@ from railcap_gui.operations.checker import verify
 from railcap_gui.operations.late_running.simulation import Day, Simulation
 from railcap_gui.operations.planned_trains import PlannedTrain, planned_trains
 
+TYPICAL, BAD, THE_DAY = "Typical day", "Bad day", "The day"
+
 
 class Replay(NamedTuple):
     title: str

@@ -6,9 +6,9 @@ from typing import Any
 import numpy as np
 
 from railcap_gui.analyses.caveats import timed_run_warnings
-from railcap_gui.analyses.delays.lateness import lateness_warnings
+from railcap_gui.analyses.delays.lateness import lateness_table, lateness_warnings
 from railcap_gui.analyses.delays.places import Places, causes
-from railcap_gui.analyses.delays.replay import Replay, replay_of, with_neighbours
+from railcap_gui.analyses.delays.replay import BAD, TYPICAL, Replay, replay_of, with_neighbours
 from railcap_gui.analyses.delays.sampling import Measurement, measured, runs_for, simulation_of
 from railcap_gui.analyses.delays.settings import DelaySettings
 from railcap_gui.analyses.delays.tally import Tally, interval
@@ -33,7 +33,6 @@ from railcap_gui.traffic.trains import HOUR_S
 from railcap_gui.wording import counted, listed
 
 TITLE = "Delays"
-TYPICAL, BAD = "Typical day", "Bad day"
 _BAD_QUANTILE = 0.95
 _FEWEST_SHOWN = 3
 
@@ -85,7 +84,7 @@ def result_of(
         TITLE,
         figures,
         headline=_headline(simulation, found, places),
-        tables=[] if found.jam else [_class_table(tally), *places.tables()],
+        tables=[] if found.jam else [_class_table(tally), *places.tables(), lateness_table(inputs)],
         charts=charts,
         overlays=[places.queue_overlay()] if found.jam else places.overlays(),
         highlights=places.highlights(),

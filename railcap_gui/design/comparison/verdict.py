@@ -110,10 +110,13 @@ class _Judge:
             return f"{start}, with {self._per_hour(leaders)} trains an hour against {against}."
         if group == "delays":
             own, other = (self._text(group, key, n) for n in (leaders[0], second))
-            return (
-                f"{start}: capacity is much the same, but knock-on delay is {own} a train against "
-                f"{other} for {self.names[second]}."
-            )
+            against = f"against {other} for {self.names[second]}"
+            if self._value(group, key, second) is None:
+                against = f"while queues grow without end in {self.names[second]}"
+                if isinstance(self.comparison.entries[second].outcomes[group], str):
+                    against = f"and not known for {self.names[second]}"
+            same = "capacity is much the same"
+            return f"{start}: {same}, but knock-on delay is {own} a train {against}."
         return f"{start}, by carrying more of the traffic."
 
     def enough(self) -> str:

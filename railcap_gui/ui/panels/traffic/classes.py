@@ -12,7 +12,7 @@ from railcap_gui.files import cells
 from railcap_gui.files.study_checks import MAX_ALLOWANCE_PERCENT
 from railcap_gui.files.traffic_table import MAX_LENGTH_M, PRIORITY
 from railcap_gui.tracknet.names import unique
-from railcap_gui.traffic.classes import NO_CLASS, STOCK_CLASSES, TrainClass
+from railcap_gui.traffic.classes import MOST_LATE_MIN, NO_CLASS, STOCK_CLASSES, TrainClass
 from railcap_gui.ui.panels.traffic.edits import with_class
 from railcap_gui.ui.session import Session
 from railcap_gui.ui.widgets.fields import number_in, number_text
@@ -28,6 +28,10 @@ _HEADINGS = {
     "braking_ms2": "Braking\n(m/s²)",
     "allowance_percent": "Allowance\n(%)",
     "priority": "Priority",
+    "late_share": "Share\nlate",
+    "mean_late_min": "Late by\n(min)",
+    "overstay_share": "Share of\nlong dwells",
+    "mean_overstay_min": "Longer by\n(min)",
     "electric": "Electric",
     "stops": "Stops",
 }
@@ -39,10 +43,20 @@ _BOUNDS = {
     "braking_ms2": (0.01, 5),
     "allowance_percent": (0, MAX_ALLOWANCE_PERCENT),
     "priority": PRIORITY,
+    "late_share": (0, 1),
+    "mean_late_min": (0, MOST_LATE_MIN),
+    "overstay_share": (0, 1),
+    "mean_overstay_min": (0, MOST_LATE_MIN),
 }
+_USUAL = ("late_share", "mean_late_min")
+"""These may be blank."""
 _HINTS = {
     "allowance_percent": "Added to its running times. A late train can use it to catch up",
     "priority": "Whose delay counts for more: at 4, a minute weighs as much as four at 1",
+    "late_share": "Of its trains, from 0 to 1, that enter late. In italics: a default to replace",
+    "mean_late_min": "The mean of those that enter late. In italics: a default to replace",
+    "overstay_share": "Of its stops, from 0 to 1, that take longer than the least dwell",
+    "mean_overstay_min": "The mean by which those stops are too long",
 }
 
 
@@ -84,7 +98,9 @@ class ClassesPage(QWidget):
             if isinstance(value, bool):
                 return Cell("yes" if value else "no")
             text = value if isinstance(value, str) else number_text(value)
-            return Cell(text, hint=_HINTS.get(_FIELDS[column], ""))
+            usual = dict(zip(_USUAL, classes[row].usual_lateness, strict=True))
+            implied = number_text(usual.get(_FIELDS[column])) if value is None else ""
+            return Cell(text, hint=_HINTS.get(_FIELDS[column], ""), implied=implied)
 
         self.sheet.show_cells(list(_HEADINGS.values()), len(classes), cell)
 
@@ -92,7 +108,9 @@ class ClassesPage(QWidget):
         study, field = self.session.study, _FIELDS[column]
         try:
             value: object = text
-            if field in _BOUNDS:
+            if field in _USUAL and not text.strip():
+                value = None
+            elif field in _BOUNDS:
                 value = number_in(text, *_BOUNDS[field])
             elif column:
                 value = bool(cells.yes_no(text))
