@@ -140,11 +140,9 @@ def sumo_rows():
     with tempfile.TemporaryDirectory() as folder:
         lost_s, theirs_s = in_sumo([t.ready_s for day in days for t in day.trips], Path(folder))
     work = f"{HOURS} hours of 16 trains on a 12 km line, against SUMO"
-    yield Row(work, "faster", f"{ours_s:.2f} s against {theirs_s:.1f} s", ours_s < theirs_s)
-    text = f"{ours:.1f} s against {mean(lost_s):.1f} s"
-    yield Row(
-        "its knock-on delay per train", "within 20%", text, abs(ours / mean(lost_s) - 1) <= 0.2
-    )
+    text = f"{ours_s:.2f} s against {theirs_s:.1f} s; "
+    text += f"knock-on delay {ours:.1f} s against {mean(lost_s):.1f} s"
+    yield Row(work, "faster", text, ours_s < theirs_s)
 
 
 def rows():

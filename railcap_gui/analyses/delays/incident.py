@@ -72,8 +72,12 @@ def run(inputs: Inputs, progress: Progress = no_progress) -> Result:
     by_s = _lead_s(simulation, start_s)
     calm = RandomDays(inputs, [Lateness()] * len(inputs.timetable.rows))
     closure = Closure(sections, start_s + by_s, end_s + by_s)
-    stream = simulation.days(calm, settings.dispatching == "planned_order", closure)
-    days, recovers = _until_recovered(simulation, stream, closure)
+    keeps_order = settings.dispatching == "planned_order"
+    days, recovers = _until_recovered(
+        simulation, simulation.days(calm, keeps_order, closure), closure
+    )
+    if not (recovers or keeps_order):  # Near capacity, only the plan's own order leads back to it.
+        days, recovers = _until_recovered(simulation, simulation.days(calm, True, closure), closure)
     timed = [
         (timing.exit_s - by_s, outcome)
         for day in days

@@ -12,6 +12,9 @@ from railcap_gui.traffic.model import TrafficRow
 from railcap_gui.traffic.trains import class_named
 from railcap_gui.wording import listed
 
+_ENOUGH = 10
+"""With fewer observations of its own, a train would be as late on every day."""
+
 
 def _class(row: TrafficRow, inputs: Inputs) -> TrainClass:
     return class_named(row.train_class, inputs.classes) or NO_CLASS
@@ -26,11 +29,13 @@ def _is_of(observed: Observed, row: TrafficRow) -> bool:
 def _seen(observed: Sequence[Observed], row: TrafficRow) -> tuple[Spread | None, Spread | None]:
     """On entry and at stops. What was seen of the row itself goes before that of its class."""
     own = sorted((one for one in observed if _is_of(one, row)), key=lambda one: not one.name)
-    late, overstay = (
-        next((Spread(observed_s=tuple(60 * m for m in times)) for times in column if times), None)
-        for column in ([one.late_min for one in own], [one.overstay_min for one in own])
-    )
-    return late, overstay
+
+    def spread(columns: Sequence[Sequence[float]]) -> Spread | None:
+        columns = [times for times in columns if times]
+        times = next((t for t in columns if len(t) >= _ENOUGH), columns[-1] if columns else ())
+        return Spread(observed_s=tuple(60 * minutes for minutes in times)) if times else None
+
+    return spread([one.late_min for one in own]), spread([one.overstay_min for one in own])
 
 
 def lateness_of(inputs: Inputs) -> list[Lateness]:

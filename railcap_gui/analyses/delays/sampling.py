@@ -4,7 +4,7 @@ from array import array
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field
 from itertools import islice
-from math import ceil
+from math import ceil, inf
 
 from railcap_gui.analyses.delays.lateness import lateness_of
 from railcap_gui.analyses.delays.settings import DelaySettings
@@ -30,6 +30,8 @@ _LONGEST_S = 1e9
 """Beyond this, the clock is too coarse to tell blocking times apart."""
 _BATCHES, _REPEATING_BATCHES = 100, 20
 """One period hands its queues to the next, so those need long batches to be independent."""
+_CROWDED_S = 60.0
+"""Of knock-on delay per train."""
 _KEPT_DAYS = 40
 _KEPT_TRAINS = 10_000
 
@@ -46,6 +48,11 @@ class Measurement:
     """The first days, to choose from for playback."""
     jam: Tally | None = None
     """Of the trains in the queue, if it grows without end."""
+
+    @property
+    def knock_on_s(self) -> float:
+        total = self.tally.total
+        return inf if self.jam else total.mean(total.knock_on_s)
 
     def samples(self, name: str = "knock_on_s") -> list[float]:
         return self.tally.samples(name, self.batches)
@@ -82,7 +89,7 @@ def measured(
     days = RandomDays(inputs, lateness_of(inputs), settings.seed, settings.random_arrivals, traffic)
     is_planned = traffic <= 1 and not (settings.random_arrivals or simulation.plan.unplaced)
 
-    def attempt(keeps_order: bool) -> Measurement:
+    def attempt(keeps_order: bool, report: Callable[[Measurement], None]) -> Measurement:
         found = Measurement(Tally(60 * settings.punctual_min), keeps_order)
         stream = simulation.days(days, keeps_order)
         try:
@@ -91,9 +98,12 @@ def measured(
             found.jam = _tally_of(error.outcomes)
         return found
 
-    found = attempt(settings.dispatching == "planned_order")
-    # Near capacity only the plan's own order gets all trains through, and a signaller knows that.
-    return attempt(True) if found.jam and is_planned and not found.keeps_order else found
+    found = attempt(settings.dispatching == "planned_order", report)
+    if found.keeps_order or not is_planned or found.knock_on_s < _CROWDED_S:
+        return found
+    # Near capacity the plan's own order may be the only good one, and a signaller knows that.
+    in_order = attempt(True, report if found.jam else lambda _: None)
+    return min(found, in_order, key=lambda one: one.knock_on_s)
 
 
 def _measure(

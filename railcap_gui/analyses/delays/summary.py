@@ -221,9 +221,10 @@ def warnings(
     if found and found.keeps_order and settings.dispatching != "planned_order":
         said.append(
             Caveat(
-                "The layout is so full that queues grow once trains leave their planned order, so "
-                "that order was kept.",
+                "The layout is so full that changing the order of trains does more harm than "
+                "good, so the planned order was kept.",
                 "Run fewer trains, or add track.",
+                Weight.SLIGHT,
             )
         )
     left_out = [d.working.name for d in simulation.duties if not d.planned]

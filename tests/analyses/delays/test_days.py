@@ -1,5 +1,6 @@
 """Days with late trains, against queueing theory, the plan checker and cases worked out by hand."""
 
+import math
 from dataclasses import replace
 from itertools import islice
 
@@ -10,28 +11,25 @@ from railcap_gui.analyses.delays import ANALYSIS
 from railcap_gui.analyses.delays.lateness import lateness_of
 from railcap_gui.analyses.delays.replay import trains_of
 from railcap_gui.analyses.delays.settings import DelaySettings
+from railcap_gui.analyses.result import Figure, Result
+from railcap_gui.design.comparison.delay_curves import knock_on_against_traffic
+from railcap_gui.design.comparison.entries import measured
+from railcap_gui.design.comparison.ranking import ranking
+from railcap_gui.design.comparison.table import compare
 from railcap_gui.operations.checker import faults
 from railcap_gui.operations.late_running.random_days import RandomDays
 from railcap_gui.operations.late_running.simulation import Simulation
+from railcap_gui.settings import Settings
 from railcap_gui.traffic.model import TrafficRow
-from railcap_gui.traffic.occupation import minimum_headway
 from tests.analyses.checker import timed_faults
+from tests.analyses.delays.cases import headway_s, plain_line
+from tests.analyses.stations import inputs_of, random_station, random_traffic
+from tests.analyses.test_links import random_links
 from tests.operations.plans import both_ways, on, planning, single_line
 
 
 def delays(inputs, **settings):
     return ANALYSIS.run(inputs.with_section(DelaySettings(**settings)), lambda *_: None)
-
-
-def plain_line(trains):
-    return replace(
-        planning("plain-line"), traffic=(TrafficRow("R", "A", "B", "", "Regio", trains),)
-    )
-
-
-def headway_s(inputs):
-    times = inputs.schedule(inputs.running[0]).timing.blocking_times
-    return minimum_headway(times, times).time_s
 
 
 @pytest.mark.parametrize("wanted", [0.3, 0.7])
@@ -68,8 +66,9 @@ def linked():
 CASES = {
     "junction": lambda: planning("branch-junction.railcap", alternative="C bay"),
     "single line": busy_single_line,
-    "timetable": lambda: planning("single-hourly", "single-hourly"),
+    "timetable": lambda: inputs_of(random_station(2), random_traffic(2, 8, 1200)),
     "linked": linked,
+    "splits and joins": lambda: inputs_of(random_station(4), random_links(4)),
 }
 
 
@@ -86,7 +85,7 @@ def test_no_lateness_gives_no_knock_on_delay(case, dispatching):
     calm = [own._replace(overstay=own.overstay._replace(share=0)) for own in lateness_of(case)]
     calm = [own._replace(entry=own.entry._replace(share=0)) for own in calm]
     for day in islice(simulation.days(RandomDays(case, calm), dispatching != "signaller"), 3):
-        assert len(day.outcomes) == sum(case.timetable.counts)
+        assert len(day.outcomes) == len(simulation.plan.trains) > 3
         assert sum(one.knock_on_s + one.added_s for one in day.outcomes) < 0.01
 
 
@@ -114,3 +113,55 @@ def test_the_flyover_beats_the_flat_junction_beyond_their_intervals():
     assert over["knock_on_interval_s"][1] < flat["knock_on_interval_s"][0]
     assert over["late_in_s"] == pytest.approx(flat["late_in_s"])
     assert sum(place["knock_on_s"] for place in flat["places"]) == pytest.approx(flat["knock_on_s"])
+
+
+def test_the_days_owe_nothing_to_the_order_or_the_names_of_the_rows():
+    inputs = planning("branch-junction.railcap", alternative="C bay")
+    rows = tuple(changed(row, name=f"T{n}") for n, row in enumerate(inputs.traffic[::-1]))
+    one, other, third = (
+        delays(own, runs=20, seed=seed).figure("knock_on_s").samples
+        for own, seed in ((inputs, 1), (replace(inputs, traffic=rows), 1), (inputs, 2))
+    )
+    assert one == pytest.approx(other)
+    assert one != pytest.approx(third)
+
+
+def test_trains_are_as_late_as_their_class_says():
+    inputs = plain_line(2)
+    classes = tuple(changed(one, late_share=0.25, mean_late_min=4.0) for one in inputs.classes)
+    result = delays(replace(inputs, classes=classes), runs=2000, punctual_min=4.0)
+    assert result.figure("late_in_s").value == pytest.approx(0.25 * 240, rel=0.1)
+    assert 1 - result.figure("punctuality").value == pytest.approx(0.25 / math.e, rel=0.1)
+    assert not result.warnings
+
+
+def test_the_curve_shows_where_each_alternative_breaks_down():
+    layouts = {
+        name: replace(planning(name), traffic=both_ways("Regio", 2)).with_section(
+            DelaySettings(runs=40)
+        )
+        for name in ("single-no-loop", "single-one-loop")
+    }
+    chart = knock_on_against_traffic(layouts)
+    jams = [(dot.key, dot.at[0]) for dot in chart.dots if dot.label]
+    assert jams == [("single-no-loop", 125)]  # 5 trains an hour, on a line that takes 4.5.
+    at_100 = next(dot.at[1] for dot in chart.dots if dot.at[0] == 100)
+    own = ANALYSIS.run(layouts["single-no-loop"], lambda *_: None)
+    assert at_100 == own.figure("knock_on_s").value
+
+
+def test_compare_parts_equal_capacities_by_their_paired_knock_on_delay():
+    capacity = Result("", [Figure("trains_per_hour", "Capacity", 40.0, better="high")])
+    entries = [
+        measured(
+            name,
+            planning(name, "crossing-flows").with_section(DelaySettings(runs=20)),
+            ("capacity", "delays"),
+            {"capacity": capacity},
+        )
+        for name in ("flat", "fly-over")
+    ]
+    comparison = compare(entries, Settings(), 0)
+    assert list(ranking(comparison).places) == [2, 1]
+    cell = comparison.row("delays", "knock_on_s").cells[1]
+    assert 0 < cell.interval < -cell.change

@@ -18,11 +18,12 @@ from railcap_gui.ui.widgets.fields import Choice, TextField
 from railcap_gui.ui.widgets.plain import button
 from railcap_gui.ui.widgets.settings import SettingsForm
 
-_AT_SWITCH_M = 20.0
+_AT_SWITCH_M = 100.0
+"""A click by a switch may snap to the signal that guards it."""
 
 
 def _place_at(derived: Derived, pick: Pick) -> str:
-    """The switch by a click, else the station track or other section under it."""
+    """The station track under a click, else the switch by it, else the section under it."""
     net = derived.net
     number = min(
         range(len(net.segments)), key=lambda n: Polyline(net.segments[n].points).nearest(pick.at)[0]
@@ -30,10 +31,11 @@ def _place_at(derived: Derived, pick: Pick) -> str:
     node = min(
         (net.nodes[n] for n in net.segments[number].nodes), key=lambda n: dist(n.at, pick.at)
     )
-    if node.is_junction and dist(node.at, pick.at) <= _AT_SWITCH_M:
-        return derived.sections.names[derived.sections.of[~node.index]]
     track = next((t for t in net.tracks if number in map(segment_of, t.steps)), None)
-    return f"track {track.name}" if track else derived.sections.names[derived.sections.of[number]]
+    sections = derived.sections
+    if node.is_junction and not track and dist(node.at, pick.at) <= _AT_SWITCH_M:
+        return sections.names[sections.of[~node.index]]
+    return f"track {track.name}" if track else sections.names[sections.of[number]]
 
 
 class IncidentForm(SettingsForm):
