@@ -73,7 +73,7 @@ class Playback:
                     like = Stroke((), 2 - moving, label=journey.name, arrow=moving, hint=hint)
                     trains += train_strokes(net, steps, tail_m, head_m, like)
         caption = f"At {format_value(time_s, 'clock', 1)}"
-        return Overlay(title, locked + trains, legend=_LEGEND, caption=caption)
+        return Overlay(title, locked + trains, legend=_LEGEND, caption=caption, time_s=time_s)
 
 
 def train_strokes(

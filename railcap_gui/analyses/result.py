@@ -231,6 +231,8 @@ class Overlay:
     legend: Sequence[Category] = ()
     scale: Scale | None = None
     caption: str = ""
+    time_s: float | None = None
+    """The moment at which it shows the trains."""
 
 
 @dataclass(frozen=True, slots=True)

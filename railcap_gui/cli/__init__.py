@@ -17,9 +17,13 @@ __all__ = ["main"]
 
 def main(argv: Sequence[str] | None = None) -> int:
     """Runs `railcap` with these arguments, and returns its exit status: 0, or 2 for bad input."""
+    return _status(list(sys.argv[1:] if argv is None else argv), own_process=False)
+
+
+def _status(argv: list[str], own_process: bool) -> int:
     output.spell_out_missing_letters()
     try:
-        return _run(list(sys.argv[1:] if argv is None else argv))
+        return _run(argv, own_process)
     except InputError as error:
         output.complain(f"railcap: {error}" + (f" ({error.flag})" if error.flag else ""))
         return 2
@@ -40,7 +44,7 @@ def _process() -> int:
     output.take_over_streams()
     statuses: list[int] = []
     atexit.register(_leave, statuses)  # Now, so that the libraries' own handlers run before it.
-    statuses.append(main())
+    statuses.append(_status(sys.argv[1:], own_process=True))
     gc.freeze()
     return statuses[0]
 
@@ -53,7 +57,7 @@ def _leave(statuses: list[int]) -> None:
         os._exit(statuses[0])
 
 
-def _run(argv: list[str]) -> int:
+def _run(argv: list[str], own_process: bool) -> int:
     from railcap_gui.cli.common import Command, Parser, add_import_options
     from railcap_gui.discovery import discover
 
@@ -61,6 +65,7 @@ def _run(argv: list[str]) -> int:
     for command in discover(__name__, "COMMAND", Command, only=argv[:1]):
         parser = Parser(prog=f"railcap {command.name}", description=command.summary)
         command.configure(parser)
+        parser.set_defaults(own_process=own_process)
         command.run(parser.parse_intermixed_args(argv[1:]))
         return 0
 

@@ -186,6 +186,15 @@ def with_settings(inputs: Inputs, kind: type[Section], **given: object) -> Input
     return replace(inputs, settings=inputs.settings.with_section(section))
 
 
+def with_plan_limit(inputs: Inputs, args: argparse.Namespace) -> Inputs:
+    """For a method that takes its paths from the operating plan, whose search is limited too."""
+    if args.time_limit is None:
+        return inputs
+    from railcap_gui.operations.settings import PlanSettings
+
+    return with_settings(inputs, PlanSettings, time_limit_s=args.time_limit)
+
+
 def load_inputs(args: argparse.Namespace) -> Inputs:
     """The layout with its traffic. A name in a traffic file that the layout lacks is bad input."""
     study, alternative = load_study(args)

@@ -4,7 +4,9 @@ import argparse
 from dataclasses import replace
 from pathlib import Path
 
+from railcap_gui.analyses.base import analyses
 from railcap_gui.cli import common
+from railcap_gui.cli.side_by_side import outcomes_of
 from railcap_gui.design.comparison.entries import measured
 from railcap_gui.design.comparison.levelling import levelled
 from railcap_gui.design.comparison.summary import as_result
@@ -83,7 +85,12 @@ def configure(parser: common.Parser) -> None:
 def run(args: argparse.Namespace) -> None:
     study = load_alternatives(args)
     inputs = [study.inputs(one) for one in study.alternatives]
-    entries = [measured(one.name, own) for one, own in zip(study.alternatives, inputs, strict=True)]
+    tasks = [(one.id, key) for one in study.alternatives for key in analyses()]
+    found = outcomes_of(study, tasks, args.own_process)
+    entries = [
+        measured(one.name, own, known={key: found[one.id, key] for key in analyses()})
+        for one, own in zip(study.alternatives, inputs, strict=True)
+    ]
     baseline = alternatives.baseline_position(study)
     comparison = compare(levelled(entries, inputs), study.settings, baseline)
     common.show(as_result(comparison), args, args.all_figures)

@@ -124,6 +124,7 @@ def run(args: argparse.Namespace) -> None:
         area=() if args.whole_layout else args.area,
         whole_layout=args.whole_layout,
     )
+    inputs = common.with_plan_limit(inputs, args)
     with common.naming(source):
         if args.profile:
             result = speed_profile(inputs, rows.index(args.profile))

@@ -53,6 +53,7 @@ def configure(parser: common.Parser) -> None:
         "--without", metavar="TRAIN", action="append", help="leave out; may be repeated"
     )
     common.add_overlap(parser)
+    common.add_time_limit(parser)
     parser.add_argument("--details", action="store_true", help="also list trains and headways")
     common.add_json(parser)
 
@@ -73,7 +74,7 @@ def run(args: argparse.Namespace) -> None:
 
 def _with_flags(inputs: Inputs, args: argparse.Namespace, **observed: object) -> Inputs:
     return common.with_settings(
-        inputs,
+        common.with_plan_limit(inputs, args),
         SectionSettings,
         period_min=args.period_min,
         start_s=args.start,

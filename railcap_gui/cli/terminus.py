@@ -32,6 +32,7 @@ def run(args: argparse.Namespace) -> None:
         length_m=args.train_length,
         time_limit_s=args.time_limit,
     )
+    inputs = common.with_plan_limit(inputs, args)
     with common.naming(args.layout):
         common.show(TERMINUS.run(inputs, no_progress), args)
 

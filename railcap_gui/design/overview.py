@@ -3,8 +3,11 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
 
+from msgspec.structs import replace as changed
+
 from railcap_gui.analyses.result import Figure, Overlay, Result, Tone
 from railcap_gui.design.comparison.entries import Outcome
+from railcap_gui.design.search.settings import DesignSettings
 from railcap_gui.design.target import TargetSettings
 from railcap_gui.traffic.inputs import Inputs
 from railcap_gui.wording import capitalised, listed
@@ -81,7 +84,7 @@ def _fullness(asked: Finding, capacity: Result, target: TargetSettings) -> Findi
 def _limit(asked: Finding, capacity: Result, _: TargetSettings) -> Finding:
     if not _utilisation(capacity):
         return replace(asked, answer="No train has a path.")
-    text = f"The bottleneck is {capacity.data['bottleneck']['description']}."
+    text = f"At capacity the bottleneck is {capacity.data['bottleneck']['description']}."
     figure = capacity.figure("trains_per_hour")
     return replace(asked, answer=text, figure=figure, place=capacity.overlays[0])
 
@@ -118,6 +121,11 @@ def needs_design(outcomes: Mapping[str, Outcome], target: TargetSettings) -> boo
     return bool(isinstance(capacity, Result) and used and not target.is_met(used))
 
 
+def for_design(inputs: Inputs) -> Inputs:
+    """With the study's target as the aim of the search."""
+    return inputs.with_section(changed(inputs.settings.get(DesignSettings), aim="utilisation"))
+
+
 def next_step(outcomes: Mapping[str, Outcome], target: TargetSettings) -> Finding:
     asked = Finding("What to try next", DESIGN)
     plan, capacity, designs = (outcomes.get(key) for key in ("plan", "capacity", DESIGN))
@@ -143,8 +151,7 @@ def next_step(outcomes: Mapping[str, Outcome], target: TargetSettings) -> Findin
 def _proposal(asked: Finding, designs: Outcome | None) -> Finding:
     if not isinstance(designs, Result):
         return replace(asked, answer=f"{capitalised(designs)}." if designs else "")
-    names = (design["name"] for design in designs.data["designs"])
-    return replace(asked, answer=designs.headline, place=designs.highlights.get(next(names, "")))
+    return replace(asked, answer=designs.headline, place=next(iter(designs.overlays), None))
 
 
 def as_result(name: str, outcomes: Mapping[str, Outcome], target: TargetSettings) -> Result:

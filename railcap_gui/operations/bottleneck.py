@@ -13,8 +13,8 @@ from railcap_gui.traffic.timing_points import schedule_of
 from railcap_gui.wording import listed
 
 _FULL = 0.9
-_SHARED_BELOW = 0.7
-"""If nothing is used more than this, the limit is in how trains hinder each other."""
+_SHARED_BELOW = 0.85
+"""If nothing is needed more than this, the limit is in how trains hinder each other."""
 _LIKELIER = {"junction": 0.0, "block": 0.02, "single track": 0.03, "station track": 0.06}
 """What leads into a full track is about as busy as the track, and is not the cause."""
 _AT_STATION_M = 1500.0
@@ -175,8 +175,8 @@ def bottleneck_of(plan: Plan, critical: Sequence[int]) -> Bottleneck:
     each = "each " if best.kind == "station track" and len(best.sections) > 1 else ""
     text = f"{best.place}, {each}used {best.share:.0%} of the time"
     others = [section for section in tight if section not in best.sections]
-    if best.share >= _SHARED_BELOW or not others:
+    if usage.needed(best) >= _SHARED_BELOW or not others:
         return best._replace(description=text)
-    others.sort(key=lambda section: -round(usage.share([section]), 4))
+    others.sort(key=lambda s: (sections.resources[s][0] >= 0, -round(usage.share([s]), 4)))
     names = listed([sections.names[section] for section in others], 2)
     return best._replace(others=tuple(others), description=f"{text}, together with {names}")

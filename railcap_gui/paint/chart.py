@@ -68,6 +68,18 @@ def chart_pictures(chart: Chart | Matrix, room: Point) -> list[Picture]:
     ]
 
 
+def chart_within(chart: Chart, room: Point) -> Picture:
+    """In one picture. Of a chart that would take several, it is the part with most boxes."""
+    x, y = Marks(chart, PRINT).bounds()
+    y = _snug(chart, y) if len(chart.y.ticks) > 30 else y
+    count = math.ceil(_strips_needed(chart, x, y, room[0]) / 2)  # The legend names the colours.
+    parts = list(pairwise(np.linspace(*x, count + 1).tolist()))
+    x = max(parts, key=lambda part: sum(part[0] <= box.x[0] < part[1] for box in chart.boxes))
+    tallest_px = room[1] - legend_picture(_key(chart), room[0]).size[1] - 36
+    size = room[0], max(min(_height_px(chart, x, y, room[0]), tallest_px), 60)
+    return chart_picture(chart, size, (x, y), " (the busiest part)" * (count > 1))
+
+
 def _snug(chart: Chart, y: Point) -> Point:
     """With many rows, a margin in proportion would be many rows high."""
     at = [position for position, _ in chart.y.ticks]

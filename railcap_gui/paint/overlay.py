@@ -35,6 +35,10 @@ def projected(overlay: Overlay, projection: Projection | None) -> Overlay:
     )
 
 
+_FAR_PX, _MOST_FAR = (32, 48, 70, 100), 40
+"""Where the tracks' names leave no room, a few labels stand further off, at the end of a line."""
+
+
 class PaintedOverlay:
     """An overlay sorted by colour, so that a frame needs one call for each."""
 
@@ -115,8 +119,14 @@ class PaintedOverlay:
             # A result matters more than the few metres of its own track that its label hides.
             if box is None and space.claim(*corner, *size, on_track=True):
                 box = QRectF(*corner, *size)
+            colour = self.colours[self._index(mark)]
+            for gap_px in _FAR_PX if box is None and len(marks) <= _MOST_FAR else ():
+                if box := space.beside(at, size, gap_px=gap_px):
+                    x = min(max(at[0], box.left()), box.right())
+                    y = min(max(at[1], box.top()), box.bottom())
+                    lines.draw_edges(painter, np.array([[at, (x, y)]]), colour, 1)
+                    break
             if box:
-                colour = self.colours[self._index(mark)]
                 painter.setPen(Qt.PenStyle.NoPen)
                 painter.setBrush(colour)
                 painter.drawRoundedRect(box, 3, 3)

@@ -37,7 +37,7 @@ PRINT = replace(
 
 RULE = "#c4cad2"
 
-_NOT_IN_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ufffe\uffff]")
+NOT_IN_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ufffe\uffff]")
 _EMPTY_GROUP = re.compile(r"<g [^>]*>\s*</g>")
 
 
@@ -60,6 +60,13 @@ class Picture:
 
         width_px = max(self.size[0], other.size[0])
         return Picture((width_px, self.size[1] + gap_px + other.size[1]), paint)
+
+    def scaled(self, factor: float) -> "Picture":
+        def paint(painter: QPainter) -> None:
+            painter.scale(factor, factor)
+            self.paint(painter)
+
+        return Picture((self.size[0] * factor, self.size[1] * factor), paint)
 
     def framed(self, margin_px: float = 10.0) -> "Picture":
         size = (self.size[0] + 2 * margin_px, self.size[1] + 2 * margin_px)
@@ -97,7 +104,7 @@ class Picture:
         text = bytes(buffer.data().data()).decode("utf-8", "replace")
         # The program that opens it may lack the font, and would fall back on one with serifs.
         text = re.sub(r'( font-family="[^"<>]*)"', r'\1,Arial,Helvetica,sans-serif"', text)
-        return _EMPTY_GROUP.sub("", _NOT_IN_XML.sub(" ", text))
+        return _EMPTY_GROUP.sub("", NOT_IN_XML.sub(" ", text))
 
 
 def png_of(image: QImage) -> bytes:

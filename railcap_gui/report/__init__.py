@@ -1,7 +1,9 @@
 """Results as documents.
 
-- `building` turns a study and its results into a `document.Document` of plain data, from
-  `findings`, `basis` and the drawings of `strips`.
-- `pdf`, `webpage` and `workbook` write it. `pages` lays it out for the PDF and the preview.
+- `material.gathered` runs and compares what the `choices` call for.
+- `building` turns that into a `document.Document` of plain data: the short report from `verdict`,
+  `alternatives` and `assumptions`, and then `appendices` with the `basis`.
+- `pdf`, `word`, `webpage` and `workbook` write it. `pages` lays it out for the PDF and the preview,
+  and `strips` fits drawings to a page.
 - `text` prints one result for the command line.
 """

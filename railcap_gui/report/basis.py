@@ -1,4 +1,4 @@
-"""The closing chapter: all that the figures rest on, so that a reader can check or repeat them."""
+"""The last appendix: all that the figures rest on, so that a reader can check or repeat them."""
 
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
@@ -6,7 +6,8 @@ from typing import Any
 
 import msgspec
 
-from railcap_gui.analyses.base import Analysis
+from railcap_gui import __version__
+from railcap_gui.analyses.base import Analysis, analyses
 from railcap_gui.analyses.result import Column, Table, Value
 from railcap_gui.analyses.train_curves import traction_table
 from railcap_gui.design import comparison
@@ -14,12 +15,14 @@ from railcap_gui.design.comparison.entries import Entry, Outcome
 from railcap_gui.files.calls import calls_text
 from railcap_gui.files.tables import listed
 from railcap_gui.report.document import Block, Cell, Chapter, Listing, Part, Text, listing, words
+from railcap_gui.report.material import Material
 from railcap_gui.settings import InterlockingSettings, Section, titled_settings
 from railcap_gui.study.model import Study
 from railcap_gui.traffic.blocking import TimingSettings
 from railcap_gui.traffic.classes import NO_CLASS
 from railcap_gui.traffic.inputs import Inputs
 from railcap_gui.traffic.trains import TrafficSettings, class_named, timetable_of
+from railcap_gui.wording import capitalised
 
 _TIMING = (
     "A section is blocked for route setting, sighting, the approach, running through it, clearing "
@@ -62,19 +65,16 @@ _CLASSES = {
 _UNITS = {"s": "s", "min": "min", "m": "m", "kmh": "km/h"}
 
 
-def basis_chapter(
-    study: Study,
-    entries: Sequence[Entry],
-    inputs: Sequence[Inputs],
-    chosen: Sequence[Analysis],
-    program: str,
-    remarks: Sequence[str],
-) -> Chapter:
+def basis_chapter(material: Material) -> Chapter:
+    study, entries = material.study, material.comparison.entries
+    inputs = [one.inputs for one in material.reported]
+    chosen = [analyses()[key] for key in material.choices.appendices]
     used = (kind for one in chosen for kind in one.sections)
     sections: list[type[Section]] = [
         TrafficSettings,
         InterlockingSettings,
         *used,
+        comparison.TargetSettings,
         comparison.CostSettings,
     ]
     sections = list(dict.fromkeys(sections))
@@ -83,7 +83,7 @@ def basis_chapter(
         methods.append(Text([_TIMING], title=TimingSettings.TITLE))
     methods.append(Text([comparison.METHOD], title="Comparison and cost"))
     credits = dict.fromkeys(one.layout.credit for one in inputs if one.layout.credit)
-    made = [f"Made with {program}.", *(f"Map data: {credit}" for credit in credits), *remarks]
+    made = [f"Made with Railcap {__version__}.", *(f"Map data: {credit}" for credit in credits)]
     blocks: dict[str, Sequence[Block]] = {
         "Traffic": _traffic(study),
         "Settings": _settings([study.settings.get(kind) for kind in sections]),
@@ -92,7 +92,8 @@ def basis_chapter(
         "Methods": methods,
         "Program and data": [Text(made)],
     }
-    return Chapter("Basis", [Part(name, name, found) for name, found in blocks.items() if found])
+    parts = [Part(name, name, found) for name, found in blocks.items() if found]
+    return Chapter("Basis", parts, appendix=True)
 
 
 def _digits(values: Sequence[Value]) -> int:
@@ -120,6 +121,14 @@ def _traffic(study: Study) -> list[Block]:
     shown = [
         msgspec.structs.replace(c, acceleration_ms2=None) if c.traction else c for c in classes
     ]
+    return [
+        traffic_listing(study),
+        _records("Train classes", shown, _CLASSES),
+        *([listing(table)] if (table := traction_table(classes)).rows else []),
+    ]
+
+
+def traffic_listing(study: Study, title: str = "Traffic") -> Listing:
     counted_rows = timetable_of(study.traffic, study.settings.get(TrafficSettings).period_min).rows
     rows = [
         msgspec.structs.replace(
@@ -127,11 +136,7 @@ def _traffic(study: Study) -> list[Block]:
         )
         for row, counted in zip(study.traffic, counted_rows, strict=True)
     ]
-    return [
-        _records("Traffic", rows, _TRAFFIC),
-        _records("Train classes", shown, _CLASSES),
-        *([listing(table)] if (table := traction_table(classes)).rows else []),
-    ]
+    return _records(title, rows, _TRAFFIC)
 
 
 def _column(name: str) -> Column:
@@ -164,6 +169,15 @@ def _settings(sections: Sequence[Section]) -> list[Block]:
         own = list(_setting_rows(section, lists))
         rows += [[words(section.TITLE, strong=True)], *own] if own else []
     return [Listing("Settings", ["Setting", "Value", "Meaning"], rows), *lists]
+
+
+def settings_said(section: Section) -> str:
+    """In one paragraph, without those that are blank."""
+    rows = (row for row in _setting_rows(section, []) if row[1].text not in ("blank", "see below"))
+    said = "; ".join(
+        f"{name.text[0].lower()}{name.text[1:]}: {value.text}" for name, value, _ in rows
+    )
+    return f"{section.TITLE}. {capitalised(said)}."
 
 
 def _setting_rows(section: Section, lists: list[Listing]) -> Iterator[list[Cell]]:

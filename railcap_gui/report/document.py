@@ -6,7 +6,9 @@ from typing import Literal, NamedTuple
 
 from railcap_gui.analyses.result import Chart, Column, Figure, Matrix, Overlay, Table, Value
 from railcap_gui.layout.model import Layout
+from railcap_gui.study.title_block import TitleBlock
 from railcap_gui.tracknet.derived import Derived
+from railcap_gui.wording import counted
 
 
 class Cell(NamedTuple):
@@ -33,6 +35,18 @@ class Listing:
     """Reference material, which paper leaves out where it is long."""
     note: str = ""
 
+    @property
+    def too_long_for_paper(self) -> bool:
+        return self.detail and (len(self.rows) > 60 or len(self.headings) > 16)
+
+    @property
+    def elsewhere(self) -> str:
+        """What paper says in its place."""
+        return (
+            f"The table “{self.title}” has {counted(len(self.rows), 'row')}. It is not printed "
+            "here; the HTML and XLSX forms of this report hold it."
+        )
+
     def is_heading(self, row: Sequence[Cell]) -> bool:
         return len(row) < len(self.headings)
 
@@ -56,7 +70,7 @@ def listing(table: Table, note: str = "") -> Listing:
 @dataclass(frozen=True, slots=True)
 class Text:
     lines: Sequence[str]
-    style: Literal["plain", "bullets", "note", "warning", "bad"] = "plain"
+    style: Literal["plain", "lead", "bullets", "note", "warning", "bad"] = "plain"
     title: str = ""
 
 
@@ -71,9 +85,22 @@ class Drawing:
     overlay: Overlay
     baseline: Layout | None = None
     """Where the overlay shows track that only the baseline has."""
+    share: float = 1.0
+    """Of a page's height, which it should not exceed."""
+    sparing: bool = False
+    """Whether paper leaves out the strips in which the overlay has nothing."""
 
 
-Block = Text | Figures | Listing | Chart | Matrix | Drawing
+@dataclass(frozen=True, slots=True)
+class Glimpse:
+    """A chart as one picture. Of one that is too long for that, the fullest part is shown."""
+
+    chart: Chart
+    share: float
+    """Of a page's height."""
+
+
+Block = Text | Figures | Listing | Chart | Matrix | Glimpse | Drawing
 
 
 @dataclass(frozen=True, slots=True)
@@ -90,21 +117,35 @@ class Chapter:
     parts: Sequence[Part]
     subtitle: str = ""
     alternative: bool = False
+    """Whether it has all of one alternative's analyses, under the same names as the others."""
+    appendix: bool = False
 
 
 @dataclass(frozen=True, slots=True)
 class Document:
-    title: str
-    author: str
+    block: TitleBlock
     date: str
     program: str
     chapters: Sequence[Chapter]
-    """The first is the summary."""
+    """The first is the verdict."""
     credit: str = ""
 
     @property
+    def title(self) -> str:
+        return self.block.title
+
+    @property
+    def particulars(self) -> list[tuple[str, str]]:
+        """The fields of the title block that are filled in."""
+        block = self.block
+        fields = {"Project": block.project, "Author": block.author, "Revision": block.revision}
+        return [
+            (name, text) for name, text in (fields | {"Date": self.date}).items() if text.strip()
+        ]
+
+    @property
     def byline(self) -> str:
-        return "  ·  ".join(part for part in (self.author, self.date, self.program) if part)
+        return "  ·  ".join([*(f"{name}: {text}" for name, text in self.particulars), self.program])
 
     def blocks(self) -> Iterator[tuple[Chapter, Part, Block]]:
         for chapter in self.chapters:

@@ -13,11 +13,11 @@ from railcap_gui import qtcheck
 from railcap_gui.errors import InputError, naming
 from railcap_gui.files.text import write_atomically
 from railcap_gui.progress import Progress, no_progress
-from railcap_gui.report.choices import PAPERS, Choices, check_format
+from railcap_gui.report.choices import PAPERS, Choices, check_format, is_workbook
 from railcap_gui.study.model import Study
 
 if TYPE_CHECKING:
-    from railcap_gui.report.building import Outcomes
+    from railcap_gui.report.material import Material, Outcomes
 
 # These have the same widths, so that labels keep their places on a reviewer's computer.
 _FAMILIES = ("Arial", "Liberation Sans", "Helvetica")
@@ -59,22 +59,31 @@ def report_bytes(
     progress: Progress = no_progress,
 ) -> bytes:
     """In the format that the name calls for."""
-    from railcap_gui.report.building import build
+    from railcap_gui.report.material import gathered
 
     check_format(path)
-    suffix = path.suffix.lower()
-    if suffix == ".xlsx":
+    return written(path, gathered(study, choices, known, not is_workbook(path)), progress)
+
+
+def written(path: Path, material: "Material", progress: Progress = no_progress) -> bytes:
+    from railcap_gui.report.building import build
+
+    if is_workbook(path):
         from railcap_gui.report.margin_sheets import with_margins
         from railcap_gui.report.workbook import workbook_bytes
 
         with naming(path):
-            return workbook_bytes(with_margins(build(study, choices, known), study, choices))
+            return workbook_bytes(with_margins(build(material, for_workbook=True), material))
     start_qt()
-    document = build(study, choices, known)
+    document, paper, suffix = build(material), PAPERS[material.choices.paper], path.suffix.lower()
     if suffix == ".pdf":
         from railcap_gui.report.pdf import pdf_bytes
 
-        return pdf_bytes(document, PAPERS[choices.paper], progress)
+        return pdf_bytes(document, paper, progress)
+    if suffix == ".docx":
+        from railcap_gui.report.word import word_bytes
+
+        return word_bytes(document, paper, progress)
     from railcap_gui.report.webpage import webpage_bytes
 
     return webpage_bytes(document, progress)
@@ -86,9 +95,10 @@ def preview(
     """Tells of each page as it is ready: (position, number of pages, PNG). Returns that number."""
     start_qt()
     from railcap_gui.report.building import build
+    from railcap_gui.report.material import gathered
     from railcap_gui.report.pages import pages
 
-    sheets = pages(build(study, choices, known), PAPERS[choices.paper])
+    sheets = pages(build(gathered(study, choices, known)), PAPERS[choices.paper])
     for number, sheet in enumerate(sheets):
         page = sheet.png(_PREVIEW_PX / sheet.size[1])
         text = f"Page {number + 1} of {len(sheets)}"

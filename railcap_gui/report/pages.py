@@ -8,13 +8,23 @@ from typing import NamedTuple
 from PySide6.QtGui import QPainter
 
 from railcap_gui.layout.model import Point
-from railcap_gui.paint.chart import chart_pictures
+from railcap_gui.paint.chart import chart_pictures, chart_within
 from railcap_gui.paint.labels import draw_text, shortened, text_width_px
 from railcap_gui.paint.pictures import PRINT, Picture, fitted
 from railcap_gui.report.choices import Paper
-from railcap_gui.report.document import Block, Chapter, Document, Drawing, Figures, Listing, Text
+from railcap_gui.report.document import (
+    Block,
+    Chapter,
+    Document,
+    Drawing,
+    Figures,
+    Glimpse,
+    Listing,
+    Text,
+)
 from railcap_gui.report.flow import SHORT_ROWS, Flow, Page
 from railcap_gui.report.strips import Strips
+from railcap_gui.report.title_block import title_picture
 from railcap_gui.report.typesetting import (
     figure_pictures,
     gap,
@@ -24,9 +34,7 @@ from railcap_gui.report.typesetting import (
     text_lines,
     text_pictures,
 )
-from railcap_gui.wording import counted
 
-MOST_DETAIL_ROWS, MOST_DETAIL_COLUMNS = 60, 16
 _SIDE_MM, _TOP_MM, _BOTTOM_MM = 16.0, 19.0, 18.0
 _GAP_PX = 12.0
 
@@ -92,7 +100,8 @@ class _Setter:
         """If only a few lines spill onto the last page, the one before hands it some more."""
         blocks, count = self._blocks(chapter), 1
         for share in (1.0, 0.85, 0.7):
-            flow = self._opened(chapter.title, 20, chapter.subtitle, (count - 1, share))
+            title = f"{'Appendix: ' * chapter.appendix}{chapter.title}"
+            flow = self._opened(title, 20, chapter.subtitle, (count - 1, share))
             self._fill(flow, chapter, blocks)
             count = len(flow.pages)
             if count == 1 or flow.used_px > 0.14 * self._height_px:
@@ -100,12 +109,13 @@ class _Setter:
         return flow
 
     def summary(self, chapter: Chapter, others: list[tuple[Chapter, Flow]], length: int) -> Flow:
-        flow = self._opened(self._document.title, 26, self._document.byline)
+        flow = Flow(self._width_px, self._height_px)
+        flow.add(title_picture(self._document, self._width_px))
         self._fill(flow, chapter, self._blocks(chapter))
         entries, number = [], length + 1
         for other, its in others:
             parts = [(name, number + position) for name, position in its.contents]
-            entries.append(self._entry(other.title, number, parts))
+            entries.append(self._entry(other.title, number, parts * other.appendix))
             number += len(its.pages)
         flow.skip(20)
         flow.head(self._heading("Contents", 14))
@@ -114,13 +124,13 @@ class _Setter:
 
     def _entry(self, title: str, page: int, parts: list[tuple[str, int]]) -> Picture:
         text = "  ·  ".join(f"{name} {number}".replace(" ", "\xa0") for name, number in parts)
-        others = stacked(text_lines(text, self._width_px - 190, 11, colour=PRINT.faint))
+        others = stacked(text_lines(text, self._width_px - 230, 11, colour=PRINT.faint))
 
         def paint(painter: QPainter) -> None:
-            draw_text(painter, (0, 7.5), fitted(title, 150, 11, True), PRINT.ink, 11, True)
-            at = (176 - text_width_px(str(page), 11, True), 7.5)
+            draw_text(painter, (0, 7.5), fitted(title, 190, 11, True), PRINT.ink, 11, True)
+            at = (216 - text_width_px(str(page), 11, True), 7.5)
             draw_text(painter, at, str(page), PRINT.ink, 11, True)
-            others.paint_at(painter, 190, 0)
+            others.paint_at(painter, 230, 0)
 
         return Picture((self._width_px, others.size[1] + 3), paint)
 
@@ -160,19 +170,17 @@ class _Setter:
         if isinstance(block, Figures):
             return [_lines(figure_pictures(block.figures, self._width_px))]
         if isinstance(block, Drawing):
-            found, kind = self._strips.pictures(block, sparing=True), "drawing"
+            found, kind = self._strips.pictures(block, on_paper=True), "drawing"
+        elif isinstance(block, Glimpse):
+            room = self._room[0], self._room[1] * block.share
+            found, kind = [chart_within(block.chart, room)], "chart"
         else:
             found, kind = chart_pictures(block, self._room), "chart"
         return [_Item(partial(Flow.add_beside, picture=one), one.size, kind) for one in found]
 
     def _table(self, table: Listing, named: bool) -> _Item:
-        rows, columns = len(table.rows), len(table.headings)
-        if table.detail and (rows > MOST_DETAIL_ROWS or columns > MOST_DETAIL_COLUMNS):
-            text = (
-                f"The table “{table.title}” has {counted(rows, 'row')}. It is not printed here; "
-                "the HTML and XLSX forms of this report hold it."
-            )
-            return _lines(text_pictures(Text([text], "note"), self._width_px))
+        if table.too_long_for_paper:
+            return _lines(text_pictures(Text([table.elsewhere], "note"), self._width_px))
         found = slabs(table, self._width_px)
 
         def add(flow: Flow) -> None:
@@ -185,7 +193,7 @@ class _Setter:
                 flow.add_lines(text_pictures(Text([table.note], "note"), self._width_px))
 
         height_px = 20 + found[0].head.size[1] + sum(row.picture.size[1] for row in found[0].rows)
-        short = len(found) == 1 and not table.note and rows <= SHORT_ROWS
+        short = len(found) == 1 and not table.note and len(table.rows) <= SHORT_ROWS
         return _Item(
             add, (max(found[0].head.size[0], 240), height_px), "table" if short else "long"
         )

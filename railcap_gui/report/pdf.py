@@ -16,7 +16,7 @@ def pdf_bytes(document: Document, paper: Paper, progress: Progress) -> bytes:
     writer.setTitle(document.title)
     writer.setCreator(document.program)
     if hasattr(writer, "setAuthor"):  # Since Qt 6.9.
-        writer.setAuthor(document.author)
+        writer.setAuthor(document.block.author)
     ways = QPageLayout.Orientation
     way = ways.Landscape if paper.width_mm > paper.height_mm else ways.Portrait
     writer.setPageLayout(QPageLayout(QPageSize(QPageSize.PageSizeId[paper.name]), way, QMarginsF()))

@@ -25,6 +25,8 @@ _SCHEMATIC_STRETCH = 18.0
 _THROAT_M = 200.0
 _CLEAR_M = 20.0
 _MOST_STRIPS = 8
+_PAGE_PX = 780.0
+"""Every page has so much room for one strip."""
 
 
 class Strip(NamedTuple):
@@ -66,9 +68,40 @@ def is_legible(scene: Scene, view: View) -> bool:
     )
 
 
-def cut_into_strips(scene: Scene, room: Point) -> list[Strip]:
-    """A schematic in as few strips as are legible, all on one scale and if they can on one page."""
+def cut_into_strips(scenes: Sequence[Scene], room: Point) -> list[list[Strip]]:
+    """Schematics in as few strips as are legible, all on one scale, each in the room if it can."""
     frame, width_px = _frame(0.0), room[0] - 2 * _END_PX
+    every = [_parts(scene, frame, width_px) for scene in scenes]
+    longest_m = max((end - start for parts in every for start, end, _ in parts), default=0.0)
+    px_per_m = min(width_px / max(longest_m, 20.0), _SCHEMATIC_PX_PER_M[1])
+    margins_px, (least, most) = _ABOVE_PX + _BELOW_PX, _SCHEMATIC_ACROSS_PX_PER_M
+    across = min(most, max(px_per_m * _SCHEMATIC_STRETCH, least))
+    for parts in every:
+        heights_m = [max(float(np.ptp(points[:, 1])), 1.0) for _, _, points in parts]
+        in_room = (room[1] - len(parts) * (margins_px + 18)) / sum(heights_m)
+        across = min(
+            across, max(in_room, least), (max(room[1], _PAGE_PX) - margins_px) / max(heights_m)
+        )
+
+    def strips(parts: list[tuple[float, float, Floats]]) -> list[Strip]:
+        ends = parts[0][0], parts[-1][1]
+        # Whole drawings start at one place, so that what they share stands in line.
+        flush = np.array([[ends[0] + longest_m, parts[0][2][0, 1]]] * (len(parts) == 1)).reshape(
+            -1, 2
+        )
+        return [
+            Strip(
+                _view(frame, np.concatenate([points, flush]), px_per_m, across / px_per_m, room[0]),
+                [((x, -1e4), (x, 1e4)) for x in (start, end) if x not in ends],
+            )
+            for start, end, points in parts
+        ]
+
+    return list(map(strips, every))
+
+
+def _parts(scene: Scene, frame: View, width_px: float) -> list[tuple[float, float, Floats]]:
+    """Where each strip starts and ends, and the points in it."""
     edges = frame.all_to_px(_edges([scene.layout]))
     left, right = float(edges[..., 0].min()), float(edges[..., 0].max())
     widest_m = max(width_px / _SCHEMATIC_PX_PER_M[0], (right - left) / _MOST_STRIPS)
@@ -77,18 +110,7 @@ def cut_into_strips(scene: Scene, room: Point) -> list[Strip]:
         switches = [(x, x) for x in scene.junctions.places[:, 0].tolist()]
         cuts = _cuts(_clear_of(switches, left, right), widest_m)
     parts = [(a, b, _between(edges, a, b)) for a, b in pairwise(cuts)]
-    parts = [part for part in parts if len(part[2])]
-    px_per_m = min(width_px / max(*np.diff(cuts).tolist(), 20.0), _SCHEMATIC_PX_PER_M[1])
-    heights_m = [max(float(np.ptp(points[:, 1])), 1.0) for _, _, points in parts]
-    margins_px, (least, most) = _ABOVE_PX + _BELOW_PX, _SCHEMATIC_ACROSS_PX_PER_M
-    on_one_page = (room[1] - len(parts) * (margins_px + 18)) / sum(heights_m)
-    across = min(max(on_one_page, least), most, max(px_per_m * _SCHEMATIC_STRETCH, least))
-    across = min(across, (room[1] - margins_px) / max(heights_m))
-    strips = []
-    for start, end, points in parts:
-        joints = [((x, -1e4), (x, 1e4)) for x in (start, end) if left < x < right]
-        strips.append(Strip(_view(frame, points, px_per_m, across / px_per_m, room[0]), joints))
-    return strips
+    return [part for part in parts if len(part[2])]
 
 
 def _throats(scene: Scene) -> list[tuple[float, float]]:

@@ -7,6 +7,7 @@ from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import replace
 from functools import partial
+from itertools import product
 
 import numpy as np
 from PySide6.QtCore import QLineF, QRectF, Qt
@@ -28,10 +29,13 @@ from railcap_gui.report.strip_views import Strip, cut_into_strips, is_legible, w
 from railcap_gui.tracknet.derived import Derived
 from railcap_gui.tracknet.schematic import Projection, schematic_of
 
+_LEAST_SIZE = 0.72
+"""A drawing that overruns its share of the page is made smaller, but stays legible."""
+
 
 class Strips:
     def __init__(self, document: Document, room: Point) -> None:
-        self._shown: dict[int, tuple[Scene, list[Strip]]] = {}
+        self._shown: dict[tuple[int, float], tuple[Scene, list[Strip]]] = {}
         drawings = [block for _, _, block in document.blocks() if isinstance(block, Drawing)]
         baselines = [drawing.baseline for drawing in drawings if drawing.baseline][:1]
         places: list[list[Derived]] = []
@@ -40,14 +44,20 @@ class Strips:
                 place.append(derived)
             else:
                 places.append([derived])
-        for place in places:
+        self._sizes: dict[tuple[int, float], float] = {}
+        for place, share in product(places, {drawing.share for drawing in drawings}):
             also = [baseline for baseline in baselines if same_place(place[0].layout, baseline)]
-            shown = views_of(place, (room[0], room[1] * 0.92 - 30), also)
-            self._shown.update(zip(map(id, place), shown, strict=True))
+            height_px = room[1] * min(share, 0.92) - 30
+            shown = views_of(place, (room[0], height_px), also)
+            keys = [(id(derived), share) for derived in place]
+            self._shown.update(zip(keys, shown, strict=True))
+            tallest_px = max(sum(strip.view.size[1] for strip in own) for _, own in shown)
+            self._sizes.update(dict.fromkeys(keys, height_px / tallest_px if share < 0.9 else 1.0))
 
-    def pictures(self, drawing: Drawing, sparing: bool = False) -> list[Picture]:
-        """The first has the legend. `sparing` leaves out strips where the overlay has nothing."""
-        scene, strips = self._shown[id(drawing.derived)]
+    def pictures(self, drawing: Drawing, on_paper: bool = False) -> list[Picture]:
+        """The first has the legend."""
+        key = id(drawing.derived), drawing.share
+        (scene, strips), sparing = self._shown[key], on_paper and drawing.sparing
         overlay = projected(drawing.overlay, scene.projection)
         numbered = list(enumerate(strips, 1))
         if sparing and (marked := [pair for pair in numbered if _shows(pair[1].view, overlay)]):
@@ -56,11 +66,12 @@ class Strips:
                 overlay = replace(overlay, caption=f"{overlay.caption} {said}")
             numbered = marked
         painted, found = PaintedOverlay(overlay, PRINT), []
+        size = min(max(self._sizes[key] * len(strips) / len(numbered), _LEAST_SIZE), 1.0)
         for number, strip in numbered:
             name = f"{shortened(overlay.title)}, strip {number} of {len(strips)}. "
             name = (name + "Strips join at the dashed lines.") * (len(strips) > 1)
-            found.append(_picture(scene, painted, strip, name))
-        return [legend_picture(overlay, found[0].size[0]).above(found[0], 2), *found[1:]]
+            found.append(_picture(scene, painted, strip, name).scaled(size if on_paper else 1.0))
+        return [legend_picture(overlay, strips[0].view.size[0]).above(found[0], 2), *found[1:]]
 
 
 def _shows(view: View, overlay: Overlay) -> bool:
@@ -76,15 +87,16 @@ def views_of(
     strip = whole([*(scene.layout for scene in scenes), *also], room)
     if all(is_legible(scene, strip.view) for scene in scenes):
         return [(scene, [strip]) for scene in scenes]
-    found, first = [], None
+    shown, first = [], None
     for derived, scene in zip(place, scenes, strict=True):
         if scene.to_scale and derived.net.segments:
             with suppress(InputError):  # Too large: the true shape is all that there is.
                 work = partial(schematic_of, derived, earlier=first)
                 schematic = derived.keep(("schematic", first), work)
                 scene, first = schematic_scene(Projection(derived, schematic)), first or schematic
-        found.append((scene, [strip] if scene.to_scale else cut_into_strips(scene, room)))
-    return found
+        shown.append(scene)
+    cut = iter(cut_into_strips([scene for scene in shown if not scene.to_scale], room))
+    return [(scene, [strip] if scene.to_scale else next(cut)) for scene in shown]
 
 
 def _picture(scene: Scene, overlay: PaintedOverlay, strip: Strip, name: str) -> Picture:

@@ -105,7 +105,8 @@ def text_pictures(text: Text, width_px: float) -> list[Picture]:
     """One for each line, so that a page can end between any two."""
     banner = text.style in ("warning", "bad")
     dotted = text.style == "bullets" or (banner and len(text.lines) > 1)
-    size_px = 11 if banner or text.style == "note" else 12
+    lead = text.style == "lead"
+    size_px = 11 if banner or text.style == "note" else 15 if lead else 12
     colour = PRINT.faint if text.style == "note" else PRINT.ink
     left_px = 12.0 * banner
     room_px = min(width_px - 2 * left_px, _WIDEST_TEXT_PX)
@@ -129,7 +130,7 @@ def text_pictures(text: Text, width_px: float) -> list[Picture]:
     for number, paragraph in enumerate(text.lines):
         found += [dressed(gap(2.5))] if number else []
         for row, line in enumerate(
-            text_lines(paragraph, room_px - 12 * dotted, size_px, False, colour)
+            text_lines(paragraph, room_px - 12 * dotted, size_px, lead, colour)
         ):
             found.append(dressed(line, 12 * dotted, dotted and not row))
     return found + [dressed(gap(5))] * banner

@@ -2,14 +2,15 @@
 
 import math
 import re
+from base64 import b64encode
 from html import escape
 from itertools import count
 from string import Template
 
 from railcap_gui.analyses.result import format_value
 from railcap_gui.bundled import RESOURCES
-from railcap_gui.paint.chart import chart_pictures
-from railcap_gui.paint.pictures import Picture
+from railcap_gui.paint.chart import chart_pictures, chart_within
+from railcap_gui.paint.pictures import Picture, png_of
 from railcap_gui.progress import Progress
 from railcap_gui.report.document import (
     Block,
@@ -18,14 +19,16 @@ from railcap_gui.report.document import (
     Document,
     Drawing,
     Figures,
+    Glimpse,
     Listing,
     Text,
 )
 from railcap_gui.report.strips import Strips
+from railcap_gui.report.title_block import logo_image
 from railcap_gui.wording import counted
 
 _DRAWING_ROOM = (1180.0, 860.0)
-_CHART_ROOM = (1000.0, 2600.0)
+_CHART_ROOM, _GLIMPSE_ROOM = (1000.0, 2600.0), (1000.0, 360.0)
 
 
 def webpage_bytes(document: Document, progress: Progress) -> bytes:
@@ -39,6 +42,7 @@ def webpage_bytes(document: Document, progress: Progress) -> bytes:
 
     page = Template(resource("page.html")).substitute(
         title=escape(document.title),
+        logo=_logo(document.block.logo),
         byline=escape(document.byline),
         credit=escape(document.credit),
         tabs="".join(_button(chapter.title) for chapter in document.chapters),
@@ -47,6 +51,14 @@ def webpage_bytes(document: Document, progress: Progress) -> bytes:
         script=resource("page.js"),
     )
     return page.encode("utf-8", "replace")
+
+
+def _logo(data: bytes) -> str:
+    if not data:
+        return ""
+    return (
+        f'<img alt="" src="data:image/png;base64,{b64encode(png_of(logo_image(data))).decode()}">'
+    )
 
 
 def _button(text: str) -> str:
@@ -64,7 +76,7 @@ class _Writer:
         for part in chapter.parts:
             name, blocks = f'data-part="{escape(part.name)}"', []
             for block in part.blocks:
-                if isinstance(block, Drawing):
+                if isinstance(block, Drawing) and chapter.alternative:
                     title = f'data-overlay="{escape(block.overlay.title)}"'
                     pictures = "".join(map(self._svg, self._strips.pictures(block)))
                     stage.append(f"<figure {name} {title}>{pictures}</figure>")
@@ -96,9 +108,13 @@ class _Writer:
             return _figures(block)
         if isinstance(block, Listing):
             return _listing(block, named=block.title != under)
-        assert not isinstance(block, Drawing)
-        pictures = "".join(map(self._svg, chart_pictures(block, _CHART_ROOM)))
-        return f'<figure class="chart">{pictures}</figure>'
+        if isinstance(block, Drawing):
+            pictures = self._strips.pictures(block)
+        elif isinstance(block, Glimpse):
+            pictures = [chart_within(block.chart, _GLIMPSE_ROOM)]
+        else:
+            pictures = chart_pictures(block, _CHART_ROOM)
+        return f'<figure class="chart">{"".join(map(self._svg, pictures))}</figure>'
 
 
 def _text(text: Text) -> str:

@@ -30,7 +30,7 @@ _HEAD_ROW = 2
 def workbook_bytes(document: Document) -> bytes:
     out = io.BytesIO()
     book = xlsxwriter.Workbook(out, {"in_memory": True})
-    book.set_properties({"title": document.title[:255], "author": document.author[:255]})
+    book.set_properties({"title": document.title[:255], "author": document.block.author[:255]})
 
     @cache
     def style(**properties: object) -> Any:

@@ -3,6 +3,7 @@
 from railcap_gui.analyses.base import Analysis, analyses
 from railcap_gui.discovery import discover
 from railcap_gui.settings import Section
+from railcap_gui.study import title_block as title_block
 
 
 def all_sections() -> dict[str, type[Section]]:

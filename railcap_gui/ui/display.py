@@ -52,6 +52,8 @@ class Display(QObject):
         self.outdated = False
         self._owner = ""
         self._chosen: dict[str, str] = {}
+        self._kept = ""
+        """The choice of an overlay that is there whatever the panel, and so outlasts it."""
         self._standing: dict[str, Offer] = {}
         self._highlight: Overlay | None = None
         self._hover: Overlay | None = None
@@ -81,11 +83,20 @@ class Display(QObject):
     @property
     def chosen(self) -> str:
         """Each panel's choice is kept, also while an alternative does not offer it."""
-        title = self._chosen.get(self._owner)
+        title = self._kept if self._kept in self._standing else self._chosen.get(self._owner)
         return title if title in self.titles else next(iter(self.offers), NO_OVERLAY)
 
     def choose(self, title: str) -> None:
-        self._chosen[self._owner] = title
+        self._kept = title if title in self._standing else ""
+        if not self._kept:
+            self._chosen[self._owner] = title
+        self._highlight = self._hover = None
+        self.offers_changed.emit()
+        self.changed.emit()
+
+    def choose_as_before(self) -> None:
+        """Returns from an overlay that is always there to the panel's own choice."""
+        self._kept = ""
         self._highlight = self._hover = None
         self.offers_changed.emit()
         self.changed.emit()

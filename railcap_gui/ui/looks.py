@@ -29,6 +29,13 @@ def palette(theme: Theme) -> QPalette:
     return made
 
 
+def style_sheet(theme: Theme) -> str:
+    """Qt outlines a box with a darker shade of the window, which cannot be seen on a dark one."""
+    boxes = "QCheckBox::indicator:unchecked, QAbstractItemView::indicator:unchecked"
+    look = f"border: 1px solid {theme.faint}; background: {theme.paper}; width: 12px; height: 12px"
+    return f"{boxes} {{ {look} }}" if theme is DARK else ""
+
+
 def icon(name: str, theme: Theme) -> QIcon:
     """Empty if there is no icon of this name."""
     path = RESOURCES / "icons" / f"{name}.svg"

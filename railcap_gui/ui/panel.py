@@ -1,6 +1,6 @@
 """What every panel under the drawing is, and the panel that shows any analysis."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
 
 from PySide6.QtCore import Qt, QTimer
@@ -40,6 +40,11 @@ class Panel(QWidget):
     def refresh(self) -> None:
         """Shows the session's present state, and offers the panel's overlays."""
         raise NotImplementedError
+
+    @property
+    def keys(self) -> Sequence[str]:
+        """Of the analyses whose overlays it offers."""
+        return ()
 
     def turn_to(self, key: str) -> None:
         """For a panel that shows several analyses."""
@@ -142,6 +147,10 @@ class AnalysisPanel(Panel):
 
     def result_shown(self, result: Result) -> None:
         """Called when a result for the present inputs has been put on screen."""
+
+    @property
+    def keys(self) -> Sequence[str]:
+        return [self.analysis.key]
 
     @property
     def running(self) -> bool:

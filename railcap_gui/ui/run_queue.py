@@ -8,8 +8,9 @@ from collections.abc import Iterable
 
 from PySide6.QtCore import QObject, QTimer, Signal
 
-from railcap_gui.analyses.base import Analysis, analyses
+from railcap_gui.analyses.base import analyses
 from railcap_gui.analyses.result import Result
+from railcap_gui.design.catalogue import named
 from railcap_gui.design.comparison.entries import (
     FACTS,
     GLANCE,
@@ -28,10 +29,6 @@ Task = tuple[int, str]
 """An alternative's id, and an analysis's key or `FACTS`."""
 _SETTLE_MS = 150
 _PAUSE_MS = 1200
-
-
-def _analysis(key: str) -> Analysis:
-    return GLANCE if key == FACTS else analyses()[key]
 
 
 class RunQueue(QObject):
@@ -87,7 +84,7 @@ class RunQueue(QObject):
         if not self._wanted:
             return 1.0, "Starting from each other's plans" * bool(self._levelling)
         number, key = self._wanted[0]
-        text = f"{self._session.study.alternative(number).name}: {_analysis(key).title}"
+        text = f"{self._session.study.alternative(number).name}: {named(key).title}"
         work = self._store.work_for(self)
         done = self._total - len(self._wanted) + (work.fraction if work else 0.0)
         return done / self._total, text
@@ -145,7 +142,7 @@ class RunQueue(QObject):
             self._study, self._questions = study, {}
         if task not in self._questions:
             inputs = study.inputs(study.alternative(task[0]))
-            self._questions[task] = Question(_analysis(task[1]), inputs)
+            self._questions[task] = Question(named(task[1]), inputs)
         return self._questions[task]
 
     def _latest(self, task: Task) -> tuple[Outcome, bool] | None:

@@ -75,8 +75,9 @@ def _checks(window: MainWindow, folder: Path) -> Iterator[str]:
         lines = in_worker(errands.read, path, {})[0].alternatives[0].layout.lines
         yield _require(len(lines) == len(session.layout.lines), f"writing and reading {suffix}")
     # Last, since painting loads Qt into the worker.
-    choices = Choices((session.alternative.id,), ("locking",), "Self-test")
-    for suffix, mark in ((".pdf", b"/FontFile"), (".html", b"</text>"), (".xlsx", b"sheet2.xml")):
+    choices = Choices((session.alternative.id,), ("locking",), methods=())
+    marks = {".pdf": b"/FontFile", ".docx": b"image1.png", ".html": b"</text>", ".xlsx": b"sheet2"}
+    for suffix, mark in marks.items():
         path = folder / f"report{suffix}"
         reports.store(path, in_worker(reports.report_bytes, path, session.study, choices))
         yield _require(mark in path.read_bytes(), f"writing a report as {suffix}")

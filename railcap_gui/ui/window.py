@@ -1,6 +1,6 @@
 """The main window: a frame of canvas, docks, menus and toolbars, which features fill."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
@@ -55,7 +55,7 @@ class MainWindow(QMainWindow):
         self.canvas = Canvas(self.session)
         self.action: dict[str, QAction] = {}
         self.may_close: list[Callable[[], bool]] = []
-        self.on_close: list[Callable[[], None]] = []
+        self.on_close: list[Callable[[], object]] = []
         self.droppers: dict[str, Callable[[Path], object]] = {}
         """By suffix, what takes a dropped file that is not to be opened as a study."""
         self._specs: list[Action] = []
@@ -171,6 +171,12 @@ class MainWindow(QMainWindow):
         )
         self.session.display.evidence_wanted.connect(self._show_evidence)
         self.panel("overview")
+
+    @property
+    def keys_in_view(self) -> Sequence[str]:
+        """Of the analyses whose overlays are on offer."""
+        key = self.panel_specs[self.panel_tabs.currentIndex()].key
+        return self._panels[key].keys or [key]
 
     def _show_evidence(self, key: str) -> None:
         spec = next(spec for spec in self.panel_specs if key in (spec.key, *spec.also))

@@ -11,15 +11,15 @@ from xml.etree import ElementTree as ET
 
 from msgspec.structs import replace as changed
 
-from railcap_gui.analyses.delays import ANALYSIS
+from railcap_gui.analyses.delays import ANALYSIS, CURVE
 from railcap_gui.analyses.delays.lateness import lateness_of
 from railcap_gui.analyses.delays.settings import DelaySettings
-from railcap_gui.design.comparison.delay_curves import knock_on_against_traffic
 from railcap_gui.files.formats import open_study
 from railcap_gui.files.traffic_table import read_traffic
 from railcap_gui.operations.late_running.random_days import RandomDays
 from railcap_gui.operations.late_running.simulation import Simulation
 from railcap_gui.operations.planning import operating_plan
+from railcap_gui.progress import no_progress
 from railcap_gui.settings import Settings
 from railcap_gui.traffic.blocking import TimingSettings
 from railcap_gui.traffic.classes import TrainClass
@@ -72,7 +72,7 @@ def junction_rows():
     yield Row("its memory for 10,000 runs", "no more", text, many.peak_mb <= 1.05 * few.peak_mb)
     names = ("A flat", "B flyover", "C bay")
     layouts = {name: planning(JUNCTION.name, alternative=name) for name in names}
-    each_s = seconds(lambda: knock_on_against_traffic(layouts)) / len(names)
+    each_s = seconds(lambda: [CURVE.run(one, no_progress) for one in layouts.values()]) / len(names)
     yield Row("its curve against traffic, an alternative", "2 s", f"{each_s:.1f} s", each_s <= 2)
 
 

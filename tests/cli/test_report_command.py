@@ -12,7 +12,7 @@ pytestmark = pytest.mark.usefixtures("qapp")
 def test_several_layouts_with_chosen_analyses(railcap, cases, tmp_path):
     out = tmp_path / "Přehled.HTML"
     layouts = [cases / f"junction-{n}.geojson" for n in (1, 3)]
-    flags = ("--analysis", "junction", "--title", "Two ways", "--baseline", "junction-3")
+    flags = ("--analysis", "junction", "--title", "Two ways", "--baseline", "junction-3", "--time-limit", "0.2")
     answer = railcap(
         "report", *layouts, "--traffic", cases / "junction-base.csv", *flags, "-o", out
     )
@@ -38,13 +38,14 @@ def test_it_needs_no_screen(cases, tmp_path):
 
 def test_refusals(refusal, cases, tmp_path):
     layout = cases / "diamond.geojson"
-    assert "a.docx" in refusal("report", layout, "-o", tmp_path / "a.docx")
+    assert "a.odt" in refusal("report", layout, "-o", tmp_path / "a.odt")
+    assert "PNG or JPEG" in refusal("report", layout, "-o", tmp_path / "a.pdf", "--logo", layout)
     assert "folder does not exist" in refusal("report", layout, "-o", tmp_path / "no" / "a.xlsx")
     assert "--paper" in refusal("report", layout, "-o", tmp_path / "a.pdf", "--paper", "A0")
     assert list(tmp_path.iterdir()) == []
 
 
-@pytest.mark.parametrize("suffix", [".pdf", ".html", ".xlsx"])
+@pytest.mark.parametrize("suffix", [".pdf", ".docx", ".html", ".xlsx"])
 def test_a_full_disk_leaves_the_old_file_alone(refusal, cases, tmp_path, monkeypatch, suffix):
     def full(_):
         raise OSError(errno.ENOSPC, "")

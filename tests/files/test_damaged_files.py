@@ -93,13 +93,14 @@ def test_a_result_or_a_refusal(tmp_path, capfd, name):
     write_valid(path)
     valid = path.read_bytes()
     files = [CASES / "skalice.geojson", "--traffic", path] if name == "a.csv" else [path]
-    assert main(["locking", *map(str, files)]) == 0
+    quick = {"locking": ["--time-limit", "0.01"], "routes": []}
+    assert main(["locking", *map(str, files), *quick["locking"]]) == 0
     refused = 0
     for seed in range(ROUNDS):
         capfd.readouterr()
         path.write_bytes(mutated(valid, random.Random(seed)))
         command = "locking" if seed % 2 or name == "a.csv" else "routes"
-        status = main([command, *map(str, files), "--json"])
+        status = main([command, *map(str, files), *quick[command], "--json"])
         out, err = capfd.readouterr()
         if status:
             refused += 1

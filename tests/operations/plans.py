@@ -1,5 +1,7 @@
 """Inputs for plans, and a check of a plan that uses nothing but the trains' motion."""
 
+from railcap_gui.operations.settings import PlanSettings
+from railcap_gui.analyses.delays.settings import DelaySettings
 import random
 from dataclasses import replace
 
@@ -86,3 +88,9 @@ def both_ways(kind="Regio", trains=1, **more):
 
 def on(layout, rows):
     return Inputs(layout, tuple(rows))
+
+
+def hurried(study):
+    """For tests that are not about how good a plan or how sharp a mean is."""
+    settings = study.settings.with_section(PlanSettings(time_limit_s=0.2))
+    return replace(study, settings=settings.with_section(DelaySettings(runs=6)))

@@ -1,3 +1,4 @@
+from railcap_gui.study.title_block import TitleBlock
 import shutil
 import subprocess
 from dataclasses import replace
@@ -11,12 +12,13 @@ from railcap_gui.report.choices import Choices
 from railcap_gui.study.model import Alternative, Study
 from railcap_gui.traffic.model import TrafficRow
 from tests.drawings import draw, end, line, stop
+from tests.operations.plans import hurried
 from tests.report.names import FORMULA, MARKUP, PLACES, SCRIPT
 
 
 @pytest.fixture(scope="session")
 def junctions():
-    return open_study(EXAMPLES / "Three junction alternatives.railcap")
+    return hurried(open_study(EXAMPLES / "Three junction alternatives.railcap"))
 
 
 @pytest.fixture(scope="session")
@@ -32,14 +34,15 @@ def odd():
         TrafficRow(PLACES, "Y", "Z", trains=4),
     )
     study = Study((Alternative(1, MARKUP, layout, SCRIPT), Alternative(2, FORMULA, longer)))
-    return replace(study, traffic=traffic, baseline=1)
+    return hurried(replace(study, traffic=traffic, baseline=1))
 
 
 @pytest.fixture
 def write(qapp, tmp_path):
-    def write(study, name, analyses=("locking", "junction"), title="Review", **more):
+    def write(study, name, analyses=("locking", "junction"), title="Review", paper="A4", **block):
         path, ids = tmp_path / name, tuple(one.id for one in study.alternatives)
-        choices = Choices(ids, tuple(analyses), title, **more)
+        study = replace(study, settings=study.settings.with_section(TitleBlock(title, **block)))
+        choices = Choices(ids, tuple(analyses), methods=(), paper=paper)
         errands.store(path, errands.report_bytes(path, study, choices))
         return path
 

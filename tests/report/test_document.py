@@ -1,6 +1,8 @@
+from railcap_gui.report.material import gathered
 from dataclasses import replace
 
 import pytest
+from msgspec import structs
 
 from railcap_gui import __version__
 from railcap_gui.analyses.base import analyses
@@ -17,7 +19,11 @@ from tests.report.names import FORMULA, MARKUP, PLACES
 
 def made(study, keys=("locking", "junction"), ids=None, known=None):
     ids = ids or tuple(one.id for one in study.alternatives)
-    return build(study, Choices(ids, tuple(keys), "Review"), known)
+    return build(gathered(study, Choices(ids, tuple(keys), methods=()), known, charts=False))
+
+
+def named(document, title):
+    return next(chapter for chapter in document.chapters if chapter.title == title)
 
 
 def said(chapter):
@@ -30,49 +36,50 @@ def rows(document, title):
     return [[cell.text for cell in row] for row in table.rows]
 
 
-def test_the_summary_says_who_leads_with_the_published_figures(junctions):
+def test_the_appendices_have_the_published_figures(junctions):
     document = made(junctions)
-    text = said(document.chapters[0])
     # 60, 84 and 92 of 144 cells; 12 trains in 6.33, 6.40 and 8.60 minutes.
-    assert "Junction 3 leads on locking rate, with 41.7% against 58.3% for Junction 2" in text
-    assert "with 113.7 trains/h against 112.5 trains/h for Junction 2 and 83.7 trains/h" in text
-    assert "at placeholder prices: Junction 1 costs least" in text
+    assert ["Locking rate", "63.9%", "58.3%", "41.7%"] in rows(document, "Comparison")
     assert ["Group cycle (min)", "8.60", "6.40", "6.33"] in rows(document, "Further figures")
 
 
-def test_traffic_that_is_not_carried_comes_first_and_bars_from_leading(odd):
-    summary, short, *_ = made(odd).chapters
-    first = summary.parts[0].blocks[0]
-    assert (first.style, len(first.lines)) == ("bad", 1)
-    assert first.lines[0].startswith(f"{MARKUP} has no way for 4 trains. {PLACES}: ")
-    assert f"{MARKUP} leads" not in said(summary)
-    assert f"{MARKUP} costs least" not in said(summary)
-    assert short.parts[0].blocks[1].rows[0][0].text == PLACES
+def test_traffic_that_is_not_carried_is_on_the_first_page_and_bars_from_leading(odd):
+    document = made(odd)
+    blocks = document.chapters[0].parts[1].blocks
+    (lost,) = (block for block in blocks if isinstance(block, Text) and block.style == "bad")
+    assert lost.lines[0].startswith(f"{MARKUP} has no path for 4 trains. {PLACES}: ")
+    assert blocks[0].lines == [f"The figures favour {FORMULA}: it alone meets the target."]
+    assert named(document, f"{MARKUP} in detail").parts[0].blocks[1].rows[0][0].text == PLACES
 
 
-def test_a_lead_that_is_not_proved_says_so(odd):
+def test_a_figure_that_is_not_proved_says_so(odd):
     def result(value, proved):
         return Result("Same", [Figure("score", "Score", value, better="high", proved=proved)])
 
     known = {(1, "junction"): result(5, False), (2, "junction"): result(7, True)}
     document = made(replace(odd, traffic=()), ["junction"], known=known)
-    expected = f"{FORMULA} leads on score, with 7 against 5 (not proved) for {MARKUP}. A longer"
-    assert expected in said(document.chapters[0])
     status = [row[2] for row in rows(document, "Solver status")]
     assert ["Not proved: Score" in text for text in status] == [True, False]
 
 
+def test_a_warning_stands_once_in_the_short_report(odd):
+    unknown = tuple(structs.replace(row, train_class="Maglev") for row in odd.traffic)
+    document = build(gathered(replace(odd, traffic=unknown), Choices((1, 2)), charts=False))
+    counts = [said(chapter).count('no train class "Maglev"') for chapter in document.chapters]
+    assert counts == [1, 0, 0, 0, 0, 0]
+
+
 def test_an_analysis_that_cannot_run_says_why_in_its_place(junctions):
-    chapter = made(junctions, ["locking", "platforming"], (1,)).chapters[1]
+    chapter = made(junctions, ["locking", "platforming"], (1,)).chapters[-2]
     assert [part.name for part in chapter.parts] == ["Drawing", "Route locking", "Platforming"]
     assert "could not run: this layout has no station tracks" in said(chapter)
 
 
 @pytest.mark.parametrize(("baseline", "differing"), [(1, [2, 3]), (3, [2]), (None, [3])])
 def test_differences_are_from_the_baseline_even_if_it_is_left_out(junctions, baseline, differing):
-    document = made(replace(junctions, baseline=baseline), (), (2, 3))
+    document = made(replace(junctions, baseline=baseline), ["locking"], (2, 3))
     captions = {
-        int(chapter.title[-1]): block.overlay.caption
+        int(chapter.title.split()[1]): block.overlay.caption
         for chapter, part, block in document.blocks()
         if isinstance(block, Drawing) and part.name == "Differences"
     }
@@ -103,8 +110,3 @@ def test_the_basis_has_every_setting_method_problem_and_credit(junctions):
     assert len(rows(document, "Traffic")) == 12
 
 
-def test_a_tie_is_given_with_its_figure(odd):
-    result = Result("Same", [Figure("score", "Score", 7, better="high")])
-    known = {(1, "junction"): result, (2, "junction"): result}
-    document = made(replace(odd, traffic=()), ["junction"], known=known)
-    assert "no alternative leads; score is 7 in each." in said(document.chapters[0])

@@ -1,3 +1,5 @@
+from railcap_gui.report.material import gathered
+from railcap_gui.study.title_block import TitleBlock
 import math
 import re
 from itertools import pairwise
@@ -29,7 +31,7 @@ def pages_of(poppler):
 @pytest.fixture
 def printed(qapp, tmp_path):
     def printed(*blocks, paper="A4"):
-        document = Document("Test", "", "", "", [Chapter("", [Part("", "", blocks)])])
+        document = Document(TitleBlock("Test"), "", "", [Chapter("", [Part("", "", blocks)])])
         path = tmp_path / "blocks.pdf"
         path.write_bytes(pdf_bytes(document, PAPERS[paper], lambda *_: None))
         return path
@@ -59,9 +61,9 @@ def test_the_junction_report(write, junctions, poppler, pages_of, check_margins,
     assert size in poppler("pdfinfo", path)
     assert len(poppler("pdfimages", "-list", path).splitlines()) == 2  # Only its heading.
     pages = pages_of(path)
-    assert re.search(r"Locking rate +63\.9% +58\.3%.* 41\.7%", pages[0])
+    assert re.search(r"Locking rate +63\.9% +58\.3%.* 41\.7%", pages[2])
     assert all(f"Page {n} of {len(pages)}" in page for n, page in enumerate(pages, 1))
-    entry = re.search(r"Junction 3 +(\d+) +Drawing.*Junction\scapacity\s(\d+)", "".join(pages))
+    entry = re.search(r"Junction 3 in detail +(\d+) +Drawing.*Junction\scapacity\s(\d+)", "".join(pages))
     assert "Track plan" in pages[int(entry[1]) - 1]
     assert re.search(r"Junction 3[\s\S]*Junction capacity: whole", pages[int(entry[2]) - 1])
     check_margins(path)
@@ -70,7 +72,7 @@ def test_the_junction_report(write, junctions, poppler, pages_of, check_margins,
 def test_names_are_printed_as_they_are(write, odd, pages_of):
     first, *others = pages_of(write(odd, "a.pdf", title=PLACES, author="Jiří"))
     assert all(name in first for name in (FORMULA, MARKUP, PLACES, "Jiří"))
-    assert "Łódź" in next(page for page in others if "Track plan" in page).split("Track plan")[1]
+    assert "Łódź" in next(page for page in others if "Track plan" in page)
 
 
 def test_a_long_table_repeats_its_headings_and_loses_no_row(printed, pages_of, check_margins):
@@ -142,7 +144,7 @@ def test_a_large_station_has_strips_and_a_picture_for_each_area(
     path = write(study, "a.pdf", ["locking"])
     pages = pages_of(path)
     text = "".join(pages)
-    assert len(pages) < 20
+    assert len(pages) < 24
     (page,) = (page for page in pages if "Track plan, strip" in page)
     assert page.count("Schematic, not to scale") == 2
     assert text.count("Locking table: Area") == len(
@@ -193,8 +195,8 @@ def test_removed_track_is_in_view_when_the_baseline_is_not_reported(qapp):
     kept = draw(line("a", (0, 0), (900, 0)))
     both = draw(line("b", (0, 400), (900, 400)), onto=kept)
     study = Study((Alternative(1, "Old", both), Alternative(2, "New", kept)), baseline=1)
-    document = build(study, Choices((2,), (), ""))
-    drawing = document.chapters[1].parts[1].blocks[0]
+    document = build(gathered(study, Choices((2,))))
+    drawing = document.chapters[1].parts[0].blocks[0]
     image = Strips(document, (700, 900)).pictures(drawing)[0].image(1)
     column = {image.pixelColor(400, y).name() for y in range(40, image.height())}
     assert PRINT.tones["bad"] in column

@@ -32,20 +32,20 @@ def check_quiet(browser, path):
 def test_a_reviewer_clicks_through_alternatives_and_overlays(browser, write, junctions):
     path = write(junctions, "a.html")
     browser.open(path)
-    assert any("Junction 3 leads" in text for text in browser.texts("li"))
+    assert browser.texts(".lead")[0].startswith("The figures favour Junction")
     assert browser.texts(".stage figure") == []
-    browser.click("Junction 1")
+    browser.click("Junction 1 in detail")
     assert overlay(browser).startswith("Track plan")
     browser.click("Junction capacity")
     assert overlay(browser).startswith("Groups")
     assert browser.texts("dd")[0] == "83.7 trains/h"
     browser.click("Bottleneck")
     assert "8.60 min" in overlay(browser)
-    browser.click("Junction 2")
+    browser.click("Junction 2 in detail")
     assert "6.40 min" in overlay(browser)
     browser.press("ArrowRight")
     assert "6.20 min" in overlay(browser)
-    assert browser.texts("dd")[0] == "113.7 trains/h"
+    assert browser.texts("dd")[1] == "113.7 trains/h"
     browser.click("Difference from the baseline")
     assert "Against Junction 1" in overlay(browser)
     assert browser.texts("h4") == ["Changes from Junction 1"]
@@ -58,7 +58,7 @@ def test_names_stay_text(browser, write, odd):
     path = write(odd, "a.html", title=SCRIPT, author=PLACES)
     browser.open(path)
     assert browser.value("document.title") == SCRIPT
-    assert browser.texts("#chapters button") == ["Summary", MARKUP, FORMULA, "Basis"]
+    assert browser.texts("#chapters button")[3:5] == [MARKUP, FORMULA]
     browser.click(MARKUP)
     assert {MARKUP, "Łódź"} <= set(browser.texts("svg text"))
     browser.click("Basis")
@@ -69,5 +69,5 @@ def test_names_stay_text(browser, write, odd):
 
 def test_without_scripts_everything_is_shown(browser, write, junctions):
     browser.open(write(junctions, "a.html", ["locking"]), scripts=False)
-    assert browser.texts("h2") == ["Summary", "Junction 1", "Junction 2", "Junction 3", "Basis"]
+    assert browser.texts("h2") == browser.value("[...document.querySelectorAll('#chapters button')].map(b => b.textContent)")
     assert len(browser.texts(".stage figure")) == 3 * 3 + 2

@@ -1,6 +1,7 @@
 """Works the window with real mouse and key events. Places are true ones, in metres."""
 
-from PySide6.QtCore import QEvent, QPointF, Qt
+from railcap_gui.ui.widgets.figures import DETAILS
+from PySide6.QtCore import QEvent, QPoint, QPointF, Qt
 from PySide6.QtGui import QKeySequence, QMouseEvent
 from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QApplication
@@ -96,6 +97,13 @@ class Hand:
 
     def push(self, button):
         QTest.mouseClick(button, LEFT)
+
+    def unfolded(self, figures):
+        """Clicks on Details, and returns all the text."""
+        view = figures.viewport()
+        points = (QPoint(x, y) for y in range(2, 40, 4) for x in range(view.width(), 0, -8))
+        QTest.mouseClick(view, LEFT, pos=next(p for p in points if figures.anchorAt(p) == DETAILS))
+        return figures.toPlainText()
 
     def click_row(self, table, row, column=0):
         index = table.model().index(row, column)

@@ -21,7 +21,10 @@ def opened(window, hand, cases):
 def test_the_reference_figures_and_stepping_through_the_cycle(window, hand, cases):
     panel = opened(window, hand, cases)
     groups = hand.result_of(panel).data["groups"]
-    assert all(text in panel.view.figures.toPlainText() for text in ("6.33 min", "6.20 min"))
+    folded = panel.view.figures.toPlainText()
+    assert "113.7 trains/h" in folded and "6.33 min" not in folded
+    whole = hand.unfolded(panel.view.figures)
+    assert "6.33 min" in whole and "6.20 min" in whole
     display = window.session.display
     for group in (*groups, groups[0]):
         hand.push(panel.onward)

@@ -40,10 +40,8 @@ def test_the_tabs_get_their_capacities_unasked(window, hand, qtbot):
     study, _ = alternatives.with_alternative(study, "Loop", single_line(12_000, [6000]), "")
     hand.open(study)
     panel = window.panel("comparison")
-    qtbot.waitUntil(
-        lambda: RunQueue.of(window.session).level and bool(panel.verdict.text()), timeout=60_000
-    )
-    assert panel.verdict.text().startswith("Loop performs best")
+    qtbot.waitUntil(lambda: "favour" in panel.verdict.text(), timeout=60_000)
+    assert panel.reasons.text().startswith("Loop performs best")
     bars = (bar for bar in window.findChildren(QTabBar))
     texts = [bar.tabText(n) for bar in bars for n in range(bar.count())]
     plain, loop = (float(t.split(" · ")[1].split()[0]) for t in texts if "trains/h" in t)

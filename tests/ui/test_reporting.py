@@ -1,3 +1,7 @@
+from railcap_gui.bundled import DOCS
+from railcap_gui.files.formats import open_study
+from railcap_gui.files.study_file import read_study, write_study
+from railcap_gui.study.title_block import TitleBlock
 import pytest
 from PySide6.QtCore import QPoint, Qt
 from PySide6.QtGui import QImage
@@ -10,12 +14,15 @@ from railcap_gui.paint.theme import DARK
 from railcap_gui.ui.features.reporting.dialog import ReportDialog
 from railcap_gui.ui.result_store import Question
 from railcap_gui.ui.run_queue import RunQueue
+from tests.operations.plans import hurried
 from tests.ui.hand import LEFT
+
+LOGO = DOCS / "images" / "tutorial-lines.png"
 
 
 @pytest.fixture
 def dialog(window, hand):
-    hand.open(EXAMPLES / "Three junction alternatives.railcap")
+    hand.open(hurried(open_study(EXAMPLES / "Three junction alternatives.railcap")))
     window.session.display.set_theme(DARK)
     hand.keys("Ctrl+P")
     return window.findChild(ReportDialog)
@@ -32,11 +39,14 @@ def wait(hand, dialog):
 
 
 def test_choose_preview_and_save(window, hand, dialog, tmp_path, monkeypatch, messages):
+    hand.fill(dialog.texts.lines["author"], "<b>Ann</b>")
+    QTest.keyClicks(dialog.texts.paragraphs["recommendation"], "Build the third.")
+    monkeypatch.setattr(QFileDialog, "getOpenFileName", lambda *_: (str(LOGO), ""))
+    hand.push(dialog.texts.logo_button)
+    dialog.tabs.setCurrentIndex(1)
     toggle(dialog.alternatives, "Junction 2")
-    for key, analysis in analyses().items():
-        if key not in ("junction", "platforming"):
-            toggle(dialog.analyses, analysis.title)
-    hand.fill(dialog.author, "<b>Ann</b>")
+    for key in ("junction", "platforming"):
+        toggle(dialog.appendices, analyses()[key].title)
     dialog.paper.setCurrentIndex(1)
     assert not dialog.save_buttons[".html"].isEnabled()
     wait(hand, dialog)
@@ -55,7 +65,7 @@ def test_choose_preview_and_save(window, hand, dialog, tmp_path, monkeypatch, me
 
     save(tmp_path / "Review")
     text = (tmp_path / "Review.html").read_text("utf-8")
-    for expected in ("113.7 trains/h", "&lt;b&gt;Ann", "could not run: this layout has no station"):
+    for expected in ("113.7 trains/h", "&lt;b&gt;Ann", "Build the third.", "data:image/png"):
         assert expected in text
     assert "Junction 2" not in text
     assert "Review.html" in dialog.status.text()
@@ -66,8 +76,11 @@ def test_choose_preview_and_save(window, hand, dialog, tmp_path, monkeypatch, me
     assert dialog.painting_jobs.process_ids() == []
     hand.qtbot.waitUntil(lambda: window.findChild(ReportDialog) is None)
     window.action["report"].trigger()
-    again = window.findChild(ReportDialog).choices
-    assert (again.author, again.paper) == ("<b>Ann</b>", "A3")
+    again = window.findChild(ReportDialog)
+    write_study(tmp_path / "s.railcap", session.study)
+    kept = TitleBlock(author="<b>Ann</b>", recommendation="Build the third.", logo=LOGO.read_bytes())
+    assert read_study(tmp_path / "s.railcap").settings.get(TitleBlock) == again.texts.block == kept
+    assert again.choices.paper == "A3"
 
 
 def test_cancel_stops_the_analyses_and_nothing_can_be_saved(window, hand, dialog):
@@ -77,6 +90,7 @@ def test_cancel_stops_the_analyses_and_nothing_can_be_saved(window, hand, dialog
     assert not any(button.isEnabled() for button in dialog.save_buttons.values())
     hand.push(dialog.run_button)
     assert RunQueue.of(window.session).running
+    dialog.tabs.setCurrentIndex(1)
     for one in window.session.study.alternatives:
         toggle(dialog.alternatives, one.name)
     wait(hand, dialog)

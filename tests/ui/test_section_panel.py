@@ -81,8 +81,8 @@ def test_a_table_gives_the_published_figures_and_is_saved(
     choose(panel.observing.kind, "table")
     hand.fill(panel.form.fields["period_min"], "360")
     hand.result_of(panel)
-    shown = panel.view.figures.toPlainText()
-    for figure in ("49.0%", "176.50 min", "84.00 min", "92.50 min", "58.76", "14.16"):
+    shown = hand.unfolded(panel.view.figures)
+    for figure in ("49%", "176.5 min", "84.0 min", "92.5 min", "58.8", "14.2"):
         assert figure in shown
     write_study(tmp_path / "s.railcap", hand.session.study)
     assert read_study(tmp_path / "s.railcap").settings.get(SectionSettings) == panel.settings

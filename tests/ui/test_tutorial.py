@@ -5,9 +5,8 @@ def test_the_tutorial_finds_a_cheaper_station_of_the_same_capacity(hand):
     list(tutorial(hand))
     assert f"{hand.session.derived.table.locked_cells / 36**2:.1%}" == "39.8%"
     list(tutorial_analyses(hand))
-    comparison = hand.window.panel("comparison").comparison
-    values = {row.figure.label: [cell.value for cell in row.cells] for row in comparison.rows}
-    assert values["Trains not carried"] == values["Trains left out"] == [0, 0]
-    assert values["Switches"] == [12, 8]
-    first, second = values["Capacity, tight"]
-    assert first == second > 10
+    panel = hand.window.panel("comparison")
+    assert [cell.value for cell in panel.comparison.row("layout", "switches").cells] == [12, 8]
+    assert panel.verdict.text().startswith(f"The figures favour {hand.session.alternative.name}")
+    assert not panel.comparison.row("capacity", "trains_per_hour").differs(0, 1)
+    assert hand.session.display.shown.title == "Difference from the baseline"

@@ -47,16 +47,14 @@ def tutorial_analyses(hand):
     hand.click_row(traffic.sheet, 4)
     yield "tutorial-traffic"
     hand.session.select_key("")
-    hand.result_of(window.panel("junction"))
-    yield "tutorial-junction"
-    hand.result_of(window.panel("section"))
-    hand.result_of(window.panel("platforming"))
+    overview = window.panel("overview")
+    hand.qtbot.waitUntil(lambda: all(c.finding.figure for c in overview.cards), timeout=90_000)
+    yield "tutorial-overview"
     hand.push(buttons["duplicate"])
     hand.click((1027, 2.25))
     hand.click((1097, 2.25), SHIFT)
     hand.keys("Delete")
-    comparison = window.panel("comparison")
     hand.push(buttons["differences"])
-    hand.push(comparison.run_button)
-    hand.qtbot.waitUntil(lambda: not comparison.cancel_button.isVisible(), timeout=90_000)
+    comparison = window.panel("comparison")
+    hand.qtbot.waitUntil(lambda: "favour" in comparison.verdict.text(), timeout=90_000)
     yield "tutorial-compare"

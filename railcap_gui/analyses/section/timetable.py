@@ -176,7 +176,7 @@ class _Observer:
         self.is_area = not seen.steps and seen.resources[0][0] < 0
 
     def visits(self, movement: Movement, timing: Timing) -> list[_Visit]:
-        """One, but a train that leaves a switch area and comes back passes it twice."""
+        """One, but a train that leaves what is observed and comes back passes it twice."""
         if not any(time.section in self.parts for time in timing.stairway.blocking_times):
             return []
         blocks = [block for block in timing.by_stage if block.section in self.parts]
@@ -184,7 +184,7 @@ class _Observer:
         for run, members in groupby(blocks, lambda block: movement.stages[block.stage].run):
             own = list(members)
             since_s = min(block.start_s for block in own)
-            if not groups or (self.is_area and since_s > max(b.end_s for b in groups[-1][1])):
+            if not groups or since_s > max(b.end_s for b in groups[-1][1]):
                 groups.append(([], []))
             groups[-1][0].append(run)
             groups[-1][1].extend(own)

@@ -78,9 +78,11 @@ class Quantities(NamedTuple):
 
     def figures(self, prices: CostSettings) -> list[Figure]:
         slips = self.single_slips + self.double_slips
+        cost = self.cost(prices)
+        digits = 3 - len(f"{cost:.0f}")  # Unit prices justify no more than three figures.
         priced = "Quantities times unit prices, as if all were built new"
         return [
-            Figure("cost", "Cost", self.cost(prices), prices.currency, 0, "low", hint=priced),
+            Figure("cost", "Cost", cost, prices.currency, digits, "low", hint=priced),
             Figure("track_m", "Track", self.track_m, "m", 0, "low", hint="Stated lengths count"),
             Figure("switches", "Switches", self.switches, better="low"),
             Figure("diamonds", "Diamonds", self.diamonds, better="low"),

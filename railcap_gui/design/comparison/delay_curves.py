@@ -3,23 +3,10 @@
 from collections.abc import Mapping
 
 from railcap_gui.analyses.delays import CURVE
-from railcap_gui.analyses.result import Chart, Result
+from railcap_gui.analyses.result import Result
 from railcap_gui.caveat import Caveat, Weight
-from railcap_gui.design.comparison.entries import Outcome, outcome_of
-from railcap_gui.progress import Progress, no_progress
-from railcap_gui.traffic.inputs import Inputs
+from railcap_gui.design.comparison.entries import Outcome
 from railcap_gui.wording import listed
-
-
-def knock_on_against_traffic(
-    alternatives: Mapping[str, Inputs], progress: Progress = no_progress
-) -> Chart | None:
-    """By their names. None if there is no traffic that any of them carries."""
-    outcomes = {}
-    for number, (name, inputs) in enumerate(alternatives.items()):
-        progress(number / len(alternatives), f"{name}: {CURVE.title}")
-        outcomes[name] = outcome_of(CURVE, inputs)
-    return next((c for c in together(outcomes).charts if isinstance(c, Chart)), None)
 
 
 def together(outcomes: Mapping[str, Outcome | None]) -> Result:

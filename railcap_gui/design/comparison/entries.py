@@ -36,6 +36,8 @@ class Facts:
     lost: tuple[Lost, ...]
     warnings: tuple[Caveat, ...]
     layout: Layout
+    trains: int
+    """Of the traffic, carried or not."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -56,7 +58,11 @@ VERDICT_KEYS = ("plan", "capacity", "delays")
 def facts_of(inputs: Inputs) -> Facts:
     lost = (Lost(m.index, m.row.name, m.row.trains, m.reason) for m in inputs.movements.not_carried)
     return Facts(
-        quantities(inputs.derived.net), tuple(lost), tuple(inputs.warnings()), inputs.layout
+        quantities(inputs.derived.net),
+        tuple(lost),
+        tuple(inputs.warnings()),
+        inputs.layout,
+        sum(row.trains for row in inputs.traffic),
     )
 
 

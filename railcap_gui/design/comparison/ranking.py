@@ -29,7 +29,10 @@ class Ranking:
 
 def ranking(comparison: Comparison) -> Ranking | None:
     """None while a figure that it rests on is missing or outdated. Delays need not be known."""
-    if any("capacity" not in entry.outcomes for entry in comparison.entries):
+    if any(
+        "capacity" not in entry.outcomes and (entry.facts is None or entry.facts.trains)
+        for entry in comparison.entries
+    ):
         return None
     capacity = comparison.row("capacity", "trains_per_hour")
     has_trains = capacity is not None and any(cell.value for cell in capacity.cells)

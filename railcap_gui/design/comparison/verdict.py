@@ -14,14 +14,22 @@ from railcap_gui.wording import counted, listed
 
 def verdict(comparison: Comparison) -> list[str]:
     """Empty while the capacities are missing or outdated."""
+    return [*filter(None, [conclusion(comparison)]), *reasons(comparison)]
+
+
+def conclusion(comparison: Comparison) -> str:
+    """The sentence that a reader could decide by."""
     ranked = ranking(comparison)
-    if ranked is None:
+    return _Judge(comparison, ranked).conclusion() if ranked else ""
+
+
+def reasons(comparison: Comparison) -> list[str]:
+    ranked = ranking(comparison)
+    if ranked is None or len(comparison.entries) == 1:
         return []
     judge = _Judge(comparison, ranked)
-    if len(comparison.entries) == 1:
-        return judge.alone()
-    said = [judge.best(), judge.enough(), *judge.lacks(), *judge.too_close()]
-    return [*filter(None, said), *unused_track(comparison)]
+    said = [judge.best() * judge.has_capacity, judge.enough(), *judge.lacks(), *judge.too_close()]
+    return [*filter(None, said), *judge.dearer(), *unused_track(comparison)]
 
 
 def meeting_target(comparison: Comparison) -> list[int]:
@@ -80,19 +88,59 @@ class _Judge:
             return "has the capacity, but cannot run the trains at their times"
         return ""
 
-    def alone(self) -> list[str]:
+    def conclusion(self) -> str:
+        if len(self.names) == 1:
+            return self._alone()
+        if not self.has_capacity:
+            return self.best()
+        if not self.meeting:
+            closest = self._cheapest(self.leaders)
+            return f"No alternative meets {self.target}. {self.names[closest]} comes closest."
+        first = self.meeting[0]
+        chosen = f"The figures favour {self.names[first]}"
+        if len(self.meeting) == 1:
+            return f"{chosen}: it alone meets the target."
+        if first in self.leaders:
+            return f"{chosen}: none performs better, and it is the cheapest that meets the target."
+        best = self.names[self._cheapest(self.leaders)]
+        more = f"{best} performs best, and costs more."
+        return f"{chosen}: it meets the target at the lowest cost. {more}"
+
+    def _cheapest(self, positions: Sequence[int]) -> int:
+        return min(positions, key=lambda n: self._number(FACTS, "cost", n))
+
+    def _alone(self) -> str:
         name, lack = self.names[0], self._lack(0)
         if not lack and not self.has_capacity:
-            return []
+            rate = self._value("locking", "rate", 0)
+            return f"{name} has a locking rate of {rate:.1%}." if isinstance(rate, float) else ""
         used = self._text("capacity", "utilisation", 0)
-        said = f"meets {self.target}: the traffic uses {used} of its capacity"
-        capacity = f"It can carry {self._per_hour([0])} trains an hour."
-        return [f"{name} {lack or said}.", *[capacity] * self.has_capacity]
+        said = f"meets the target: the traffic uses {used} of its capacity"
+        return f"{name} {lack or f'{said} of {self._per_hour([0])} trains an hour'}."
+
+    def _more(self, one: int, other: int) -> str:
+        costs = self.comparison.row(FACTS, "cost")
+        more = (costs.shown[one] or 0) - (costs.shown[other] or 0) if costs else 0
+        amount = f"{more / 1e6:,.1f} million" if more >= 1e5 else f"{more:,.0f}"
+        return f"{amount} {self.comparison.prices.currency}".strip() if more >= 0.5 else ""
+
+    def dearer(self) -> list[str]:
+        """What those that are not ruled out cost beyond the cheapest that will do."""
+        first, *others = self.meeting or [0]
+        said = [
+            f"{self.names[n]} {more} more" for n in others[:3] if (more := self._more(n, first))
+        ]
+        if not said:
+            return []
+        prices = ", at placeholder prices" * bool(price_warnings(self.comparison.prices))
+        return [f"Cost against {self.names[first]}{prices}: {'; '.join(said)}."]
 
     def best(self) -> str:
         leaders, rest = self.leaders, self.order[len(self.leaders) :]
         if not self.has_capacity:
             basis = "With no traffic carried, only the track can be judged"
+            if not self.comparison.row("locking", "rate"):
+                return "No alternative carries any of the traffic."
             if not rest:
                 return f"{basis}, and the locking rates are the same."
             rate = self._text("locking", "rate", leaders[0])
@@ -106,8 +154,7 @@ class _Judge:
         start = f"{self._named(leaders)} {'performs' if one else 'perform'} best"
         group, key = self.ranked.parted_by(leaders[0], second)
         if group == "capacity":
-            against = listed([f"{self._per_hour([n])} for {self.names[n]}" for n in rest[:3]])
-            return f"{start}, with {self._per_hour(leaders)} trains an hour against {against}."
+            return f"{start}, with {self._against(leaders)}."
         if group == "delays":
             own, other = (self._text(group, key, n) for n in (leaders[0], second))
             against = f"against {other} for {self.names[second]}"
@@ -115,27 +162,34 @@ class _Judge:
                 against = f"while queues grow without end in {self.names[second]}"
                 if isinstance(self.comparison.entries[second].outcomes[group], str):
                     against = f"and not known for {self.names[second]}"
-            same = "capacity is much the same"
-            return f"{start}: {same}, but knock-on delay is {own} a train {against}."
+            equals = self._equals()
+            most = "have the most capacity" if equals != self.order else "are alike in capacity"
+            return (
+                f"{self._named(equals)} {most}, with {self._against(equals)}. Of these, {start}: "
+                f"knock-on delay is {own} a train {against}."
+            )
         return f"{start}, by carrying more of the traffic."
 
+    def _equals(self) -> list[int]:
+        """The leaders, and those that only delays set apart from them."""
+        places = next(own for row, own in self.ranked.tiers if row.group == "capacity")
+        return [n for n in self.order if places[n] == 1]
+
+    def _against(self, first: Sequence[int]) -> str:
+        rest = [f"{self._per_hour([n])} for {self.names[n]}" for n in self.order if n not in first]
+        return f"{self._per_hour(first)} trains an hour" + f" against {listed(rest, 3)}" * bool(
+            rest
+        )
+
     def enough(self) -> str:
-        if not self.has_capacity:
-            return ""
         if not self.meeting:
-            return f"No alternative meets {self.target}."
-        first = self.meeting[0]
-        used = f"the traffic uses {self._text('capacity', 'utilisation', first)} of its capacity"
-        if len(self.meeting) == 1:
-            return f"Only {self.names[first]} meets {self.target}: {used}."
-        text = f"{self.names[first]} is the cheapest that meets {self.target}: {used}."
-        prices = self.comparison.prices
-        more = self._number(FACTS, "cost", self.leaders[0]) - self._number(FACTS, "cost", first)
-        if first not in self.leaders and more > 0:
-            amount = f"{more / 1e6:,.1f} million" if more >= 1e5 else f"{more:,.0f}"
-            text += f" {self.names[self.leaders[0]]} costs {f'{amount} {prices.currency}'.strip()}"
-            text += " more" + ", at placeholder prices" * bool(price_warnings(prices)) + "."
-        return text
+            return ""
+        used = listed([self._text("capacity", "utilisation", n) for n in self.meeting], 5)
+        one = len(self.meeting) == 1
+        return (
+            f"{self._named(self.meeting)} {'meets' if one else 'meet'} {self.target}: the traffic "
+            f"uses {used} of {'its' if one else 'their'} capacity."
+        )
 
     def lacks(self) -> list[str]:
         by_lack: dict[str, list[int]] = {}

@@ -164,6 +164,7 @@ class Viewing:
         system_dark = QGuiApplication.styleHints().colorScheme() == Qt.ColorScheme.Dark
         theme = DARK if key == "dark" or (key == "system" and system_dark) else LIGHT
         QApplication.setPalette(looks.palette(theme))
+        self.window.setStyleSheet(looks.style_sheet(theme))
         self.display.set_theme(theme)
 
 

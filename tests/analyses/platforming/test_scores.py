@@ -107,7 +107,7 @@ def test_a_stopping_train_that_can_reach_no_platform_runs_past_with_a_warning():
     ]
     assert (
         "No platform can be reached at Station 2, so there is no call there by R."
-        in result.warnings
+        in [warning.matter for warning in result.warnings]
     )
 
 

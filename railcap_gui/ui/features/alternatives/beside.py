@@ -43,7 +43,7 @@ class Beside(Viewer):
         window.canvas.view_changed.connect(self._follow)
         self.view_changed.connect(self._lead)
         display = session.display
-        sources = (session.edited, display.offers_changed, display.theme_changed)
+        sources = (session.edited, display.changed, display.theme_changed)
         for signal in (
             *sources,
             self._queue.changed,
@@ -138,20 +138,24 @@ class Beside(Viewer):
 
     def _like_the_canvas(self, alternative: Alternative) -> Overlay | None:
         """The overlay that is chosen for the drawing, but of this alternative."""
-        window, title = self._window, self._session.display.chosen
+        display = self._session.display
         if self._differences.shown:
             return self._differences.of(alternative)
-        spec = window.panel_specs[window.panel_tabs.currentIndex()]
-        if title == NO_OVERLAY or spec.key not in analyses():
+        time_s = display.shown.time_s if display.shown else None
+        if display.chosen == NO_OVERLAY and time_s is None:
             return None
-        outcome = self._queue.current(alternative, spec.key)
+        inputs, keys = self._session.inputs_of(alternative), self._window.keys_in_view
+        outcomes = {key: self._queue.current(alternative, key) for key in keys if key in analyses()}
         # Only once, or Cancel in the comparison would start it again.
-        question = spec.key, self._session.study.inputs(alternative)
-        if outcome is None and question != self._asked:
-            self._asked = question
-            self._queue.run([(alternative.id, spec.key)])
-        overlays = outcome.overlays if isinstance(outcome, Result) else ()
-        return next((overlay for overlay in overlays if overlay.title == title), None)
+        if None in outcomes.values() and (keys, inputs) != self._asked:
+            self._asked = keys, inputs
+            self._queue.run((alternative.id, key) for key in outcomes)
+        results = [one for one in outcomes.values() if isinstance(one, Result)]
+        if time_s is not None:  # The trains of both are shown at one moment.
+            playbacks = (getattr(result.extra, "playback", None) for result in results)
+            playback = next(filter(None, playbacks), None)
+            return playback.at(inputs.derived.net, time_s) if playback else None
+        return next((o for r in results for o in r.overlays if o.title == display.chosen), None)
 
     def paint_over(self, painter: QPainter) -> None:
         name = shortened(self.alternative.name, 40)

@@ -9,7 +9,6 @@ from railcap_gui.design.comparison import difference
 from railcap_gui.layout.model import Layout
 from railcap_gui.study.alternatives import baseline_of
 from railcap_gui.study.model import Alternative
-from railcap_gui.ui.display import NO_OVERLAY
 from railcap_gui.ui.jobs import Job
 from railcap_gui.ui.recent import Recent
 from railcap_gui.ui.session import Session
@@ -29,7 +28,6 @@ class Differences(QObject):
         self._session = session
         self._known: Recent[Question, Overlay] = Recent(16)
         self._jobs: dict[int, tuple[Question, Job]] = {}
-        self._before = NO_OVERLAY
         session.edited.connect(self._offer)
         self.found.connect(self._offer)
 
@@ -40,9 +38,8 @@ class Differences(QObject):
     def toggle(self) -> None:
         display = self._session.display
         if self.shown:
-            display.choose(self._before)
+            display.choose_as_before()
         else:
-            self._before = display.chosen
             display.choose(difference.TITLE)
 
     def _offer(self) -> None:

@@ -12,12 +12,15 @@ def install(window: MainWindow) -> None:
 
         ReportDialog(window).open()
 
-    def close() -> None:
+    def close() -> bool:
         for dialog in window.findChildren(QDialog, "report"):
             dialog.reject()
+        return True
 
+    # Before the study is saved, since the dialog hands it the text that was typed.
+    window.may_close.insert(0, close)
     window.on_close.append(close)
-    hint = "For a design review, as PDF, a web page or a workbook"
+    hint = "For a design review, as PDF, for Word, as a web page or a workbook"
     window.add_actions(
         "File", [Action("report", "Re&port…", show, ("Ctrl+P",), hint, on_toolbar=True)]
     )

@@ -13,11 +13,11 @@ from PySide6.QtWidgets import (
     QDialog,
     QFormLayout,
     QHBoxLayout,
-    QLineEdit,
     QListWidget,
     QListWidgetItem,
     QProgressBar,
     QSizePolicy,
+    QTabWidget,
     QVBoxLayout,
     QWidget,
 )
@@ -26,9 +26,13 @@ from railcap_gui.analyses.base import analyses
 from railcap_gui.analyses.result import Result
 from railcap_gui.design.comparison.entries import Outcome
 from railcap_gui.report import errands
-from railcap_gui.report.choices import FORMATS, PAPERS, Choices
+from railcap_gui.report.choices import CURVE, DESIGN, FORMATS, PAPERS, Choices, is_workbook
+from railcap_gui.report.material import tasks
+from railcap_gui.study.model import Study
+from railcap_gui.study.title_block import TitleBlock
 from railcap_gui.ui.features.documents import Documents
 from railcap_gui.ui.features.reporting.preview import Preview
+from railcap_gui.ui.features.reporting.texts import Texts
 from railcap_gui.ui.jobs import Job, Jobs
 from railcap_gui.ui.run_queue import RunQueue, Task
 from railcap_gui.ui.widgets.plain import ask, button, label, sentence
@@ -37,20 +41,24 @@ from railcap_gui.ui.window import MainWindow
 from railcap_gui.wording import counted
 
 _SETTLE_MS = 400
+_READ_WHOLE = ("capacity", CURVE, DESIGN)
 _HINTS = {
     ".pdf": "Pages as in the preview",
+    ".docx": "To be finished in Word",
     ".html": "One file in which a reviewer clicks through alternatives and overlays",
-    ".xlsx": "A sheet for each table",
+    ".xlsx": "Every figure of every analysis, with a sheet for each table",
 }
 
 
 class _Ticks(QListWidget):
-    def __init__(self, entries: Iterable[tuple[Any, str]]) -> None:
+    def __init__(self, entries: Iterable[tuple[Any, str]], ticked: bool) -> None:
         super().__init__()
         self._keys = []
         for key, text in entries:
             self._keys.append(key)
-            QListWidgetItem(text, self).setCheckState(Qt.CheckState.Checked)
+            QListWidgetItem(text, self).setCheckState(
+                Qt.CheckState.Checked if ticked else Qt.CheckState.Unchecked
+            )
         self.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
 
     @property
@@ -80,16 +88,20 @@ class ReportDialog(QDialog):
         self._timer = QTimer(self, singleShot=True, interval=_SETTLE_MS)
 
         earlier = window.preferences.value
-        same = earlier("report/study") == self._documents.name
-        self.title = QLineEdit(str(earlier("report/title")) if same else self._documents.name)
-        self.author = QLineEdit(str(earlier("report/author", "")))
+        block = session.study.settings.get(TitleBlock)
+        if block == TitleBlock():
+            block = TitleBlock(author=str(earlier("report/author", "")))
+        self._opened_with = block
+        self.texts = Texts(block, self._documents.name)
         self.paper = QComboBox()
         for name, paper in PAPERS.items():
             way = "landscape" if paper.width_mm > paper.height_mm else "portrait"
             self.paper.addItem(f"{name}, {way}", name)
         self.paper.setCurrentIndex(max(self.paper.findData(earlier("report/paper")), 0))
-        self.alternatives = _Ticks((one.id, one.name) for one in session.study.alternatives)
-        self.analyses = _Ticks((key, one.title) for key, one in analyses().items())
+        self.alternatives = _Ticks(((a.id, a.name) for a in session.study.alternatives), True)
+        titles = {key: one.title for key, one in analyses().items()}
+        self.appendices = _Ticks((titles | {DESIGN: "Proposed designs"}).items(), False)
+        self.tabs = QTabWidget()
         self.preview = Preview()
         self.status = label()
         self.status.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Preferred)
@@ -107,11 +119,10 @@ class ReportDialog(QDialog):
         self._timer.timeout.connect(self._run)
         self._queue.progressed.connect(self._follow)
         for signal in (
-            self.title.textEdited,
-            self.author.textEdited,
+            self.texts.changed,
             self.paper.currentIndexChanged,
             self.alternatives.itemChanged,
-            self.analyses.itemChanged,
+            self.appendices.itemChanged,
         ):
             signal.connect(self._changed)
         session.said.connect(self.status.setText)
@@ -120,18 +131,17 @@ class ReportDialog(QDialog):
 
     def _arrange(self) -> None:
         side = QWidget()
-        side.setFixedWidth(270)
         column, form = QVBoxLayout(side), QFormLayout()
-        column.setContentsMargins(0, 0, 4, 0)
-        form.addRow("&Title", self.title)
-        form.addRow("&Author", self.author)
+        self.tabs.setFixedWidth(310)
+        self.tabs.addTab(self.texts, "Text")
+        self.tabs.addTab(side, "Contents")
         form.addRow("&Paper", self.paper)
         column.addLayout(form)
-        for text, ticks in (("Alternatives", self.alternatives), ("Analyses", self.analyses)):
+        for text, ticks in (("Alternatives", self.alternatives), ("Appendices", self.appendices)):
             column.addWidget(label(text, bold=True))
             column.addWidget(ticks)
         top, bottom, frame = QHBoxLayout(), QHBoxLayout(), QVBoxLayout(self)
-        top.addWidget(side)
+        top.addWidget(self.tabs)
         top.addWidget(self.preview, 1)
         self.progress.setFixedWidth(140)
         bottom.addWidget(self.progress)
@@ -142,12 +152,18 @@ class ReportDialog(QDialog):
         bottom.insertWidget(3, self.status, 1)
         frame.addLayout(top, 1)
         frame.addLayout(bottom)
-        self.resize(QSize(1100, 900).boundedTo(self.screen().availableSize() - QSize(40, 70)))
+        self.resize(QSize(1150, 900).boundedTo(self.screen().availableSize() - QSize(40, 70)))
 
     @property
     def choices(self) -> Choices:
-        ticked = self.alternatives.ticked, self.analyses.ticked
-        return Choices(*ticked, self.title.text(), self.author.text(), self.paper.currentData())
+        ticked = self.appendices.ticked
+        return Choices(
+            self.alternatives.ticked,
+            tuple(key for key in ticked if key != DESIGN),
+            DESIGN in ticked,
+            title=self._documents.name,
+            paper=self.paper.currentData(),
+        )
 
     @property
     def working(self) -> bool:
@@ -176,21 +192,20 @@ class ReportDialog(QDialog):
 
     def _run(self) -> None:
         if self._awaited and not self._awaited <= self._outcomes().keys():
-            self._stop_analyses()  # The one that is running may have been unticked.
+            self._stop_analyses()  # The one that is running may have been deselected.
         if not self.choices.alternatives:
             self._awaited = None
-            self._show_state("Tick at least one alternative.")
+            self._show_state("Select at least one alternative.")
             return
         missing = self._missing()
         self._awaited = set(missing)
         self._queue.run(missing)
 
     def _outcomes(self) -> dict[Task, Outcome | None]:
-        study, choices = self.session.study, self.choices
+        study = self.session.study
         return {
             (number, key): self._queue.current(study.alternative(number), key)
-            for number in choices.alternatives
-            for key in choices.analyses
+            for number, key in tasks(study, self.choices)
         }
 
     def _missing(self) -> list[Task]:
@@ -227,14 +242,17 @@ class ReportDialog(QDialog):
             )
         )
 
-    def _material(self) -> tuple[object, ...]:
+    def _material(self) -> tuple[Study, Choices, dict[Task, Outcome | None]]:
         """Without what only the window needs, which can be large."""
-        study, choices = replace(self.session.study, underlay=None), self.choices
+        study = self.session.study
+        settings = study.settings.with_section(self.texts.block)
         known = {
-            task: replace(one, highlights={}, extra=None) if isinstance(one, Result) else one
+            task: replace(one, highlights={}, extra=None)
+            if isinstance(one, Result) and task[1] not in _READ_WHOLE
+            else one
             for task, one in self._outcomes().items()
         }
-        return study, choices, known
+        return replace(study, underlay=None, settings=settings), self.choices, known
 
     def cancel(self) -> None:
         self._timer.stop()
@@ -243,9 +261,12 @@ class ReportDialog(QDialog):
         self._show_state("Cancelled.", again=True)
 
     def _save(self, kind: str) -> None:
-        stem = self.title.text().strip()[:100] or "Report"
+        stem = self.texts.block.title.strip()[:100] or self._documents.name
         if path := self._documents.target("Save the report", {kind: FORMATS[kind]}, stem):
-            arguments, text = (path, *self._material()), f"Writing {path.name}…"
+            study, choices, known = self._material()
+            if is_workbook(path):
+                choices = replace(choices, appendices=tuple(analyses()))
+            arguments, text = (path, study, choices, known), f"Writing {path.name}…"
             store = partial(self._store, path)
             Waiting(self, self.painting_jobs, text, errands.report_bytes, arguments, store)
 
@@ -264,9 +285,10 @@ class ReportDialog(QDialog):
     def done(self, result: int) -> None:
         self.cancel()
         self.painting_jobs.shut_down()
-        choices = self.choices
-        kept = {"study": self._documents.name, "title": choices.title, "author": choices.author}
-        for name, value in (kept | {"paper": choices.paper}).items():
+        block = self.texts.block
+        if block != self._opened_with:
+            self.session.edit_settings(block, "Change the report's text")
+        for name, value in {"author": block.author, "paper": self.choices.paper}.items():
             self._window.preferences.setValue(f"report/{name}", value)
         super().done(result)
         self.deleteLater()

@@ -1,5 +1,6 @@
 """One finding of the overview: its question, its figure and its answer."""
 
+from railcap_gui.wording import capitalised
 from PySide6.QtCore import QEvent, Qt, Signal
 from PySide6.QtGui import QEnterEvent, QMouseEvent
 from PySide6.QtWidgets import QFrame, QHBoxLayout, QSizePolicy, QToolButton, QVBoxLayout
@@ -20,9 +21,10 @@ class Card(QFrame):
         self.question, self.answer = label(bold=True), label(wrap=True)
         self.value, self.name = label(bold=True), label()
         self.link = QToolButton(autoRaise=True)
-        font = self.value.font()
-        font.setPointSizeF(1.8 * font.pointSizeF())
-        self.value.setFont(font)
+        for text, times in ((self.value, 2.0), (self.answer, 1.1)):
+            font = text.font()
+            font.setPointSizeF(times * font.pointSizeF())
+            text.setFont(font)
         self.answer.setAlignment(Qt.AlignmentFlag.AlignTop)
         for text in (self.question, self.name):
             text.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Preferred)
@@ -35,8 +37,8 @@ class Card(QFrame):
         column.addLayout(top)
         column.addLayout(figure)
         column.addWidget(self.answer, 1)
-        column.setContentsMargins(10, 2, 4, 4)
-        column.setSpacing(0)
+        column.setContentsMargins(12, 6, 6, 8)
+        column.setSpacing(4)
 
     def show_finding(self, finding: Finding, link: str, theme: Theme, state: str = "") -> None:
         """`state` says why it is not final, if it is not."""
@@ -45,8 +47,9 @@ class Card(QFrame):
         self.link.setText(f"{link} ›")
         self.link.setVisible(bool(link))
         self.answer.setText(finding.answer or state)
-        self.value.setText(format_value(figure.value, figure.unit, figure.digits) if figure else "")
-        self.name.setText(state or figure.label.lower() if figure else "")
+        if figure:
+            self.value.setText(capitalised(format_value(figure.value, figure.unit, figure.digits)))
+            self.name.setText(state or figure.label.lower() * (not isinstance(figure.value, bool)))
         for text in (self.value, self.name):
             text.setVisible(figure is not None)
             text.setToolTip(tooltip(figure.hint if figure else ""))
