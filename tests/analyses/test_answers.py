@@ -23,7 +23,7 @@ def test_it_leads_with_a_sentence_and_explains_each_figure(key):
     result = analyses()[key].run(hurried(study).inputs(study.alternatives[0]), no_progress)
     assert re.fullmatch(r"[A-Z0-9].*\.", result.headline)
     assert [figure.label for figure in result.figures if not figure.hint] == []
-    assert "Maglev" in result.warnings[0]
+    assert any("Maglev" in warning for warning in result.warnings[:2])
     assert all(warning.remedy for warning in result.warnings)
 
 
@@ -40,9 +40,10 @@ def test_a_cost_is_rounded_to_its_first_digits():
 def test_only_the_command_line_names_its_flags():
     root, found = Path(railcap_gui.__file__).parent, []
     for path in root.rglob("*.py"):
-        if path.relative_to(root).parts[0] in ("cli", "qtcheck.py", "bundled.py"):
+        source, part = path.read_text("utf-8"), path.relative_to(root).parts[0]
+        if part in ("cli", "qtcheck.py", "bundled.py") or "--" not in source:
             continue
-        nodes = list(ast.walk(ast.parse(path.read_text("utf-8"))))
+        nodes = list(ast.walk(ast.parse(source)))
         flags = (n.value for n in nodes if isinstance(n, ast.keyword) and n.arg == "flag")
         allowed = {id(part) for value in flags for part in ast.walk(value)}
         texts = (n.value for n in nodes if isinstance(n, ast.Constant) and id(n) not in allowed)

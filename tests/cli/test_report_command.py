@@ -12,7 +12,16 @@ pytestmark = pytest.mark.usefixtures("qapp")
 def test_several_layouts_with_chosen_analyses(railcap, cases, tmp_path):
     out = tmp_path / "Přehled.HTML"
     layouts = [cases / f"junction-{n}.geojson" for n in (1, 3)]
-    flags = ("--analysis", "junction", "--title", "Two ways", "--baseline", "junction-3", "--time-limit", "0.2")
+    flags = (
+        "--analysis",
+        "junction",
+        "--title",
+        "Two ways",
+        "--baseline",
+        "junction-3",
+        "--time-limit",
+        "0.2",
+    )
     answer = railcap(
         "report", *layouts, "--traffic", cases / "junction-base.csv", *flags, "-o", out
     )

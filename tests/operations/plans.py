@@ -1,12 +1,12 @@
 """Inputs for plans, and a check of a plan that uses nothing but the trains' motion."""
 
-from railcap_gui.operations.settings import PlanSettings
-from railcap_gui.analyses.delays.settings import DelaySettings
 import random
 from dataclasses import replace
 
+from railcap_gui.analyses.delays.settings import DelaySettings
 from railcap_gui.files.formats import open_study
 from railcap_gui.files.traffic_table import read_traffic
+from railcap_gui.operations.settings import PlanSettings
 from railcap_gui.traffic.inputs import Inputs
 from railcap_gui.traffic.model import TrafficRow
 from tests.analyses.checker import timed_faults

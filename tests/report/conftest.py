@@ -1,4 +1,3 @@
-from railcap_gui.study.title_block import TitleBlock
 import shutil
 import subprocess
 from dataclasses import replace
@@ -10,6 +9,7 @@ from railcap_gui.files.formats import open_study
 from railcap_gui.report import errands
 from railcap_gui.report.choices import Choices
 from railcap_gui.study.model import Alternative, Study
+from railcap_gui.study.title_block import TitleBlock
 from railcap_gui.traffic.model import TrafficRow
 from tests.drawings import draw, end, line, stop
 from tests.operations.plans import hurried

@@ -1,4 +1,3 @@
-from railcap_gui.report.material import gathered
 from dataclasses import replace
 
 import pytest
@@ -11,6 +10,7 @@ from railcap_gui.analyses.result import Figure, Result
 from railcap_gui.report.building import build
 from railcap_gui.report.choices import Choices
 from railcap_gui.report.document import Drawing, Listing, Text
+from railcap_gui.report.material import gathered
 from railcap_gui.settings import Settings, titled_settings
 from railcap_gui.study.model import Alternative, Study
 from tests.drawings import draw, line
@@ -108,5 +108,3 @@ def test_the_basis_has_every_setting_method_problem_and_credit(junctions):
     assert "© A map" in text
     assert [row[0] for row in rows(document, "Open problems")] == ["Gap"]
     assert len(rows(document, "Traffic")) == 12
-
-

@@ -1,5 +1,3 @@
-from railcap_gui.report.material import gathered
-from railcap_gui.study.title_block import TitleBlock
 import math
 import re
 from itertools import pairwise
@@ -15,9 +13,11 @@ from railcap_gui.paint.pictures import PRINT
 from railcap_gui.report.building import build
 from railcap_gui.report.choices import PAPERS, Choices
 from railcap_gui.report.document import Chapter, Document, Part, listing
+from railcap_gui.report.material import gathered
 from railcap_gui.report.pdf import pdf_bytes
 from railcap_gui.report.strips import Strips, views_of
 from railcap_gui.study.model import Alternative, Study
+from railcap_gui.study.title_block import TitleBlock
 from railcap_gui.tracknet.derived import Derived
 from tests.drawings import case, crossover, draw, line
 from tests.report.names import FORMULA, MARKUP, PLACES
@@ -63,7 +63,9 @@ def test_the_junction_report(write, junctions, poppler, pages_of, check_margins,
     pages = pages_of(path)
     assert re.search(r"Locking rate +63\.9% +58\.3%.* 41\.7%", pages[2])
     assert all(f"Page {n} of {len(pages)}" in page for n, page in enumerate(pages, 1))
-    entry = re.search(r"Junction 3 in detail +(\d+) +Drawing.*Junction\scapacity\s(\d+)", "".join(pages))
+    entry = re.search(
+        r"Junction 3 in detail +(\d+) +Drawing.*Junction\scapacity\s(\d+)", "".join(pages)
+    )
     assert "Track plan" in pages[int(entry[1]) - 1]
     assert re.search(r"Junction 3[\s\S]*Junction capacity: whole", pages[int(entry[2]) - 1])
     check_margins(path)

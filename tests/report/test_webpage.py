@@ -69,5 +69,7 @@ def test_names_stay_text(browser, write, odd):
 
 def test_without_scripts_everything_is_shown(browser, write, junctions):
     browser.open(write(junctions, "a.html", ["locking"]), scripts=False)
-    assert browser.texts("h2") == browser.value("[...document.querySelectorAll('#chapters button')].map(b => b.textContent)")
+    assert browser.texts("h2") == browser.value(
+        "[...document.querySelectorAll('#chapters button')].map(b => b.textContent)"
+    )
     assert len(browser.texts(".stage figure")) == 3 * 3 + 2

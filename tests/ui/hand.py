@@ -1,6 +1,5 @@
 """Works the window with real mouse and key events. Places are true ones, in metres."""
 
-from railcap_gui.ui.widgets.figures import DETAILS
 from PySide6.QtCore import QEvent, QPoint, QPointF, Qt
 from PySide6.QtGui import QKeySequence, QMouseEvent
 from PySide6.QtTest import QTest
@@ -10,6 +9,7 @@ from railcap_gui.layout.model import Layout
 from railcap_gui.study.model import Study
 from railcap_gui.ui.features.documents import Documents
 from railcap_gui.ui.tools.base import px_of
+from railcap_gui.ui.widgets.figures import DETAILS
 
 LEFT, RIGHT, NONE = Qt.MouseButton.LeftButton, Qt.MouseButton.RightButton, Qt.MouseButton.NoButton
 PLAIN = Qt.KeyboardModifier.NoModifier

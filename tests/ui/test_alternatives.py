@@ -15,6 +15,7 @@ from railcap_gui.ui.features.alternatives.managing import Alternatives
 from railcap_gui.ui.run_queue import RunQueue
 from railcap_gui.ui.widgets.sheet import Sheet
 from tests.drawings import CASES, case, crossover, draw
+from tests.operations.plans import hurried
 from tests.ui.hand import LEFT
 
 JUNCTIONS = EXAMPLES / "Three junction alternatives.railcap"
@@ -178,13 +179,15 @@ def test_a_large_difference_comes_from_the_worker(hand, monkeypatch):
 
 
 def test_one_click_runs_everything_and_an_edit_outdates_only_its_own_column(hand):
-    study = open_study(JUNCTIONS)
+    study = hurried(open_study(JUNCTIONS))
     # As from a file in which no alternative has been shown yet.
     for one in study.alternatives:
         study = study.with_layout(one.id, case(one.name.lower().replace(" ", "-")))
     hand.open(study)
     panel = hand.window.panel("comparison")
     settle(hand)
+    panel.every_figure.click()
+    assert panel.run_button.isVisible()
     hand.push(panel.run_button)
     assert panel.progress.isVisible()
     settle(hand)
@@ -208,7 +211,7 @@ def test_one_click_runs_everything_and_an_edit_outdates_only_its_own_column(hand
     cost = panel.comparison.row("layout", "cost").cells[0].value
     hand.push(panel.run_button)
     hand.push(panel.cancel_button)
-    panel.tabs.setCurrentIndex(2)
+    panel.tabs.setCurrentIndex(3)
     hand.fill(panel.prices.fields["switch"], "250001")
     settle(hand)
     assert panel.comparison.row("layout", "cost").cells[0].value == pytest.approx(cost + 24)

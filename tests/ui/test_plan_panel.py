@@ -5,7 +5,6 @@ from PySide6.QtWidgets import QFileDialog, QTabBar
 from railcap_gui.files.traffic_table import read_traffic
 from railcap_gui.study import alternatives
 from railcap_gui.study.model import Study
-from railcap_gui.ui.run_queue import RunQueue
 from tests.analyses.stations import regio
 from tests.operations.plans import both_ways, single_line
 from tests.ui.sheets import choose

@@ -1,7 +1,3 @@
-from railcap_gui.bundled import DOCS
-from railcap_gui.files.formats import open_study
-from railcap_gui.files.study_file import read_study, write_study
-from railcap_gui.study.title_block import TitleBlock
 import pytest
 from PySide6.QtCore import QPoint, Qt
 from PySide6.QtGui import QImage
@@ -9,8 +5,11 @@ from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QFileDialog
 
 from railcap_gui.analyses.base import analyses
-from railcap_gui.bundled import EXAMPLES
+from railcap_gui.bundled import DOCS, EXAMPLES
+from railcap_gui.files.formats import open_study
+from railcap_gui.files.study_file import read_study, write_study
 from railcap_gui.paint.theme import DARK
+from railcap_gui.study.title_block import TitleBlock
 from railcap_gui.ui.features.reporting.dialog import ReportDialog
 from railcap_gui.ui.result_store import Question
 from railcap_gui.ui.run_queue import RunQueue
@@ -78,7 +77,9 @@ def test_choose_preview_and_save(window, hand, dialog, tmp_path, monkeypatch, me
     window.action["report"].trigger()
     again = window.findChild(ReportDialog)
     write_study(tmp_path / "s.railcap", session.study)
-    kept = TitleBlock(author="<b>Ann</b>", recommendation="Build the third.", logo=LOGO.read_bytes())
+    kept = TitleBlock(
+        author="<b>Ann</b>", recommendation="Build the third.", logo=LOGO.read_bytes()
+    )
     assert read_study(tmp_path / "s.railcap").settings.get(TitleBlock) == again.texts.block == kept
     assert again.choices.paper == "A3"
 

@@ -105,10 +105,9 @@ def test_a_stopping_train_that_can_reach_no_platform_runs_past_with_a_warning():
         ("R", None),
         ("G", None),
     ]
-    assert (
-        "No platform can be reached at Station 2, so there is no call there by R."
-        in [warning.matter for warning in result.warnings]
-    )
+    assert "No platform can be reached at Station 2, so there is no call there by R." in [
+        warning.matter for warning in result.warnings
+    ]
 
 
 def test_nothing_to_work_on():

@@ -1,6 +1,5 @@
 """One finding of the overview: its question, its figure and its answer."""
 
-from railcap_gui.wording import capitalised
 from PySide6.QtCore import QEvent, Qt, Signal
 from PySide6.QtGui import QEnterEvent, QMouseEvent
 from PySide6.QtWidgets import QFrame, QHBoxLayout, QSizePolicy, QToolButton, QVBoxLayout
@@ -9,6 +8,7 @@ from railcap_gui.analyses.result import format_value
 from railcap_gui.design.overview import Finding
 from railcap_gui.paint.theme import Theme, mixed
 from railcap_gui.ui.widgets.plain import label, tooltip
+from railcap_gui.wording import capitalised
 
 
 class Card(QFrame):
