@@ -6,8 +6,9 @@ from itertools import islice
 from typing import NamedTuple
 
 from railcap_gui.analyses.plan_views import views_of_trains
-from railcap_gui.analyses.playback import Playback
+from railcap_gui.analyses.playback import Journey, Playback
 from railcap_gui.analyses.result import Chart
+from railcap_gui.analyses.train_charts import OCCUPATION
 from railcap_gui.operations.checker import verify
 from railcap_gui.operations.late_running.simulation import Day, Simulation
 from railcap_gui.operations.planned_trains import PlannedTrain, planned_trains
@@ -43,8 +44,21 @@ def checked_trains(simulation: Simulation, day: Day) -> list[PlannedTrain]:
 
 
 def replay_of(title: str, simulation: Simulation, trains: Sequence[PlannedTrain]) -> Replay:
-    view, charts = views_of_trains(simulation.inputs.derived, trains, by_delay=True)
-    return Replay(title, view.playback, replace(charts[0], title=title) if charts else None)
+    derived = simulation.inputs.derived
+    _, charts = views_of_trains(derived, trains, by_delay=True)
+    # Changes of platform show only there, so it is preferred wherever there is much choice.
+    if any(len(station.tracks) > 2 for station in derived.stations.all):
+        charts.sort(key=lambda chart: chart.title != OCCUPATION)
+    journeys = [
+        Journey(_labelled(train), train.path.train.length_m, train.timing) for train in trains
+    ]
+    chart = replace(charts[0], title=title) if charts else None
+    return Replay(title, Playback(journeys, derived.sections), chart)
+
+
+def _labelled(train: PlannedTrain) -> str:
+    """With the minutes by which it is late in the end."""
+    return train.name + f" +{train.delay_s / 60:.0f}" * (train.delay_s >= 60)
 
 
 def with_neighbours(simulation: Simulation, day: Day, days: Iterable[Day]) -> list[PlannedTrain]:

@@ -28,9 +28,8 @@ def _place_at(derived: Derived, pick: Pick) -> str:
     number = min(
         range(len(net.segments)), key=lambda n: Polyline(net.segments[n].points).nearest(pick.at)[0]
     )
-    node = min(
-        (net.nodes[n] for n in net.segments[number].nodes), key=lambda n: dist(n.at, pick.at)
-    )
+    ends = (net.nodes[n] for n in net.segments[number].nodes)
+    node = min(ends, key=lambda end: (not end.is_junction, dist(end.at, pick.at)))
     track = next((t for t in net.tracks if number in map(segment_of, t.steps)), None)
     sections = derived.sections
     if node.is_junction and not track and dist(node.at, pick.at) <= _AT_SWITCH_M:
