@@ -3,7 +3,6 @@ from dataclasses import replace
 from PySide6.QtCore import QSettings
 from PySide6.QtTest import QTest
 
-from railcap_gui.design.search.settings import DesignSettings
 from railcap_gui.study.model import Study
 from railcap_gui.ui.window import MainWindow
 from tests.operations.plans import both_ways, hurried, single_line
@@ -28,8 +27,7 @@ def test_it_is_open_at_the_start_among_tabs_that_fit(qtbot, tmp_path):
 
 
 def test_each_finding_lights_its_place_and_leads_to_its_evidence(window, hand, qtbot):
-    study = hurried(Study.of(single_line(16_000, []), "Plain"))
-    hand.open(replace(study, settings=study.settings.with_section(DesignSettings(time_limit_s=6))))
+    hand.open(hurried(Study.of(single_line(16_000, []), "Plain")))
     panel, display = window.panel("overview"), window.session.display
     assert panel.next.answer.text().startswith("Add the trains")
 
