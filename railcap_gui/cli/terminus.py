@@ -37,4 +37,4 @@ def run(args: argparse.Namespace) -> None:
         common.show(TERMINUS.run(inputs, no_progress), args)
 
 
-COMMAND = common.Command("terminus", "find the least headway of a terminus", 64, configure, run)
+COMMAND = common.Command("terminus", "find the minimum headway of a terminus", 64, configure, run)

@@ -68,7 +68,7 @@ def spaced_for(inputs: Inputs, start: Point, end: Point, headway_s: float) -> Sp
     stretch = _Stretch(inputs.layout, start, end)
     length_m = stretch.end_m - stretch.start_m
     if length_m < SHORTEST_BLOCK_M:
-        raise InputError("drag along the line, the way that trains run")
+        raise InputError("drag along the line, in the direction of travel")
 
     def blocked(block_m: int) -> Inputs:
         return replace(inputs, layout=with_block_signals(inputs.layout, start, end, block_m))
@@ -110,4 +110,4 @@ def _rows_along(inputs: Inputs, stretch: _Stretch) -> tuple[TrafficRow, ...]:
         row = TrafficRow(name or "a train", *ends, train_class=name, electric=False, stops=False)
         if any(stretch.headways(replace(inputs, traffic=(row,)))):
             return (row,)
-    raise InputError("no train can run along there that way")
+    raise InputError("no train can run along there in that direction")

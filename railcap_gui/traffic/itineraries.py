@@ -209,7 +209,11 @@ def why_not(asked: Itinerary, row: TrafficRow, over: str = "") -> str:
         ("honour_bans", False, f"every path {way} uses a banned route"),
         ("electric", False, f"the train is electric, and no path {way} is wired throughout"),
         ("honour_gauge", False, f"no path {way} keeps to one gauge"),
-        ("train_length_m", None, f"a train of {length_m:g} m has no room to turn on its way {way}"),
+        (
+            "train_length_m",
+            None,
+            f"a train of {length_m:g} m has no room to turn on its path {way}",
+        ),
     ):
         lifted[rule] = value
         if path := asked.straightest(True, **lifted):

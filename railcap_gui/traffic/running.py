@@ -301,7 +301,7 @@ def _stalled(
     shape = Polyline(net.points([steps[i]]))
     share = min(max((at_m - offsets[i]) / (offsets[i + 1] - offsets[i]), 0.0), 1.0)
     near = [s.name for s in net.signals if s.arriving == steps[i] and offsets[i + 1] - at_m < 50]
-    place = f"at signal {near[0]}" if near else f"{at_m:,.0f} m along its way"
+    place = f"at signal {near[0]}" if near else f"{at_m:,.0f} m along its path"
     who = f'a train of class "{train.name}"' if train.name else "a train without a class"
     error = CannotClimbError(
         f"{who} {'cannot start' if at_m in halts else 'stalls'} on line "

@@ -1,4 +1,4 @@
-"""Correctness against SUMO: the least headway at which a second train is never slowed.
+"""Correctness against SUMO: the minimum headway at which a second train is never slowed.
 
 SUMO's signals take no time to set, see or release, so those times are 0 here too.
 """

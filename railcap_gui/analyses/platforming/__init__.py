@@ -38,7 +38,7 @@ ANALYSIS = Analysis(
         "The plan places the most trains, and then earns the most points. The periods model gives "
         "each track to one train in the planned period and in one before and after. The network "
         "model routes trains one by one in the best order, and opens a new time frame when the "
-        f"next finds no free way. {_SOURCE} The timetable model chooses track, routes and a shift "
+        f"next finds no free path. {_SOURCE} The timetable model chooses track, routes and a shift "
         "in time together, so that no blocking times overlap."
     ),
 )

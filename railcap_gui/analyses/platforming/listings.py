@@ -79,7 +79,7 @@ def plan_table(solved: Solved) -> Table:
         cell = train.suits.cells[placement.option.track]
         hint = f"{cell.points:g} for the track: {cell.reason}"
         if other_way := (cell.points or 0) - placement.option.points:
-            hint += f"; less {other_way:g} for another way to it"
+            hint += f"; less {other_way:g} for another path to it"
         if placement.penalty:
             cause = {
                 "periods": "its period",

@@ -320,7 +320,7 @@ def _why(search: _Search, number: int) -> str:
             parts.append(f"track {track} is held by {listed(on_track, 3)}")
         elif on_way:
             way = f"over track {track}" if track else "past the station"
-            parts.append(f"its way {way} is held by {listed(on_way, 3)}")
+            parts.append(f"its path {way} is held by {listed(on_way, 3)}")
     if len(by_track) > 4:
         parts.append(f"the other {len(by_track) - 4} that it can use are no better")
-    return f"no shift within the limit finds it a free way. At its own time, {'; '.join(parts)}"
+    return f"no shift within the limit finds it a free path. At its own time, {'; '.join(parts)}"

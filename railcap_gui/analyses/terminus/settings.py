@@ -21,7 +21,7 @@ class TerminusSettings(Section, frozen=True):
     turnaround_min: Annotated[
         float,
         Meta(
-            title="Turnaround (min)",
+            title="Turnround (min)",
             description="The least time from arrival to departure, changing ends included",
             ge=0,
             le=600,

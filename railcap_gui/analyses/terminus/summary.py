@@ -1,4 +1,4 @@
-"""The least headway at which a terminus turns a repeating stream, as a result."""
+"""The minimum headway at which a terminus turns a repeating stream, as a result."""
 
 import dataclasses
 from collections.abc import Sequence
@@ -167,7 +167,7 @@ def run(inputs: Inputs, progress: Progress = no_progress) -> Result:
     require_tracks(inputs)
     settings, times = inputs.settings.get(TerminusSettings), inputs.settings.get(TimingSettings)
     budget, row, net = Budget(settings.time_limit_s), stream_row(inputs), inputs.derived.net
-    progress(0.0, "Finding the least headway")
+    progress(0.0, "Finding the minimum headway")
     ways, complete, warnings = _paths(inputs, row)
     sections = inputs.derived.sections
     passing = [_timing(inputs, row, way, 0.0) for way in ways]
@@ -262,19 +262,19 @@ def run(inputs: Inputs, progress: Progress = no_progress) -> Result:
         ),
         Figure(
             "stand_min",
-            "Turnround",
+            "Turnround taken",
             found.turnaround_s / 60,
             "min",
             2,
-            hint="Longer than the turnaround where that lets arrivals and departures pass",
+            hint="Longer than the turnround where that lets arrivals and departures pass",
         ),
         Figure(
             "exact_headway_s",
-            "With no longer stand",
+            "With the least turnround",
             exact.headway_s,
             "s",
             proved=exact.least_s == exact.headway_s,
-            hint="The least headway if trains leave as soon as the turnaround is over",
+            hint="The minimum headway if trains leave as soon as the turnround is over",
         ),
         Figure(
             "limited_by", "Limited by", limit, hint="What rules out a headway one second shorter"
@@ -287,7 +287,7 @@ def run(inputs: Inputs, progress: Progress = no_progress) -> Result:
         ),
     ]
     return Result(
-        f"Terminus: {row.origin} to {row.destination}, turnaround {settings.turnaround_min:g} min",
+        f"Terminus: {row.origin} to {row.destination}, turnround {settings.turnaround_min:g} min",
         figures,
         headline=f"If trains arrive evenly and never wait, one can turn every {found.headway_s} s: "
         f"{3600 / found.headway_s:.1f} an hour. An operating plan, which may hold them at signals, "
@@ -330,7 +330,7 @@ def _curve(
     points: list[tuple[float, Stream, Stream]] = []
     least_s = 1
     for number, at_s in enumerate(times_s):
-        progress(0.3 + 0.7 * number / len(times_s), "Charting other turnarounds")
+        progress(0.3 + 0.7 * number / len(times_s), "Charting other turnrounds")
         share = 0.5 / (len(times_s) - number)
         free, fixed = found, exact
         if at_s != turnaround_s:
@@ -350,13 +350,13 @@ def _curve(
 
 def _chart(curve: _Curve, turnaround_s: float, found: Stream) -> Chart:
     legend = [
-        Category("Standing longer where it helps", "accent"),
-        Category("Standing no longer", "warning"),
+        Category("With a longer turnround where it helps", "accent"),
+        Category("With the least turnround", "warning"),
     ]
     lines = [
         Curve([(at_s / 60, fixed.headway_s) for at_s, _, fixed in curve], 1, dashed=True),
         Curve([(at_s / 60, free.headway_s) for at_s, free, _ in curve], 0, emphasised=True),
     ]
     dot = Dot((turnaround_s / 60, found.headway_s), 0, f"{found.headway_s} s", emphasised=True)
-    axes = Axis("Turnaround", "min"), Axis("Least headway", "s")
-    return Chart("Headway against turnaround", *axes, legend, curves=lines, dots=[dot])
+    axes = Axis("Turnround", "min"), Axis("Minimum headway", "s")
+    return Chart("Headway against turnround", *axes, legend, curves=lines, dots=[dot])

@@ -28,7 +28,7 @@ class ConnectionsDialog(QDialog):
         column = QVBoxLayout(self)
         column.addWidget(
             label(
-                "Tick each way that a train can take. The legs are numbered on the drawing.",
+                "Select each connection that a train can take. The drawing numbers the legs.",
                 wrap=True,
             )
         )

@@ -23,7 +23,7 @@ def _spaced(inputs: Inputs, start: Point, end: Point, headway_s: float) -> Spaci
 
 class BlocksTool(SpanTool):
     KEY, TITLE, SHORTCUT = "blocks", "Block signals", "H"
-    HINT = "Drag along a line, the way that trains run. Type the headway in minutes."
+    HINT = "Drag along a line, in the direction of travel. Type the headway in minutes."
 
     def span(self, start: Snap, pointer: Pointer) -> Proposal | None:
         track, start_m = self.track_from(start, pointer)

@@ -41,7 +41,7 @@ class RoutesPage(QSplitter):
         self.filter = QLineEdit(placeholderText="Find a route", clearButtonEnabled=True)
         self.filter.textChanged.connect(self.list.show_only)
         self.variants, self.banned = QPushButton("Variants"), QPushButton()
-        self.variants.setToolTip("Other ways between the route's ends; choose one to promote it")
+        self.variants.setToolTip("Other paths between the route's ends; choose one to promote it")
         self.ban = button("Ban", self._ban, "Take the selected route out of use")
         for owner, fill in ((self.variants, self._list_variants), (self.banned, self._list_banned)):
             menu = QMenu(owner)

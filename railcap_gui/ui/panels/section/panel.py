@@ -17,7 +17,7 @@ from railcap_gui.ui.widgets.fields import Choice, TextField
 from railcap_gui.ui.widgets.plain import button, tooltip
 from railcap_gui.ui.widgets.settings import SettingsForm
 
-_TICKS = "Tick trains"
+_TICKS = "Select trains"
 
 
 class SectionPanel(AnalysisPanel):
@@ -45,7 +45,7 @@ class SectionPanel(AnalysisPanel):
         self.timing = SettingsForm(session, TimingSettings)
         self.more = QCheckBox("Show blocking-time settings")
         self.more.toggled.connect(self.update_controls)
-        self.tick = button("Tick trains in or out", lambda: self.view.open(_TICKS))
+        self.tick = button("Select the trains that count", lambda: self.view.open(_TICKS))
         for widget in (self.observing, self.part, self.form, self.tick, self.more, self.timing):
             self.controls.addWidget(widget)
         self.ticks = Ticks(session)

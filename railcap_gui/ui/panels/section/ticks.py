@@ -68,7 +68,7 @@ class Ticks(QWidget):
         """Of the trains listed. Those outside the window stay as they were."""
         settings = self.session.study.settings.get(SectionSettings)
         out = set(settings.left_out) - self._items.keys() | set(names)
-        self.session.edit_settings(replace(settings, left_out=tuple(sorted(out))), "Tick trains")
+        self.session.edit_settings(replace(settings, left_out=tuple(sorted(out))), "Select trains")
 
     def _turned_to(self, item: QTreeWidgetItem | None) -> None:
         if item and self.list.hasFocus():

@@ -29,7 +29,7 @@ _SHOWN = {
     "calls": (
         "Calls",
         "Where it stops, with times if you like: P 7:10-7:12 | Q 7:20 | R. Blank: a stopping "
-        "class calls at every station on its way that has a platform",
+        "class calls at every station on its path that has a platform",
     ),
     "dwell_min": ("Dwell (min)", "Its least stand at each call, or its least turnround"),
     "next": (

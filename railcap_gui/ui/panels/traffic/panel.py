@@ -176,7 +176,7 @@ class TrafficPanel(Panel):
             self.sheet.selectionModel().clear()
             row = -1
         self._key = key
-        result, text = Result(""), "Select a row to see its way, speed and blocking times."
+        result, text = Result(""), "Select a row to see its path, speed and blocking times."
         if 0 <= row < len(names):
             try:
                 result = speed_profile(self.session.inputs, row)
