@@ -7,13 +7,13 @@ from itertools import islice
 import pytest
 from msgspec.structs import replace as changed
 
-from railcap_gui.analyses.delays import ANALYSIS
+from railcap_gui.analyses.delays import ANALYSIS, CURVE
 from railcap_gui.analyses.delays.lateness import lateness_of
 from railcap_gui.analyses.delays.replay import trains_of
 from railcap_gui.analyses.delays.settings import DelaySettings
 from railcap_gui.analyses.result import Figure, Result
-from railcap_gui.design.comparison.delay_curves import knock_on_against_traffic
-from railcap_gui.design.comparison.entries import measured
+from railcap_gui.design.comparison.delay_curves import together
+from railcap_gui.design.comparison.entries import measured, outcome_of
 from railcap_gui.design.comparison.ranking import ranking
 from railcap_gui.design.comparison.table import compare
 from railcap_gui.operations.checker import faults
@@ -142,7 +142,7 @@ def test_the_curve_shows_where_each_alternative_breaks_down():
         )
         for name in ("single-no-loop", "single-one-loop")
     }
-    chart = knock_on_against_traffic(layouts)
+    (chart,) = together({name: outcome_of(CURVE, own) for name, own in layouts.items()}).charts
     jams = [(dot.key, dot.at[0]) for dot in chart.dots if dot.label]
     assert jams == [("single-no-loop", 125)]  # 5 trains an hour, on a line that takes 4.5.
     at_100 = next(dot.at[1] for dot in chart.dots if dot.at[0] == 100)
