@@ -1,5 +1,6 @@
 """What the plan and its capacity both show: their trains in charts and on the drawing."""
 
+from collections import Counter
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
@@ -70,8 +71,9 @@ def views_of_trains(
     occupation = occupation_chart(derived, shown, legend)
     diagram = [view.chart(derived, line) for line in lines[:1]]
     # At a single station the platforms say most, and along a line the diagram does.
-    largest = max((len(station.tracks) for station in derived.stations.all), default=0)
-    is_station = largest >= max(3, len(derived.stations.tracks) / 2)
+    called_at = {track.name: track for train in trains if (track := train.path.track)}
+    busiest = Counter(map(derived.stations.of, called_at.values())).most_common(1)
+    is_station = any(count >= max(3, len(called_at) / 2) for _, count in busiest)
     return view, occupation + diagram if is_station else diagram + occupation
 
 

@@ -143,7 +143,7 @@ def next_step(outcomes: Mapping[str, Outcome], target: TargetSettings) -> Findin
         text = "There is capacity enough, so change the times of the trains that are in conflict."
         return replace(asked, evidence="plan", answer=text, place=next(iter(plan.overlays), None))
     room = target.utilisation_percent / 100 / (_utilisation(capacity) or 1) - 1
-    text = "Nothing need be built"
+    text = "Nothing needs to be built"
     text += f": the traffic can grow by {room:.0%} within the target." if room >= 0.02 else "."
     return replace(asked, answer=f"{text} A search for designs shows what more would cost.")
 

@@ -12,6 +12,10 @@ from railcap_gui.report.material import Material, Reported
 from railcap_gui.wording import capitalised
 
 _DRAWING_SHARE, _CHART_SHARE = 0.3, 0.24
+_RINGS = [
+    (True, "A red ring marks an open problem of the drawing."),
+    (False, "A dashed ring marks something to confirm, such as a guess of the import."),
+]
 
 
 def plans_chapter(material: Material) -> Chapter:
@@ -34,6 +38,9 @@ def plans_chapter(material: Material) -> Chapter:
         blocks.append(Drawing(one.inputs.derived, replace(overlay, title=one.name), older, share))
         if not layout.lines:
             blocks.append(Text(["Nothing has been drawn."]))
+    problems = [problem for one in material.reported for problem in one.inputs.derived.problems]
+    if rings := [text for fault, text in _RINGS if any(p.is_fault is fault for p in problems)]:
+        blocks.append(Text([" ".join(rings)], "note"))
     return Chapter("Track plans" if several else "Track plan", [Part("Plans", "", blocks)])
 
 

@@ -31,6 +31,7 @@ from railcap_gui.tracknet.schematic import Projection, schematic_of
 
 _LEAST_SIZE = 0.72
 """A drawing that overruns its share of the page is made smaller, but stays legible."""
+_WHOLE_PAGE = 0.9
 
 
 class Strips:
@@ -52,7 +53,9 @@ class Strips:
             keys = [(id(derived), share) for derived in place]
             self._shown.update(zip(keys, shown, strict=True))
             tallest_px = max(sum(strip.view.size[1] for strip in own) for _, own in shown)
-            self._sizes.update(dict.fromkeys(keys, height_px / tallest_px if share < 0.9 else 1.0))
+            self._sizes.update(
+                dict.fromkeys(keys, height_px / tallest_px if share < _WHOLE_PAGE else 1.0)
+            )
 
     def pictures(self, drawing: Drawing, on_paper: bool = False) -> list[Picture]:
         """The first has the legend."""
@@ -60,10 +63,18 @@ class Strips:
         (scene, strips), sparing = self._shown[key], on_paper and drawing.sparing
         overlay = projected(drawing.overlay, scene.projection)
         numbered = list(enumerate(strips, 1))
-        if sparing and (marked := [pair for pair in numbered if _shows(pair[1].view, overlay)]):
+        if sparing and (marked := [pair for pair in numbered if _marks_in(pair[1].view, overlay)]):
             if bare := [str(number) for number, _ in numbered if number not in dict(marked)]:
                 said = f"Nothing is marked in strip{'s' * (len(bare) > 1)} {', '.join(bare)}."
                 overlay = replace(overlay, caption=f"{overlay.caption} {said}")
+            if drawing.share < _WHOLE_PAGE and self._sizes[key] < _LEAST_SIZE:
+                # Too large for its share: the strip that shows most of the first category.
+                leading = replace(
+                    overlay,
+                    strokes=[one for one in overlay.strokes if not one.category],
+                    markers=[one for one in overlay.markers if not one.category],
+                )
+                marked = [max(marked, key=lambda pair: _marks_in(pair[1].view, leading))]
             numbered = marked
         painted, found = PaintedOverlay(overlay, PRINT), []
         size = min(max(self._sizes[key] * len(strips) / len(numbered), _LEAST_SIZE), 1.0)
@@ -74,9 +85,11 @@ class Strips:
         return [legend_picture(overlay, strips[0].view.size[0]).above(found[0], 2), *found[1:]]
 
 
-def _shows(view: View, overlay: Overlay) -> bool:
+def _marks_in(view: View, overlay: Overlay) -> int:
+    """A stroke that leaves the view counts for less than one that lies within it."""
     marks = [tuple(s.points) for s in overlay.strokes] + [(m.at, m.at) for m in overlay.markers]
-    return bool(marks) and bool(on_screen(view.all_to_px(edges_of(marks)[0]), view.size).any())
+    marks += [(point, point) for stroke in overlay.strokes for point in stroke.points]
+    return int(on_screen(view.all_to_px(edges_of(marks)[0]), view.size).sum()) if marks else 0
 
 
 def views_of(

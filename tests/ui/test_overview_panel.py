@@ -32,7 +32,7 @@ def test_each_finding_lights_its_place_and_leads_to_its_evidence(window, hand, q
     assert panel.next.answer.text().startswith("Add the trains")
 
     hand.session.edit("Add trains", replace(hand.session.study, traffic=both_ways(trains=2)))
-    qtbot.waitUntil(lambda: "Nothing need be built" in panel.next.answer.text(), timeout=60_000)
+    qtbot.waitUntil(lambda: "Nothing needs to be built" in panel.next.answer.text(), timeout=60_000)
     fit, full, limit, _ = panel.cards
     assert (fit.value.text(), full.finding.tone) == ("Yes", "good")
     assert "single track between A and B" in limit.answer.text()

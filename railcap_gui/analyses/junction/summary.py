@@ -96,8 +96,17 @@ def _figures_only(cycles: Cycles) -> Result:
         _figures(cycles),
         not_carried=problem.not_carried,
         warnings=[*unmet, *problem.warnings],
-        notes=[*_status(cycles), *problem.notes],
+        notes=[*_status(cycles), *_below_the_best(cycles), *problem.notes],
     )
+
+
+def _below_the_best(cycles: Cycles) -> list[str]:
+    """Or random order would seem to do better than the best order."""
+    below = potthoff(cycles.problem)[0].occupation_min < 0.99 * minutes(cycles.tight.cycle)
+    return [
+        "Potthoff's estimate averages over all routes. Here the load falls on a few of them, so it "
+        "lies below what even the best order needs."
+    ] * below
 
 
 def _figures(cycles: Cycles) -> list[Figure]:
@@ -235,7 +244,7 @@ def _figures(cycles: Cycles) -> list[Figure]:
         ),
         Figure(
             "random_utilisation",
-            "In random order",
+            "Utilisation by Potthoff",
             random.occupation_min / period_min,
             "%",
             0,

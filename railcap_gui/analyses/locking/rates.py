@@ -75,7 +75,7 @@ class Rates:
             Figure("routes", "Routes", self.routes, hint="Main routes, without their variants"),
             Figure(
                 "locked_cells",
-                "Locked cells",
+                "Conflicting pairs",
                 self.locked_cells,
                 hint="Ordered pairs of routes that conflict, each route with itself included",
             ),

@@ -134,7 +134,7 @@ def areas_table(inputs: Inputs, movements: Sequence[Movement] = ()) -> Table:
         Column("Switch area"),
         Column("Switches and crossings"),
         Column("Routes"),
-        Column("Locked cells"),
+        Column("Conflicting pairs"),
         Column("Locking rate", "%", 1),
         Column("Weighted", "%", 1),
     ]

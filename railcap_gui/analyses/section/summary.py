@@ -137,13 +137,6 @@ def _parts_overlay(net: Topology, parts: Sequence[_Part]) -> Overlay:
 def _elsewhere(others: Sequence[_Part], traffic: Traffic) -> list[Caveat]:
     """What the part that is shown would not tell: that the traffic cannot run as it stands."""
     found = []
-    if names := [part.seen.called for part in others if part.outcome and part.outcome.conflicts]:
-        found.append(
-            Caveat(
-                f"The timetable has conflicts on {listed(names, 3)}.",
-                "Choose that part to see them.",
-            )
-        )
     plan = traffic.plan
     if plan and plan.left_out:
         names = [train.name for train in plan.left_out]
@@ -154,14 +147,15 @@ def _elsewhere(others: Sequence[_Part], traffic: Traffic) -> list[Caveat]:
                 Weight.DECISIVE,
             )
         )
-    if plan and (names := [t.name for t in plan.trains if t.changed_track or t.delay_s >= 1]):
-        found.append(
-            Caveat(
-                "The timetable cannot run as stated: the plan must delay or move "
-                f"{listed(names, 3)}.",
-                "The operating plan has times that work.",
-            )
-        )
+    places = [part.seen.called for part in others if part.outcome and part.outcome.conflicts]
+    moved = [t.name for t in plan.trains if t.changed_track or t.delay_s >= 1] if plan else []
+    signs = [f"it has conflicts on {listed(places, 2)}"] * bool(places)
+    signs += [f"the plan must delay or move {listed(moved, 2)}"] * bool(moved)
+    if signs:
+        remedies = ["Choose a part to see its conflicts."] * bool(places)
+        remedies += ["The operating plan has times that work."] * bool(moved)
+        matter = f"The timetable cannot run as stated: {'; '.join(signs)}."
+        found.append(Caveat(matter, " ".join(remedies)))
     return found
 
 
@@ -248,7 +242,7 @@ def _warnings(outcome: Compressed, limit: float) -> list[Caveat]:
         number = number if outcome.all_conflicts else f"more than the {number} listed"
         found.append(
             Caveat(
-                f"The timetable has {number}. The figures are for the trains moved apart.",
+                f"The timetable has {number} here, so the figures are for the trains moved apart.",
                 "The table of conflicts lists them.",
             )
         )

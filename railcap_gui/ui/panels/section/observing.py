@@ -22,7 +22,7 @@ from railcap_gui.ui.widgets.importing import choose_table
 from railcap_gui.ui.widgets.plain import ask, button, label
 
 _KINDS: dict[Observe, str] = {
-    "automatic": "Observe the busiest line",
+    "automatic": "Observe the main lines",
     "line": "Observe a line",
     "area": "Observe a switch area",
     "track": "Observe a station track",
