@@ -9,6 +9,7 @@ from railcap_gui.errors import InputError
 from railcap_gui.operations.budget import Budget
 from railcap_gui.operations.buffers import spread
 from railcap_gui.operations.dispatch import first_come_first_served, first_shows_s
+from railcap_gui.operations.phasing import roomiest
 from railcap_gui.operations.plan import Plan, draft_of, from_zero, repeated
 from railcap_gui.operations.replanning import Replanning
 from railcap_gui.operations.services import Service, repeats_in_period, services_of
@@ -72,16 +73,14 @@ def repeating(
     plan = _improved(plan, search, tries, report if times == 1 else lambda *_: None)
     if plan.unplaced or not services:
         return plan
-    regularity = inputs.settings.get(PlanSettings).regularity
-    draft = spread(draft_of(plan.slots, pattern, regularity), period_s / times)
-    slots = repeated(
-        draft, services, period_s / times, times, start_s if timed else draft[0].entry_s
-    )
-    slots = (
-        from_zero(slots)
-        if not timed
-        else [*(s for s in plan.slots if s.working.timetabled), *slots]
-    )
+    if timed:
+        regularity = inputs.settings.get(PlanSettings).regularity
+        draft = spread(draft_of(plan.slots, pattern, regularity), period_s)
+        slots = [slot for slot in plan.slots if slot.working.timetabled]
+        slots += repeated(draft, services, period_s, 1, start_s)
+    else:
+        draft = roomiest(search, pattern, period_s / times)
+        slots = from_zero(repeated(draft, services, period_s / times, times, draft[0].entry_s))
     return replace(plan, slots=slots, cycle_s=period_s)
 
 

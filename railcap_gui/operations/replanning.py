@@ -59,7 +59,7 @@ class Replanning:
             budget,
         )
         self.table = OccupationTable[Working](inputs.derived.sections.count, cycle_s)
-        self.finder = SlotFinder(self.table, self._penalty_s, self._delay_cost)
+        self.finder = SlotFinder(self.table, self.penalty_s, self._delay_cost)
         if cycle_s:
             self.finder.ceilings_s = self._ceilings_s
         self.slots: dict[Working, Slot] = {}
@@ -88,7 +88,7 @@ class Replanning:
             for part in slot.variant.parts
         )
 
-    def _penalty_s(self, working: Working, choices: Choices) -> float:
+    def penalty_s(self, working: Working, choices: Choices) -> float:
         total_s = 0.0
         for member, (path, _) in zip(working.members, choices, strict=True):
             if (key := (member.train.index, path)) not in self._penalties_s:
@@ -172,9 +172,13 @@ class Replanning:
                 left[working] -= 1
                 if self.slots[working].cost > _WORTH_TRYING_S:
                     left |= dict.fromkeys(self._move(working, left[working] == tries - 1), tries)
-                steps, self.finder.steps = self.finder.steps, 0
-                if not self.budget.spend(_STEPS * steps) or self.budget.work <= 0:
+                if not self.may_go_on():
                     return
+
+    def may_go_on(self) -> bool:
+        """Charges the work done so far to the budget."""
+        steps, self.finder.steps = self.finder.steps, 0
+        return self.budget.spend(_STEPS * steps) and self.budget.work > 0
 
     def settle(self, workings: Iterable[Working]) -> None:
         """Lets each alone take a better slot, if others' moves have left one."""
@@ -243,7 +247,7 @@ class Replanning:
         assert working.usual
         found = [slot.variant.choices]
         for choices in working.around(working.usual.choices):
-            if self._penalty_s(working, choices) < slot.cost:
+            if self.penalty_s(working, choices) < slot.cost:
                 found.append(choices)
             elif self.finder.is_elsewhere(working, choices):
                 break

@@ -115,6 +115,35 @@ def test_the_flyover_beats_the_flat_junction_beyond_their_intervals():
     assert sum(place["knock_on_s"] for place in flat["places"]) == pytest.approx(flat["knock_on_s"])
 
 
+def test_a_crossing_passes_on_the_lateness_that_its_buffers_do_not_take():
+    """Of two trains, each late with a chance p by a mean m, one is later by more than s for
+    p (1 - p / 2) m exp(-s / m) on average."""
+    rows = tuple(changed(row, departure_s=43_200.0, times_at="ends") for row in both_ways("Regio"))
+    inputs = on(single_line(16_000, [8000]), rows)
+    one, other = (train.occupations for train in Simulation(inputs).plan.trains)
+    buffers_s = [
+        min(
+            b.start_s - a.end_s
+            for a in first
+            for b in second
+            if a.section == b.section and b.start_s > a.start_s
+        )
+        for first, second in ((one, other), (other, one))
+    ]
+    expected_s = sum(0.5 * 0.75 * 120 * math.exp(-s / 120) for s in buffers_s) / 2
+    found = delays(inputs, dispatching="planned_order", runs=3000).as_json()
+    low, high = found["knock_on_interval_s"]
+    assert low < expected_s < high < 1.3 * low
+
+
+def test_more_loops_do_not_lose_by_the_luck_of_their_plan():
+    one, three = (
+        delays(replace(planning(name), traffic=both_ways("Regio", 2)), runs=100).as_json()
+        for name in ("single-one-loop", "single-three-loops")
+    )
+    assert three["knock_on_s"] < one["knock_on_interval_s"][1]
+
+
 def test_the_days_owe_nothing_to_the_order_or_the_names_of_the_rows():
     inputs = planning("branch-junction.railcap", alternative="C bay")
     rows = tuple(changed(row, name=f"T{n}") for n, row in enumerate(inputs.traffic[::-1]))
