@@ -128,12 +128,14 @@ class _Judge:
         """What those that are not ruled out cost beyond the cheapest that will do."""
         first, *others = self.meeting or [0]
         said = [
-            f"{self.names[n]} {more} more" for n in others[:3] if (more := self._more(n, first))
+            f"{self.names[n]} costs {more} more"
+            for n in others[:3]
+            if (more := self._more(n, first))
         ]
         if not said:
             return []
         prices = ", at placeholder prices" * bool(price_warnings(self.comparison.prices))
-        return [f"Cost against {self.names[first]}{prices}: {'; '.join(said)}."]
+        return [f"Against {self.names[first]}, {listed(said)}{prices}."]
 
     def best(self) -> str:
         leaders, rest = self.leaders, self.order[len(self.leaders) :]
