@@ -136,9 +136,9 @@ class CycleRuns:
             turn += 1
         self.searches[self.multiple].simplify()
 
-    def polish(self, multiple: int, budget: Budget) -> None:
+    def polish(self, multiple: int, budget: Budget, work_s: float = 0.5) -> None:
         """Goes on for a while from the best cycle, which has come from elsewhere."""
-        self._left, self._budget = min(0.5, budget.left_s) * _STEPS_PER_S, budget
+        self._left, self._budget = min(work_s, budget.left_s) * _STEPS_PER_S, budget
         self._anneal(multiple, self._left, fresh=False)
         self.searches[multiple].simplify()
 

@@ -27,5 +27,8 @@ class Programme:
 
     def solve(self) -> list[float] | None:
         if self._solver.Solve() != self._solver.OPTIMAL:
-            return None
+            # Its presolve can call a programme infeasible whose rows are all but equal.
+            self._solver.SetSolverSpecificParametersAsString("use_preprocessing: false")
+            if self._solver.Solve() != self._solver.OPTIMAL:
+                return None
         return [variable.solution_value() for variable in self._variables]

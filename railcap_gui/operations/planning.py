@@ -201,7 +201,7 @@ def estimated(inputs: Inputs, sketch: Sketch | None, afresh_s: float, onward_s: 
         spent_s += budget.spent_s
     if sketch and (multiple := offered(runs, sketch)) and not runs.proved:
         budget = Budget(2 * onward_s, clocked=False)
-        runs.polish(multiple, budget)
+        runs.polish(multiple, budget, onward_s)
         spent_s += budget.spent_s
     like = Plan(known.inputs, (), None, known.workings.not_carried)
     return replace(best_of(like, runs), work_s=spent_s)

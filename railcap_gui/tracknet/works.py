@@ -5,13 +5,14 @@ other. What cannot be built cleanly is refused with an InputError that says why.
 """
 
 import math
+from collections.abc import Sequence
 
 from msgspec.structs import replace
 
 from railcap_gui.errors import InputError
 from railcap_gui.layout import shapes
 from railcap_gui.layout.alignments import Alignment, alignment_at, alignments_of
-from railcap_gui.layout.edits import added, next_name, without
+from railcap_gui.layout.edits import added, next_name, updated, without
 from railcap_gui.layout.flyovers import Flyover, flyovers
 from railcap_gui.layout.geometry import ON_TRACK_M, ahead, angle_deg, real_length_m
 from railcap_gui.layout.hits import Hits
@@ -70,16 +71,13 @@ def with_passing_station(
 
 
 def with_platform_track(
-    layout: Layout,
-    start: Point,
-    end: Point,
-    left_m: float,
-    ratio: float,
-    stop: Stop,
-    bay: bool = False,
+    layout: Layout, beside: Alignment, points: Sequence[Point], ratio: float, stop: Stop, bay: bool
 ) -> Layout:
-    """One more track for a station, with this stop on it. A bay ends at a buffer, by `end`."""
-    made = shapes.with_loop(layout, _stretch(layout, start, end), left_m, ratio, bay)
+    """One more track for a station, along these points, with this stop. A bay ends at a buffer."""
+    made = shapes.with_line_along(layout, beside, points, ratio)
+    if bay:
+        made = updated(made, replace(made.lines[-1], direction="both"))
+        made = added(made, End(made.next_id(), "", points[-1], "buffer"))
     track = Alignment(made.lines[-1:])
     at = track.point_at(track.locate(stop.at)[0])
     return _finished(layout, added(made, replace(stop, id=made.next_id(), at=at)))

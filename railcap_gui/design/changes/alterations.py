@@ -7,7 +7,7 @@ from functools import partial
 from msgspec.structs import replace
 
 from railcap_gui.design.changes.model import Change, Kind, Move, Wording
-from railcap_gui.design.changes.site import CLEAR_M, Site
+from railcap_gui.design.changes.site import CLEAR_M, SPARE_M, Site
 from railcap_gui.errors import InputError
 from railcap_gui.layout.edits import updated
 from railcap_gui.layout.following import Follower
@@ -21,8 +21,9 @@ from railcap_gui.tracknet.stations import room_m
 from railcap_gui.tracknet.steps import Step, reverse
 from railcap_gui.tracknet.topology import Node, StationTrack, Topology
 from railcap_gui.tracknet.turnouts import suggested_kmh, turnout_ratio
+from railcap_gui.traffic.classes import TrainClass
+from railcap_gui.traffic.trains import class_of
 
-_SPARE_M = 20.0
 _LONGEST_LOOP_M = 2000.0
 
 
@@ -72,17 +73,31 @@ def _branch(net: Topology, node: Node) -> tuple[Line, int] | None:
     return ending[0] if _toe(node) is not None and len(ending) == 1 else None
 
 
+def _wanting(site: Site, track: StationTrack) -> list[TrainClass]:
+    """The trains that might stand there: those without a path, and those that come by.
+
+    Of those that come by, only the ones that turn or end at its station can use a dead end.
+    """
+    inputs, stations = site.inputs, site.derived.stations
+    found = [class_of(lost.row, inputs.classes) for lost in inputs.movements.not_carried]
+    ends = (site.net.end_node(site.whole_run(leg)[-1]) for leg in site.net.nodes[track.node].legs)
+    dead_end = any(node.kind == "buffer" for node in (*ends, site.net.nodes[track.node]))
+    own = {other.node for other in stations.of(track).tracks}
+    for path in site.paths:
+        steps = (s for run in path.runs for s in run.steps[-1 if dead_end else 0 :])
+        found += [path.train] * any(site.net.end_node(step).index in own for step in steps)
+    return list(dict.fromkeys(found))
+
+
 def platforms(site: Site, kinds: Collection[Kind]) -> Iterator[Move]:
     """For trains that stop, on the tracks of stations that have platforms already."""
-    stations, lengths_m = (
-        site.derived.stations,
-        sorted({t.length_m for t in site.trains if t.stops}),
-    )
+    stations = site.derived.stations
     for track in site.net.tracks:
         now_m = track.stop.platform_m
         kind: Kind = "extension" if now_m else "platform"
         if now_m is None or kind not in kinds or not stations.of(track).platforms:
             continue
+        lengths_m = sorted({train.length_m for train in _wanting(site, track) if train.stops})
         for length_m in [m for m in lengths_m if now_m < m <= track.length_m][-2:]:
             yield Move((_platform(site, track, kind, length_m),), (kind, track.name))
 
@@ -97,7 +112,7 @@ def _platform(site: Site, track: StationTrack, kind: Kind, length_m: float) -> C
 def extensions(site: Site) -> Iterator[Move]:
     """Of each track that is too short for some train, at either end."""
     for track in site.net.tracks:
-        for train in sorted(site.trains, key=lambda train: -train.length_m):
+        for train in sorted(_wanting(site, track), key=lambda train: -train.length_m):
             if train.length_m <= room_m(track):
                 break
             for leg in site.net.nodes[track.node].legs:
@@ -114,7 +129,7 @@ def _extension(site: Site, track: StationTrack, leg: Step, length_m: float) -> C
     run = list(net.plain_run(leg))
     node, segment = net.end_node(run[-1]), net.segment(leg)
     scale = segment.length_m / Polyline(segment.points).length_m
-    by_m = math.ceil((length_m + _SPARE_M - min(track.length_m, room_m(track))) / 10) * 10 / scale
+    by_m = math.ceil((length_m + SPARE_M - min(track.length_m, room_m(track))) / 10) * 10 / scale
     toe, moving = _toe(node), list[int]()
     if node.kind == "buffer":
         line = net.segment(run[-1]).line

@@ -28,7 +28,7 @@ from railcap_gui.wording import listed
 _MOST_LINKS = 3
 _MOST_FLOWS = 8
 _OF_EACH_FAMILY = 3
-_STEP, _LINK, _TURN, _NO_PATH = 0.002, 0.02, 1.0, 1000.0
+_STEP, _LINK, _TURN, _NO_PATH = 0.002, 0.1, 1.0, 1000.0
 """Prices, where a full section has about 1."""
 
 Chain = tuple[int, ...]

@@ -2,15 +2,19 @@
 
 import math
 from collections.abc import Mapping, Sequence
+from contextlib import suppress
 from functools import cached_property
 
 import shapely
 
 from railcap_gui.design.changes.limits import Limits
+from railcap_gui.errors import InputError
 from railcap_gui.layout.alignments import Alignment, alignments_of, main_line
 from railcap_gui.layout.geometry import between, compass, heading_deg
 from railcap_gui.layout.model import Point
+from railcap_gui.layout.shapes import between_turnouts
 from railcap_gui.settings import DrawingSettings
+from railcap_gui.tracknet.signalling import STARTER_M
 from railcap_gui.tracknet.steps import Step, is_backward, reverse, segment_of
 from railcap_gui.traffic.classes import TrainClass
 from railcap_gui.traffic.inputs import Inputs
@@ -19,6 +23,8 @@ from railcap_gui.traffic.trains import class_of
 
 CLEAR_M = 10.0
 """From a new switch to any other, and to a signal."""
+SPARE_M = 20.0
+"""Beyond a train's length, so that it need not stop to the metre."""
 _BY_THE_LINE_M = 30.0
 _MOST_JUNCTIONS = 40
 """Among more, a kilometre does not say which track is meant."""
@@ -106,6 +112,25 @@ class Site:
         on_it = (track.passes(self._things.geometries[n].coords[0]) for n in near)
         return 0 < along_m < track.length_m and self.limits.allows([at]) and not any(on_it)
 
+    def switch_near(self, track: Alignment, along_m: float, way: int) -> float:
+        """The first place that takes one, from here on."""
+        places_m = (along_m + way * n * CLEAR_M for n in range(20))
+        return next((m for m in places_m if self.takes_a_switch(track, m)), along_m)
+
+    def level(
+        self, track: Alignment, start_m: float, end_m: float, left_m: float
+    ) -> tuple[Point, ...] | None:
+        """The course of a loop beside this part, between its turnouts. None if there is no room."""
+        with suppress(InputError):
+            part = between_turnouts(track.part(start_m, end_m), left_m, self.ratio)
+            if self.is_free(points := part.beside(left_m).points):
+                return points
+        return None
+
+    def to_signal_m(self, left_m: float) -> float:
+        """From a switch to where a train may stand behind it."""
+        return abs(left_m) * self.ratio + STARTER_M
+
     def where(self, at: Point) -> str:
         """By the kilometres of the main line, or else by the nearest thing with a name."""
         first = self.limits.derived  # What other changes add may not be built in the end.
@@ -131,10 +156,3 @@ class Site:
                 if track and along_m < _AT_STATION_M:
                     return stations.of(track).name
         return node.label if node.is_junction else node.name
-
-    def track_name(self, station: str) -> str:
-        """The next of a station's own series: P3 after P1 and P2."""
-        own = next(s for s in self.derived.stations.all if s.name == station).tracks
-        stem, taken = own[0].name.rstrip("0123456789abc "), set(self.derived.places.names())
-        stem = f"{own[0].name} " if not any(map(str.isdigit, own[0].name)) else stem
-        return next(f"{stem}{n}" for n in range(2, len(taken) + 3) if f"{stem}{n}" not in taken)

@@ -1,12 +1,12 @@
 """How full each section must be, whatever the order of the trains: a guide that needs no plan."""
 
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
-from railcap_gui.operations.bound import Demand, least_cycle_s, least_load
+from railcap_gui.operations.bound import Demand, Load, least_cycle_s, least_load
 from railcap_gui.operations.variants import Member
 from railcap_gui.operations.workings import Working, Workings
 from railcap_gui.tracknet.steps import Step, reverse, segment_of
@@ -32,7 +32,7 @@ class Loads:
     ease: float
     """Like the bound, but it also rises when only one of several full places is relieved."""
     shares: dict[int, float]
-    """Of each section's load in that of the fullest, with the trains spread over their paths."""
+    """How full each section is at the bound, with the trains spread over their paths."""
     size: int
     """Of the work that it took: sections, times the ways in which they were timed."""
 
@@ -50,18 +50,28 @@ def loads_of(inputs: Inputs, workings: Workings) -> Loads:
     demands, uses, size = [], [], 0
     for key, (working, number) in first.items():
         paths = working.stated_paths(number)[: _OF_A_TIMETABLE if working.timetabled else None]
-        demands.append(Demand(counts[key], [least_load(working, number, path) for path in paths]))
+        load_of = _free_load if working.timetabled else least_load
+        demands.append(Demand(counts[key], [load_of(working, number, path) for path in paths]))
         uses.append((working.members[number], paths))
         for path, load in zip(paths, demands[-1].loads, strict=True):
-            size += len(load) * (1 + len(inputs.timer.signals(path)))
+            size += len(load) * (2 if working.timetabled else 1 + len(inputs.timer.signals(path)))
     if not demands:
         return Loads(0.0, 0.0, {}, 0)
     cycle_s = least_cycle_s(demands) or 1.0
     cycle_s = max(cycle_s, _SPARED * _take_turns(inputs, demands, uses))
     bound = counts.total() * HOUR_S / cycle_s
     loads, strain = _spread(inputs, demands, cycle_s)
-    shares = {int(n): float(loads[n] / loads.max()) for n in np.flatnonzero(loads)}
+    shares = {int(n): float(loads[n]) for n in np.flatnonzero(loads)}
     return Loads(bound, bound / strain, shares, size)
+
+
+def _free_load(working: Working, number: int, path: TrainPath) -> Load:
+    """Of a train that is never held, which is much quicker to work out than the least."""
+    member, load = working.members[number], defaultdict[int, float](float)
+    free = schedule_of(working.inputs.timer, member.train.row, member.movement.itinerary, path)
+    for time in free.timing.blocking_times:
+        load[time.section] += time.end_s - time.start_s
+    return load
 
 
 def _take_turns(
@@ -89,15 +99,11 @@ def _take_turns(
             continue
         for demand, (member, paths), steps in zip(demands, uses, musts, strict=True):
             ways = [step for step in (first, reverse(first)) if step in steps]
-            if len(ways) != 1:
+            if not ways:
                 continue
             share = min(trains[reverse(ways[0])] / trains[ways[0]], 1.0)
-            spans_s = []
-            for path, load in zip(paths, demand.loads, strict=True):
-                free = schedule_of(inputs.timer, member.train.row, member.movement.itinerary, path)
-                times = [t for t in free.timing.blocking_times if t.section in sections]
-                span_s = max(t.end_s for t in times) - min(t.start_s for t in times)
-                spans_s.append(span_s)
+            spans_s = [_span_s(inputs, member, path, sections) for path in paths]
+            for span_s, load in zip(spans_s, demand.loads, strict=True):
                 for section in sections & load.keys():
                     load[section] += share * (span_s - load[section])
             total_s += share * demand.trains * min(spans_s)
@@ -105,15 +111,25 @@ def _take_turns(
     return most_s
 
 
+def _span_s(inputs: Inputs, member: Member, path: TrainPath, sections: set[int]) -> float:
+    """From taking the first of them to leaving the last, each time that it passes."""
+    free = schedule_of(inputs.timer, member.train.row, member.movement.itinerary, path)
+    passes = defaultdict[int, list[float]](list)
+    for time in (time for time in free.timing.blocking_times if time.section in sections):
+        passes[path.stages[time.stage].run] += [time.start_s, time.end_s]
+    return sum(max(times_s) - min(times_s) for times_s in passes.values())
+
+
 def _spread(inputs: Inputs, demands: list[Demand], cycle_s: float) -> tuple[np.ndarray, float]:
     """Minimises a high power of the loads by Frank and Wolfe's method.
 
-    Sections count by their length, so that it does not matter how the track is cut into them.
+    Long sections count for more, so that it matters little how the track is cut into them.
     """
     sections, segments = inputs.derived.sections, inputs.derived.net.segments
     weights = np.zeros(sections.count)
     for number, own in enumerate(sections.resources):
         weights[number] = sum(segments[r].length_m if r >= 0 else _JUNCTION_M for r in own) / 1000
+    weights = np.sqrt(weights)
     held = np.zeros((sum(len(demand.loads) for demand in demands), sections.count))
     spans: list[slice] = []
     for demand in demands:

@@ -14,7 +14,7 @@ from railcap_gui.design.advice.settings import AdviceSettings
 from railcap_gui.design.changes.alterations import removals
 from railcap_gui.design.changes.limits import Limits
 from railcap_gui.design.changes.model import Kind, Move
-from railcap_gui.design.search.proposing import moves_for, site_of
+from railcap_gui.design.search.proposing import Moves, moves_for, site_of
 from railcap_gui.design.search.settings import DesignSettings
 from railcap_gui.design.search.trials import LEAST_GAIN, Judge, Trial
 from railcap_gui.design.target import TargetSettings
@@ -26,14 +26,18 @@ from railcap_gui.traffic.trains import HOUR_S
 MOST_DESIGNS = 6
 _MOVES, _JOINED, _PLANS = 90, 14, 7
 """The most that a round screens, joins and plans."""
-_ROUND = 0.16
+_LARGER = 3
+"""Of those that it joins, the most that are more than signals."""
+_ROUND = 0.12
 """The most that it takes of the whole work."""
+_LONGER = 1.3
+"""It keeps to the clock by itself, so it can count on more of its time than a solver does."""
 _LEAST_HOPE = 0.002
 _PATIENCE = 3
 """Rounds in a row that may bring nothing better, for each minute of the time limit."""
 _STEPS = 4
 """Rounds without a target, for each minute."""
-_THRIFT = (0.6, 0.3, 0.0)
+_THRIFT = (0.3, 0.0, 0.6)
 """In turn, the power of its cost by which a design's worth is divided to choose the next."""
 
 
@@ -42,7 +46,7 @@ class Search:
         self.inputs, self.settings = inputs, inputs.settings.get(DesignSettings)
         self.kinds: list[Kind] = [k for k in get_args(Kind) if k not in self.settings.left_out]
         self.limits = Limits(inputs.derived, self.settings.keep_out, self.settings.locked)
-        self.budget = Budget(self.settings.time_limit_s)
+        self.budget = Budget(_LONGER * self.settings.time_limit_s)
         self._whole_s = self.budget.left_s
         self.judge: Judge
         self.base: Trial | None = None
@@ -54,6 +58,7 @@ class Search:
         self.exhausted = False
         """It ended for want of ideas, and not of time."""
         self._tried: set[Trial] = set()
+        self._moves: dict[tuple[Trial, bool], Moves] = {}
         self._doubt = 1 - LEAST_GAIN
         """How much of the target a plan must reach to be worth measuring."""
 
@@ -92,7 +97,7 @@ class Search:
             trial, before = self._next(turn), self._standing()
             enough = turn >= _STEPS * minutes and self.target is None and self.found
             if trial is None or enough or idle >= _PATIENCE * minutes * (1 + (not self.designs)):
-                self.exhausted = True
+                self.exhausted = trial is None or not any(self._unfinished())
                 break
             yield from self._grow(trial)
             yield from self._measure_best()
@@ -142,9 +147,17 @@ class Search:
         thrift = 0.8 if least_cost < math.inf else _THRIFT[(turn - 1) % len(_THRIFT)]
         fresh = (t for t in self.planned if not t.grown and t.cost + prices.signal < least_cost)
         hopeful = [trial for trial in fresh if self._worth(trial) > _LEAST_HOPE]
+        if not any(self._worth(trial) > LEAST_GAIN / 2 for trial in hopeful):
+            hopeful = [*islice(self._unfinished(), 1)] or hopeful
         return max(
-            hopeful, key=lambda t: (self._worth(t) / (t.cost + 1) ** thrift, -t.cost), default=None
+            hopeful,
+            key=lambda t: ((self._worth(t) + t.latent) / (t.cost + 1) ** thrift, -t.cost),
+            default=None,
         )
+
+    def _unfinished(self) -> Iterator[Trial]:
+        """Designs that have been grown, with moves that there was no time for."""
+        return (trial for (trial, _), moves in self._moves.items() if moves)
 
     def _grow(self, trial: Trial) -> Iterator[str]:
         judge, trial.grown = self.judge, True
@@ -168,6 +181,8 @@ class Search:
             ):
                 yield f"Planning design {judge.planned}"
                 judge.plan(one)
+            shown = self._worth(one) - self._worth(trial)
+            one.latent = max(judge.hope(trial, one) - shown, 0.0) / 2
             self.planned.append(one)
             if not self.found and self.meets(one):
                 yield from self._measure(one)
@@ -177,11 +192,15 @@ class Search:
         """The best of each family, the most for its money first."""
         judge, until_s = self.judge, self.budget.spent_s + work_s
         widest_m = self.inputs.settings.get(AdviceSettings).widest_m
-        self.budget.spend_s(2e-3 * len(trial.inputs.derived.net.segments))
-        moves = moves_for(site_of(trial, self.limits), self.kinds, widest_m, for_paths)
-        found = []
-        for number, move in enumerate(islice(moves, _MOVES)):
-            if (number > 7 and self.budget.spent_s > until_s) or not self._has(self._reserve_s()):
+        if (trial, for_paths) not in self._moves:
+            self.budget.spend_s(1e-3 * len(trial.inputs.derived.net.segments))
+            site = site_of(trial, self.limits)
+            self._moves[trial, for_paths] = moves_for(site, self.kinds, widest_m, for_paths)
+        found, moves = [], self._moves[trial, for_paths]
+        for number in range(_MOVES):
+            if (number > 15 and self.budget.spent_s > until_s) or not self._has(self._reserve_s()):
+                break
+            if not (move := moves.take()):
                 break
             one = (
                 None
@@ -190,6 +209,7 @@ class Search:
             )
             if one and one not in self.planned and one.cost < self._least_cost:
                 found.append((move, one))
+                moves.rate(judge.hope(trial, one) / math.sqrt(max(one.cost - trial.cost, 0) + 1))
         found.sort(key=lambda pair: -round(self._return(trial, pair[1]), 12))
         best: dict[Hashable, tuple[Move, Trial]] = {}
         for move, one in found:
@@ -200,8 +220,8 @@ class Search:
             best.setdefault((move.family, "most"), (move, one) if most else best[move.family])
         return dict(best.values())
 
-    def _return(self, before: Trial, after: Trial) -> float:
-        hope = self.judge.hope(before, after)
+    def _return(self, before: Trial, after: Trial, like: Trial | None = None) -> float:
+        hope = self.judge.hope(before, after, like)
         return (
             hope / (max(after.cost - before.cost, 0.0) + 1) if hope > _LEAST_HOPE else -after.cost
         )
@@ -212,13 +232,15 @@ class Search:
         if not useful:
             return []
         rows, families = [useful[0][1]], {useful[0][0].family}
-        least, until_s = self._return(trial, rows[0]) / 5, self.budget.spent_s + work_s
+        least, until_s = self._return(trial, rows[0]) / 6, self.budget.spent_s + work_s
         for move, _ in useful[1 : 2 * _JOINED]:
             if self.budget.spent_s > until_s or self.meets(rows[-1]) or len(rows) >= _JOINED:
                 break
-            fresh = move.family not in families and self._has(self._reserve_s())
+            larger = sum(c.kind != "signal" for c in rows[-1].changes[len(trial.changes) :])
+            full = larger >= _LARGER and move.changes[0].kind != "signal"
+            fresh = not full and move.family not in families and self._has(self._reserve_s())
             one = self.judge.screen(rows[-1], move.changes, trial) if fresh else None
-            if one and one.cost < self._least_cost and self._return(rows[-1], one) > least:
+            if one and one.cost < self._least_cost and self._return(rows[-1], one, trial) > least:
                 rows.append(one)
                 families.add(move.family)
         return rows[1:]
@@ -229,19 +251,25 @@ class Search:
         """In turn: the best for the money, the best, the cheapest that may do, and each kind."""
         judge, singles = self.judge, list(screened.values())
         useful = [one for one in singles if self._return(trial, one) > 0]
-        most = sorted([*useful, *joined[-1:]], key=lambda one: -judge.hope(trial, one))
+        most = sorted(useful, key=lambda one: -judge.hope(trial, one))
         # The bound is blind to the order of trains, and the old plan to new paths.
         room = [t for t in singles if t.loads.bound > trial.per_hour * (1 + LEAST_GAIN)]
         room = [t for t in room if t.changes[-1].kind != "signal" or t in useful]
         kinds = {_make_up(one): one for one in reversed(room)}
+        # Of the rows, the shortest with two larger works: they may pay only together.
+        works = [
+            t
+            for t in joined
+            if sum(c.kind != "signal" for c in t.changes[len(trial.changes) :]) > 1
+        ]
         enough = []
         if self.target:
             able = (t for t in (*useful, *joined) if t.loads.bound >= self.target)
             enough = sorted(able, key=lambda one: (not self.meets(one), one.cost))
         rows = [
-            enough,
-            [*joined[-1:], *useful[:3]],
+            enough[:3],
             most[:3],
+            [*works[:1], *joined[-1:], *useful[:3]],
             [t for t in room if t in kinds.values()],
         ]
         turns = chain.from_iterable(zip_longest(*rows))

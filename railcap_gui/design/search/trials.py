@@ -5,6 +5,7 @@ import time
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass, field
+from functools import cached_property
 
 from railcap_gui.design.changes.building import built
 from railcap_gui.design.changes.limits import Limits
@@ -12,6 +13,10 @@ from railcap_gui.design.changes.model import Change
 from railcap_gui.design.comparison.cost import CostSettings, added_cost
 from railcap_gui.design.search.loads import Loads, loads_of
 from railcap_gui.errors import InputError
+from railcap_gui.layout.geometry import between
+from railcap_gui.layout.hits import distances_px
+from railcap_gui.layout.model import Point
+from railcap_gui.layout.view import edges_of
 from railcap_gui.operations import planning
 from railcap_gui.operations.budget import Budget
 from railcap_gui.operations.capacity import Capacity
@@ -25,6 +30,10 @@ _CARRIED = 10.0
 _SEGMENT_S, _TIMING_S, _TRAIN_S = 1.5e-4, 2e-5, 1.2e-3
 """Counted work: to build and derive, to time a train over a section, and to follow a plan."""
 _AFRESH_S, _ONWARD_S = 0.08, 0.25
+
+
+def _within(points: Sequence[Point]) -> Point:
+    return between(points[-2], points[-1], 0.4)
 
 
 @dataclass(eq=False)
@@ -42,12 +51,40 @@ class Trial:
     plan: Capacity | None = None
     measured: Capacity | None = None
     """At full effort. Only this is ever shown."""
+    latent: float = 0.0
+    """What its last move was hoped to be worth, beyond what it has shown."""
     grown: bool = field(default=False, init=False)
+    _loads_at: dict[tuple[Point, ...], float] = field(default_factory=dict, init=False)
 
     @property
     def per_hour(self) -> float:
         found = self.measured or self.plan
         return found.trains_per_hour if found else self.promised
+
+    @cached_property
+    def tight_places(self) -> tuple[Point, ...]:
+        """The middle of each section that limits its plan."""
+        if not self.plan:
+            return ()
+        sections, net = self.inputs.derived.sections, self.inputs.derived.net
+        tight = map(sections.real, (*self.plan.bottleneck.sections, *self.plan.critical))
+        found = []
+        for own in (sections.resources[section] for section in dict.fromkeys(tight)):
+            r = own[len(own) // 2]
+            found.append(net.nodes[~r].at if r < 0 else _within(net.segments[r].points))
+        return tuple(found)
+
+    def load_at(self, places: tuple[Point, ...]) -> float:
+        """Their loads for each train an hour, the fuller ones counting for more."""
+        if places not in self._loads_at:
+            net, of = self.inputs.derived.net, self.inputs.derived.sections.of
+            junctions = {node.at: of[~node.index] for node in net.nodes if node.is_junction}
+            edges, owners = edges_of([segment.points for segment in net.segments])
+            nearest = (of[owners[distances_px(edges, at)[0].argmin()]] for at in places)
+            own = map(junctions.get, places, nearest)
+            shares = (self.loads.shares.get(section, 0.0) for section in own)
+            self._loads_at[places] = math.hypot(*shares) / self.loads.bound
+        return self._loads_at[places]
 
 
 class Judge:
@@ -111,9 +148,11 @@ class Judge:
             self.measure(trial)
         elif trial.carried and not trial.plan:
             # Where the old plan leaves much unused, a new one may look quite different.
-            afresh = self.measuring_s < 1.5 or trial.promised < 0.6 * trial.loads.bound
+            afresh = self.measuring_s < 1.5 or trial.promised < 0.5 * trial.loads.bound
+            new_ways = trial.changes and trial.loads.bound > 1.05 * self.base.loads.bound
+            onward_s = max(_ONWARD_S, self.measuring_s / 4 * bool(new_ways))
             trial.plan = planning.estimated(
-                trial.inputs, trial.sketch, _AFRESH_S * afresh, _ONWARD_S
+                trial.inputs, trial.sketch, _AFRESH_S * afresh, onward_s
             )
             trial.sketch = trial.plan.sketch
             self.planned += 1
@@ -142,14 +181,22 @@ class Judge:
         least = max(base.per_hour, self.promised(base, found.sketch))
         return found.trains_per_hour > least * (1 + noise)
 
-    def hope(self, before: Trial, after: Trial) -> float:
-        """What a screened change seems to be worth, on the scale of `worth`."""
+    def hope(self, before: Trial, after: Trial, like: Trial | None = None) -> float:
+        """What a screened change seems to be worth, on the scale of `worth`.
+
+        The plan of `like` shows where trains hinder each other, which the loads do not know.
+        """
         if after.carried != before.carried or not before.carried:
             return _CARRIED * (after.carried - before.carried) / self.trains
+        like = like or before
         now = before.plan.trains_per_hour if before.plan else before.promised
         sure = math.log(after.promised / now) if after.promised > now > 0 else 0.0
-        bound = math.log(after.loads.bound / before.loads.bound)
-        return 0.7 * sure + 0.3 * bound + _EASE * math.log(after.loads.ease / before.loads.ease)
+        eased = 0.3 * math.log(after.loads.bound / before.loads.bound)
+        eased += _EASE * math.log(after.loads.ease / before.loads.ease)
+        tight = min(like.per_hour / before.loads.bound, 1.0) ** 2
+        old, new = (trial.load_at(like.tight_places) for trial in (before, after))
+        relief = 1 - new / old if old else 0.0
+        return 0.7 * sure + tight * eased + 0.4 * (1 - tight) * min(relief, 0.5)
 
     def worth(self, trial: Trial, enough: float = math.inf) -> float:
         """Over the layout as it is. Capacity beyond `enough` counts for nothing."""
