@@ -19,7 +19,7 @@ from railcap_gui.tracknet.topology import Node, Topology
 HOME_M = 100.0
 STARTER_M = 10.0
 """Before the switch, or before the point where trains on its two legs would touch."""
-_FOULING_M = 3.5
+FOULING_M = 3.5
 # Switches further apart are different throats. For the two ends of a loop, less will do.
 _THROAT_M = 400.0
 _LOOP_M = 200.0
@@ -131,7 +131,7 @@ def _fouling_m(net: Topology, node: Node, run: list[Step]) -> float:
     shape = Polyline(net.points(run))
     offsets_m = range(5, int(min(shape.length_m / 2, 150)), 5)
     index = PolylineIndex([Polyline(net.segments[number].points) for number in others])
-    hits = index.near([shape.point_at(m) for m in offsets_m], _FOULING_M)
+    hits = index.near([shape.point_at(m) for m in offsets_m], FOULING_M)
     return max((m for m, found in zip(offsets_m, hits, strict=True) if found), default=0) + 5.0
 
 

@@ -20,15 +20,16 @@ from railcap_gui.layout.model import Point
 from railcap_gui.layout.shapes import with_crossover
 from railcap_gui.progress import time_left_s
 from railcap_gui.tracknet.places import Place
-from railcap_gui.tracknet.steps import Step, is_backward, reverse, segment_of
+from railcap_gui.tracknet.steps import Step, reverse, segment_of
 from railcap_gui.traffic.suitability import Fit, fitting
 from railcap_gui.traffic.trains import class_of
 from railcap_gui.wording import listed
 
 _MOST_LINKS = 3
 _MOST_FLOWS = 8
-_OF_EACH_FAMILY = 3
-_STEP, _LINK, _TURN, _NO_PATH = 0.002, 0.1, 1.0, 1000.0
+_OF_EACH_FAMILY = 2
+_GUARDED_M, _THROAT_M, _OFF_THE_END_M = 600.0, 400.0, 300.0
+_STEP, _SIGNAL, _LINK, _TURN, _NO_PATH = 0.002, 0.05, 0.1, 1.0, 1000.0
 """Prices, where a full section has about 1."""
 
 Chain = tuple[int, ...]
@@ -43,6 +44,7 @@ class _Link(NamedTuple):
     joins_m: float
     change: Change
     family: Hashable
+    price: float = _LINK
 
 
 class _Flow(NamedTuple):
@@ -71,14 +73,18 @@ def moves(site: Site, kinds: Collection[Kind], widest_m: float) -> Iterator[Move
             if gain > 0 and served.get(chain, (False,))[0] <= (now == math.inf):
                 served[chain] = now == math.inf, names
     seen: Counter[Hashable] = Counter()
+    ranked: list[tuple[bool, int, int, Chain, Hashable]] = []
     for chain in sorted(gains, key=lambda chain: (-round(gains[chain], 6), len(chain))):
-        family, own = frozenset(links[n].family for n in chain), [links[n].change for n in chain]
-        if seen[frozenset(own)] or seen[family] >= _OF_EACH_FAMILY:
-            continue
-        seen.update([frozenset(own), family])
+        family = frozenset(links[n].family for n in chain)
+        same = frozenset(links[n].change for n in chain)
+        if not seen[same] and seen[family] < _OF_EACH_FAMILY:
+            ranked.append((not gains[chain], seen[family], len(ranked), chain, family))
+            seen.update({same, family})
+    for *_, chain, kin in sorted(ranked):
+        own = [links[n].change for n in chain]
         lost, names = served.get(chain, (False, ["trains"]))
         rest = f"{listed(names, 2)} {'a path' if lost else 'another way'}"
-        yield Move(tuple(_worded(change, rest) for change in own), family)
+        yield Move(tuple(_worded(change, rest) for change in own), kin)
 
 
 def _worded(change: Change, rest: str) -> Change:
@@ -89,11 +95,27 @@ def _worded(change: Change, rest: str) -> Change:
 def _crossovers(site: Site, widest_m: float) -> Iterator[_Link]:
     net = site.net
 
+    boundaries = [node.at for node in net.nodes if node.kind == "boundary"]
+    # It needs room for signals before it, where the layout has any.
+    off_m = _OFF_THE_END_M * bool(net.signals)
+    guards = {place.leaving for place in net.signals}
+
+    def is_unguarded(step: Step, at: Point) -> bool:
+        """Whether trains that come to this place against the step would need a new signal."""
+        away_m = -along_m(step, at)
+        for onward in net.plain_run(step) if guards and net.allows(reverse(step)) else ():
+            away_m += net.segment(onward).length_m
+            if reverse(onward) in guards and away_m <= _GUARDED_M:
+                return False
+        return away_m > _THROAT_M
+
     def along_m(step: Step, at: Point) -> float:
         return Polyline(net.points([step])).nearest(at)[1]
 
     def allowed(room: Room) -> bool:
-        return site.limits.allows((room.start.at, room.end.at))
+        ends = room.start.at, room.end.at
+        near = (math.dist(at, end) < off_m for at in boundaries for end in ends)
+        return site.limits.allows(ends) and not any(near)
 
     for room in rooms_along(net, site.ratio, widest_m, allowed):
         (first, last), start, end = room.link, room.start, room.end
@@ -103,14 +125,17 @@ def _crossovers(site: Site, widest_m: float) -> Iterator[_Link]:
             Wording("crossover", site.where(start.at), "give", ""),
             partial(with_crossover, start=start, end=end, ratio=site.ratio),
         )
-        hand = (start.line.id, is_backward(first)), (end.line.id, is_backward(last))
-        family = frozenset((hand, tuple((line, not back) for line, back in hand[::-1])))
+        signals = is_unguarded(reverse(first), start.at) + is_unguarded(last, end.at)
+        signals += is_unguarded(first, start.at) + is_unguarded(reverse(last), end.at)
+        hand = site.whole_run(first)[0], site.whole_run(last)[0], signals > 0
+        other = site.whole_run(reverse(last))[0], site.whole_run(reverse(first))[0], signals > 0
+        family, price = min(hand, other), _LINK + _SIGNAL * signals
         for a, a_at, b, b_at in (
             (first, start.at, last, end.at),
             (reverse(last), end.at, reverse(first), start.at),
         ):
             if net.allows(a) and net.allows(b):
-                yield _Link(a, along_m(a, a_at), b, along_m(b, b_at), change, family)
+                yield _Link(a, along_m(a, a_at), b, along_m(b, b_at), change, family, price)
 
 
 def _slips(site: Site) -> Iterator[_Link]:
@@ -214,7 +239,7 @@ class _Ways:
                     if not labels:
                         continue
                     price, chain = min(labels)
-                    price, chain = price + _LINK + self.price[last], (*chain, number)
+                    price, chain = price + link.price + self.price[last], (*chain, number)
                     landing.setdefault(last, []).append((link.joins_m, (price, chain)))
                     # It joins behind a stop, so it has not called there.
                     for head, _ in self.onward[last]:

@@ -89,7 +89,7 @@ def through_tracks(site: Site) -> Iterator[Move]:
 def _through(site: Site, old: StationTrack, side: int, length_m: float) -> Iterator[Change]:
     net = site.net
     track = site.alignment(net.nodes[old.node].legs[0])
-    stop_m, clear_m = track.locate(old.stop.at)[0], site.to_signal_m(site.row_m)
+    stop_m, clear_m = track.locate(old.stop.at)[0], site.fouling_m
     own_m = sorted(track.locate(net.points(old.steps)[tip])[0] for tip in (0, -1))
     junctions = (node.at for node in net.nodes if node.is_junction and track.passes(node.at))
     switches_m = sorted(track.locate(at)[0] for at in junctions)

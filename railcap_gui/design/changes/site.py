@@ -14,7 +14,7 @@ from railcap_gui.layout.geometry import between, compass, heading_deg
 from railcap_gui.layout.model import Point
 from railcap_gui.layout.shapes import between_turnouts
 from railcap_gui.settings import DrawingSettings
-from railcap_gui.tracknet.signalling import STARTER_M
+from railcap_gui.tracknet.signalling import FOULING_M, STARTER_M
 from railcap_gui.tracknet.steps import Step, is_backward, reverse, segment_of
 from railcap_gui.traffic.classes import TrainClass
 from railcap_gui.traffic.inputs import Inputs
@@ -126,6 +126,11 @@ class Site:
             if self.is_free(points := part.beside(left_m).points):
                 return points
         return None
+
+    @property
+    def fouling_m(self) -> float:
+        """From a switch to the nearest signal behind it."""
+        return FOULING_M * self.ratio // 5 * 5 + 5 + STARTER_M
 
     def to_signal_m(self, left_m: float) -> float:
         """From a switch to where a train may stand behind it."""

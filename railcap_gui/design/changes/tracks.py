@@ -11,6 +11,7 @@ from railcap_gui.layout.alignments import Alignment
 from railcap_gui.tracknet import works
 from railcap_gui.tracknet.signalling import HOME_M
 from railcap_gui.tracknet.steps import Step, reverse, segment_of
+from railcap_gui.tracknet.topology import StationTrack
 
 _PLACES = (0.5, 0.44, 0.56, 0.33, 0.67)
 _MOST_LOOPS = 4
@@ -60,8 +61,11 @@ def _stretches(site: Site) -> list[_Stretch]:
 
 
 def loops(site: Site) -> Iterator[Move]:
-    """One near the middle of each full stretch, and several at equal distances."""
+    """On each full stretch: where its signals are ready, near its middle, and at equal steps."""
     for stretch in _stretches(site):
+        ready = [*filter(None, (_loop_at(site, stretch, track) for track in site.net.tracks))]
+        yield from (Move((change,), change) for change in ready)
+        yield from [Move(tuple(ready), tuple(ready))] * (len(ready) > 1)
         if stretch.length_m < 3 * (stretch.longest_m + 2 * HOME_M):
             continue
         places = (_loop(site, stretch, share) for share in _PLACES)
@@ -90,21 +94,48 @@ def _loop(site: Site, stretch: _Stretch, share: float) -> Change | None:
             continue
         if any(abs(at_m - m) < half_m + HOME_M for m in taken_m):
             continue
-        start, end = track.point_at(at_m - half_m), track.point_at(at_m + half_m)
         homes = [track.point_at(at_m + side * (half_m + HOME_M)) for side in (-1, 0, 1)]
         if site.limits.allows(homes) and (
-            level := site.level(track, at_m - half_m, at_m + half_m, left_m)
+            change := _loop_between(site, stretch, at_m - half_m, at_m + half_m, left_m)
         ):
-            middle = abs((at_m - stretch.start_m) / stretch.length_m - 0.5) < 0.065
-            where = site.where(track.point_at(at_m))
-            wording = Wording("loop", where, "let", f"trains overtake on {stretch.name}")
-            if stretch.single:
-                wording = Wording("loop", where, "divide", stretch.name, "halves" * middle)
-            build = partial(
-                works.with_passing_loop, start=start, end=end, left_m=left_m, ratio=site.ratio
-            )
-            return Change("loop", (start, *level, end), wording, build)
+            return change
     return None
+
+
+def _loop_at(site: Site, stretch: _Stretch, old: StationTrack) -> Change | None:
+    """Around a track without a platform that lies between two signals already."""
+    if old.stop.platform_m != 0 or not {*map(segment_of, old.steps)} < {
+        *map(segment_of, stretch.steps)
+    }:
+        return None
+    low_m, high_m = sorted(stretch.track.locate(site.net.points(old.steps)[i])[0] for i in (0, -1))
+    ends_m = low_m - site.fouling_m, high_m + site.fouling_m
+    if not stretch.longest_m <= high_m - low_m <= 2 * _LEAST_DOUBLE_M or not all(
+        stretch.start_m < m < stretch.end_m and site.takes_a_switch(stretch.track, m)
+        for m in ends_m
+    ):
+        return None
+    sides = (_loop_between(site, stretch, *ends_m, side * site.row_m) for side in (1, -1))
+    return next(filter(None, sides), None)
+
+
+def _loop_between(
+    site: Site, stretch: _Stretch, start_m: float, end_m: float, left_m: float
+) -> Change | None:
+    track, at_m = stretch.track, (start_m + end_m) / 2
+    if not (level := site.level(track, start_m, end_m, left_m)):
+        return None
+    start, end, where = (
+        track.point_at(start_m),
+        track.point_at(end_m),
+        site.where(track.point_at(at_m)),
+    )
+    wording = Wording("loop", where, "let", f"trains overtake on {stretch.name}")
+    if stretch.single:
+        middle = abs((at_m - stretch.start_m) / stretch.length_m - 0.5) < 0.065
+        wording = Wording("loop", where, "divide", stretch.name, "halves" * middle)
+    build = partial(works.with_passing_loop, start=start, end=end, left_m=left_m, ratio=site.ratio)
+    return Change("loop", (start, *level, end), wording, build)
 
 
 def second_tracks(site: Site) -> Iterator[Move]:

@@ -16,7 +16,7 @@ from railcap_gui.design.changes.limits import Limits
 from railcap_gui.design.changes.model import Kind, Move
 from railcap_gui.design.search.proposing import Moves, moves_for, site_of
 from railcap_gui.design.search.settings import DesignSettings
-from railcap_gui.design.search.trials import LEAST_GAIN, Judge, Trial
+from railcap_gui.design.search.trials import HARD_S, LEAST_GAIN, Judge, Trial
 from railcap_gui.design.target import TargetSettings
 from railcap_gui.operations.budget import Budget
 from railcap_gui.progress import time_left_s
@@ -37,7 +37,7 @@ _PATIENCE = 3
 """Rounds in a row that may bring nothing better, for each minute of the time limit."""
 _STEPS = 4
 """Rounds without a target, for each minute."""
-_THRIFT = (0.3, 0.0, 0.6)
+_THRIFT = (0.3, 0.0, 0.15)
 """In turn, the power of its cost by which a design's worth is divided to choose the next."""
 
 
@@ -143,17 +143,32 @@ class Search:
     def _next(self, turn: int) -> Trial | None:
         if not self.judge.base.grown:
             return self.judge.base
-        prices, least_cost = self.judge.prices, self._least_cost
+        step, least_cost = self.judge.prices.signal + 1, self._least_cost
         thrift = 0.8 if least_cost < math.inf else _THRIFT[(turn - 1) % len(_THRIFT)]
-        fresh = (t for t in self.planned if not t.grown and t.cost + prices.signal < least_cost)
-        hopeful = [trial for trial in fresh if self._worth(trial) > _LEAST_HOPE]
-        if not any(self._worth(trial) > LEAST_GAIN / 2 for trial in hopeful):
+        start = self._start()
+
+        def lead(trial: Trial) -> float:
+            return self._worth(trial) - self._worth(start) + trial.latent
+
+        fresh = [t for t in self.planned if not t.grown and t.cost + step <= least_cost]
+        fresh = [trial for trial in fresh if trial.carried == start.carried]
+        if start is not self.base:
+            # Of the ways to give trains a path, the one with most room may be the wrong one.
+            return max(
+                fresh,
+                key=lambda t: lead(t) - thrift * math.log(t.cost + step) / 2,
+                default=next(self._unfinished(), None),
+            )
+        hopeful = [trial for trial in fresh if lead(trial) > _LEAST_HOPE]
+        if not any(lead(trial) > LEAST_GAIN / 2 for trial in hopeful):
             hopeful = [*islice(self._unfinished(), 1)] or hopeful
         return max(
-            hopeful,
-            key=lambda t: ((self._worth(t) + t.latent) / (t.cost + 1) ** thrift, -t.cost),
-            default=None,
+            hopeful, key=lambda t: (lead(t) / (t.cost + step) ** thrift, -t.cost), default=None
         )
+
+    def _start(self) -> Trial:
+        """The cheapest of the designs that carry most."""
+        return min(self.planned, key=lambda trial: (-trial.carried, trial.cost))
 
     def _unfinished(self) -> Iterator[Trial]:
         """Designs that have been grown, with moves that there was no time for."""
@@ -295,7 +310,8 @@ class Search:
             waiting = [trial for trial in self._unmeasured() if trial.cost < self._least_cost]
             if not waiting:
                 return
-            best = max(waiting, key=lambda trial: self._worth(trial) / math.sqrt(trial.cost + 1))
+            least = self._worth(self.judge.base)
+            best = max(waiting, key=lambda t: (self._worth(t) - least) / math.sqrt(t.cost + 1))
             yield from self._measure(waiting[0] if self.target else best)
             if self.judge.measuring_s > _ROUND * self._whole_s / 2:
                 return
@@ -354,7 +370,7 @@ class Search:
         judge, best = self.judge, trial
         needed = 0.995 * trial.per_hour
         if self.target and self.meets(trial):
-            spare = max(self._doubt, 1 + LEAST_GAIN * (judge.measuring_s > 1.5))
+            spare = max(self._doubt, 1 + LEAST_GAIN * (judge.measuring_s > HARD_S))
             needed = min(
                 needed, max(self.target * spare, judge.base.per_hour * (1 + 2 * LEAST_GAIN))
             )
@@ -365,7 +381,7 @@ class Search:
                 break
             one = judge.screen(judge.base, rest, best)
             if one and one.carried == best.carried and one.cost < best.cost:
-                if one.per_hour < needed <= one.loads.bound and judge.measuring_s < 1.5:
+                if one.per_hour < needed <= one.loads.bound and judge.measuring_s <= HARD_S:
                     judge.plan(one)
                 best = one if one.per_hour >= needed else best
         return best

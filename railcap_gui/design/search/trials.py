@@ -24,6 +24,8 @@ from railcap_gui.operations.sketches import Sketch
 from railcap_gui.traffic.inputs import Inputs
 
 LEAST_GAIN = 0.02
+HARD_S = 1.5
+"""Traffic that takes more work than this to measure is hard to plan."""
 _EASE = 0.35
 _CARRIED = 10.0
 """What carrying all the traffic is worth, where doubling capacity is worth about 0.7."""
@@ -51,6 +53,8 @@ class Trial:
     plan: Capacity | None = None
     measured: Capacity | None = None
     """At full effort. Only this is ever shown."""
+    new_ways: bool = False
+    """Whether it has track that this plan does not know."""
     latent: float = 0.0
     """What its last move was hoped to be worth, beyond what it has shown."""
     grown: bool = field(default=False, init=False)
@@ -131,6 +135,9 @@ class Judge:
             return None
         if like.sketch and trial.carried == like.carried:
             trial.promised, trial.sketch = self.promised(trial, like.sketch), like.sketch
+        trial.new_ways = any(
+            c.kind not in ("signal", "speed") for c in set(whole) - set(like.changes)
+        )
         self._known[key] = trial
         return trial
 
@@ -147,13 +154,13 @@ class Judge:
         if self.timetabled:
             self.measure(trial)
         elif trial.carried and not trial.plan:
-            # Where the old plan leaves much unused, a new one may look quite different.
-            afresh = self.measuring_s < 1.5 or trial.promised < 0.5 * trial.loads.bound
-            new_ways = trial.changes and trial.loads.bound > 1.05 * self.base.loads.bound
-            onward_s = max(_ONWARD_S, self.measuring_s / 4 * bool(new_ways))
-            trial.plan = planning.estimated(
-                trial.inputs, trial.sketch, _AFRESH_S * afresh, onward_s
-            )
+            afresh_s, onward_s = _AFRESH_S, _ONWARD_S
+            if self.measuring_s > HARD_S:
+                # With new track, the best plan may look quite different from the old one.
+                new_ways = trial.new_ways or not trial.promised
+                afresh_s = self.measuring_s / 8 * new_ways
+                onward_s = max(onward_s, afresh_s)
+            trial.plan = planning.estimated(trial.inputs, trial.sketch, afresh_s, onward_s)
             trial.sketch = trial.plan.sketch
             self.planned += 1
             self.budget.spend_s(0.01 + trial.plan.work_s + _TIMING_S * trial.loads.size)
@@ -187,7 +194,8 @@ class Judge:
         The plan of `like` shows where trains hinder each other, which the loads do not know.
         """
         if after.carried != before.carried or not before.carried:
-            return _CARRIED * (after.carried - before.carried) / self.trains
+            room = 0.1 * math.log1p(after.loads.ease) * (after.carried > before.carried)
+            return _CARRIED * (after.carried - before.carried) / self.trains + room
         like = like or before
         now = before.plan.trains_per_hour if before.plan else before.promised
         sure = math.log(after.promised / now) if after.promised > now > 0 else 0.0
@@ -199,11 +207,6 @@ class Judge:
         return 0.7 * sure + tight * eased + 0.4 * (1 - tight) * min(relief, 0.5)
 
     def worth(self, trial: Trial, enough: float = math.inf) -> float:
-        """Over the layout as it is. Capacity beyond `enough` counts for nothing."""
-        base, won = self.base, trial.carried - self.base.carried
-        if won or not base.carried:
-            most = min(trial.per_hour, enough)
-            return _CARRIED * won / self.trains + (0.1 * math.log1p(most) if won else 0.0)
-        ease = min(trial.loads.ease / base.loads.ease, enough / base.per_hour)
-        gain = min(trial.per_hour, enough) / base.per_hour
-        return math.log(max(gain, 1e-9)) + _EASE * math.log(ease)
+        """Only differences mean anything. Capacity beyond `enough` counts for nothing."""
+        per_hour, ease = (max(min(x, enough), 0.01) for x in (trial.per_hour, trial.loads.ease))
+        return _CARRIED * trial.carried / self.trains + math.log(per_hour) + _EASE * math.log(ease)

@@ -37,10 +37,16 @@ def _through_station(rng):
         )
     layout = with_signals(Derived(layout))
     traffic = []
-    for number, way in enumerate(rng.sample(["WE", "EW", rng.choice(["WE", "EW"])], rng.choice([1, 2, 2]))):
+    for number, way in enumerate(
+        rng.sample(["WE", "EW", rng.choice(["WE", "EW"])], rng.choice([1, 2, 2]))
+    ):
         ends = [f"{side}{rng.randrange(rows)}" for side in way]
         traffic.append(TrafficRow(f"R{number}", *ends, train_class="Regio", trains=4))
-        for name, xs in zip(ends, ((0, 2500), (4500, 7000)) if way == "WE" else ((7000, 4500), (2500, 0)), strict=True):
+        for name, xs in zip(
+            ends,
+            ((0, 2500), (4500, 7000)) if way == "WE" else ((7000, 4500), (2500, 0)),
+            strict=True,
+        ):
             y = int(name[1]) * ROW_M
             layout = works.with_block_signals(layout, (xs[0], y), (xs[1], y), 1600)
     return Inputs(layout, tuple(traffic))
@@ -76,7 +82,11 @@ def damaged(seed, time_limit_s=20.0):
     for attempt in count():
         rng = random.Random(f"{seed} {attempt}")
         whole = _single_line(rng) if seed % 5 == 4 else _through_station(rng)
-        if whole.derived.problems or whole.not_carried() or any(m.path.reversals for m in whole.running):
+        if (
+            whole.derived.problems
+            or whole.not_carried()
+            or any(m.path.reversals for m in whole.running)
+        ):
             continue
         target, layout = 0.98 * capacity_of(whole).trains_per_hour, whole.layout
         parts = [one for one in layout.lines if one.name[0] in "xL"]
