@@ -23,14 +23,14 @@ class Pick:
     line: Line
     place: str = ""
     """The boundary, buffer, signal or station track there, if there is one."""
-    kind: Literal["boundary", "buffer", "signal", "station track", ""] = ""
+    kind: Literal["boundary", "buffer", "signal", "station track", "junction", ""] = ""
     group: str = ""
 
 
 @dataclass(frozen=True, slots=True)
 class Request:
     prompt: str
-    wants: Literal["place", "point", "area"]
+    wants: Literal["place", "point", "part", "area", "ground"]
     answer: Callable[..., None]
     cancelled: Callable[[], None] | None = None
 
@@ -157,3 +157,11 @@ class Display(QObject):
     def pick_area(self, prompt: str, answer: Callable[[tuple[str, ...]], None]) -> None:
         """Asks for a rubber band. The answer is the names of the junctions within it."""
         self.requested.emit(Request(prompt, "area", answer))
+
+    def pick_part(self, prompt: str, answer: Callable[[Pick], None]) -> None:
+        """Asks for a click on a signal, station track, junction or line."""
+        self.requested.emit(Request(prompt, "part", answer))
+
+    def pick_ground(self, prompt: str, answer: Callable[[tuple[Point, ...]], None]) -> None:
+        """Asks for a rubber band. The answer is the true corners of the ground within it."""
+        self.requested.emit(Request(prompt, "ground", answer))

@@ -23,6 +23,7 @@ from railcap_gui.errors import Failure
 from railcap_gui.ui.display import Offer
 from railcap_gui.ui.result_store import Question, Work
 from railcap_gui.ui.session import Session
+from railcap_gui.ui.widgets.fields import Choice
 from railcap_gui.ui.widgets.plain import button, label, sentence
 from railcap_gui.ui.widgets.result import ResultView
 
@@ -251,3 +252,27 @@ class AnalysisPanel(Panel):
     def _light(self, key: str) -> None:
         if self.isVisible() and self.result:
             self.session.display.highlight(self.result.highlights.get(key))
+
+
+class ModePanel(AnalysisPanel):
+    """Offers several analyses, by the words that choose them."""
+
+    def __init__(self, session: Session, analyses: Mapping[str, Analysis]) -> None:
+        super().__init__(session, next(iter(analyses.values())))
+        self._analyses = list(analyses.values())
+        self.mode = Choice()
+        self.mode.addItems(list(analyses))
+        self.mode.activated.connect(self._turn)
+        self.controls.setSpacing(4)
+        self.controls.addWidget(self.mode)
+
+    def turn_to(self, key: str) -> None:
+        self.mode.setCurrentIndex([analysis.key for analysis in self._analyses].index(key))
+        self._turn(self.mode.currentIndex())
+
+    def _turn(self, index: int) -> None:
+        if self.analysis is not self._analyses[index]:
+            self.analysis = self._analyses[index]
+            self.session.display.highlight(None)
+            self._forget()
+            self._refresh_if_shown()

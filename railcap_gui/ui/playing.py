@@ -9,7 +9,7 @@ from PySide6.QtWidgets import QGridLayout, QSlider, QToolButton, QWidget
 from railcap_gui.analyses.base import Analysis
 from railcap_gui.analyses.playback import Playback
 from railcap_gui.analyses.result import Overlay, format_value
-from railcap_gui.ui.panel import AnalysisPanel
+from railcap_gui.ui.panel import ModePanel
 from railcap_gui.ui.session import Session
 from railcap_gui.ui.widgets.chart import ChartView
 from railcap_gui.ui.widgets.fields import Choice
@@ -124,36 +124,23 @@ class Player(QWidget):
             self.play.setChecked(False)
 
 
-class PlayingPanel(AnalysisPanel):
-    """Offers several analyses, and keeps the charts' cursor on the moment that is being played."""
+class PlayingPanel(ModePanel):
+    """Keeps the charts' cursor on the moment that is being played."""
 
     def __init__(
         self, session: Session, analyses: Mapping[str, Analysis], timed: Sequence[str]
     ) -> None:
         """`timed` are the titles of the charts that have a time axis."""
-        super().__init__(session, next(iter(analyses.values())))
-        self._analyses, self._timed = list(analyses.values()), timed
-        self.mode = Choice()
-        self.mode.addItems(list(analyses))
-        self.mode.activated.connect(self._turn)
+        super().__init__(session, analyses)
+        self._timed = timed
         self.player = Player(session)
-        self.controls.setSpacing(4)
-        self.controls.addWidget(self.mode)
         self.controls.addWidget(self.player)
         self.view.view_made.connect(self._follow)
         session.edited.connect(lambda: self.player.load(None))
 
-    def turn_to(self, key: str) -> None:
-        self.mode.setCurrentIndex([analysis.key for analysis in self._analyses].index(key))
-        self._turn(self.mode.currentIndex())
-
-    def _turn(self, index: int) -> None:
-        if self.analysis is not self._analyses[index]:
-            self.analysis = self._analyses[index]
-            self.player.load(None)
-            self.session.display.highlight(None)
-            self._forget()
-            self._refresh_if_shown()
+    def _forget(self) -> None:
+        self.player.load(None)
+        super()._forget()
 
     def _follow(self, title: str, view: QWidget) -> None:
         if title in self._timed and isinstance(view, ChartView):

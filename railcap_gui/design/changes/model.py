@@ -20,6 +20,19 @@ Kind = Literal[
     "speed",
     "removal",
 ]
+KINDS: dict[Kind, str] = {
+    "crossover": "Crossovers",
+    "slip": "Slips",
+    "bridge": "Bridges and flyovers",
+    "platform": "Platforms at existing tracks",
+    "loop": "Loops",
+    "track": "Platform tracks and bays",
+    "second_track": "Second tracks",
+    "signal": "New and moved signals",
+    "extension": "Longer loops and platforms",
+    "speed": "Faster turnouts",
+    "removal": "Removal of what is not needed",
+}
 
 
 class Wording(NamedTuple):

@@ -14,22 +14,17 @@ from railcap_gui.analyses.result import (
     Curve,
     Dot,
     Figure,
-    Marker,
-    Overlay,
     Result,
-    Stroke,
     Table,
     Value,
     format_value,
 )
 from railcap_gui.caveat import Caveat
-from railcap_gui.design.changes.limits import places_of
+from railcap_gui.design.changes.overlays import ghost, limits_overlay
 from railcap_gui.design.comparison.cost import CostSettings, price_warnings
-from railcap_gui.design.comparison.difference import changes as differences
-from railcap_gui.design.proposals import DESIGNS, LIMITS, TRADE_OFF, Proposal
+from railcap_gui.design.proposals import DESIGNS, TRADE_OFF, Proposal
 from railcap_gui.design.search import reasons
 from railcap_gui.design.search.search import Search, front
-from railcap_gui.design.search.settings import DesignSettings
 from railcap_gui.design.search.trials import Trial
 from railcap_gui.progress import OutOfTimeError, Progress, ending_within, no_progress
 from railcap_gui.tracknet.names import unique
@@ -82,7 +77,18 @@ def _result(search: Search, taken: Collection[str], finished: bool) -> Result:
     )
     shown, prices = designs or nearest, inputs.settings.get(CostSettings)
     built = [one for one in shown if one.trial.changes]
-    ghosts = {one.name: _ghost(base, one) for one in built}
+    limits = limits_overlay(inputs.derived, search.settings.keep_out, search.settings.locked)
+    ghosts = {
+        one.name: ghost(
+            one.name,
+            one.reason,
+            base.inputs.layout,
+            one.trial.inputs.layout,
+            one.trial.changes,
+            limits,
+        )
+        for one in built
+    }
     obstacle = _obstacle(search, nearest) if finished and not designs else None
     overlays = [replace(ghosts[one.name], title="Cheapest design") for one in built[:1]]
     return Result(
@@ -90,7 +96,7 @@ def _result(search: Search, taken: Collection[str], finished: bool) -> Result:
         _figures(search, base, designs, prices),
         [_table(search, shown, prices), _changes_table(built)],
         [_chart(search, base, shown, prices)] if built else [],
-        overlays=[*overlays, *filter(None, [limits_overlay(inputs)])],
+        overlays=[*overlays, *filter(None, [limits])],
         highlights=ghosts,
         not_carried=inputs.not_carried(),
         warnings=[
@@ -254,35 +260,6 @@ def _chart(search: Search, base: Trial, designs: Sequence[_Design], prices: Cost
     legend += [Category("Target" * bool(search.target), "good")]
     axes = Axis("Added cost", unit), Axis("Capacity", "trains/h")
     return Chart(TRADE_OFF, *axes, legend, curves=curves, dots=dots)
-
-
-def _ghost(base: Trial, design: _Design) -> Overlay:
-    """All that differs, the signals that come with new track too."""
-    strokes, markers = [], []
-    for change in differences(base.inputs.layout, design.trial.inputs.layout):
-        category = int(change.kind == "removed")
-        if change.points[1:]:
-            strokes.append(Stroke(change.points, category, hint=change.text))
-        elif change.points:
-            markers.append(Marker(change.points[0], category, hint=change.text))
-    own = design.trial.changes
-    markers += [Marker(c.at, int(c.kind == "removal"), label=c.wording.noun) for c in own]
-    gone = any(one.category for one in strokes) or any(one.category for one in markers)
-    legend = [Category("Built", "accent"), Category("Taken out" * gone, "bad")]
-    return Overlay(design.name, strokes, markers, legend, caption=design.reason)
-
-
-def limits_overlay(inputs: Inputs) -> Overlay | None:
-    settings = inputs.settings.get(DesignSettings)
-    strokes = [Stroke((*area, area[0]), 0, label="no building") for area in settings.keep_out]
-    markers = []
-    for name, points in ((n, p) for n in settings.locked for p in places_of(inputs.derived, n)):
-        if points[1:]:
-            strokes.append(Stroke(points, 1, hint=name))
-        else:
-            markers.append(Marker(points[0], 1, label=name))
-    legend = [Category("Nothing may be built", "bad"), Category("Locked", "warning")]
-    return Overlay(LIMITS, strokes, markers, legend) if strokes or markers else None
 
 
 def _as_json(search: Search, design: _Design) -> dict[str, Any]:

@@ -1,19 +1,22 @@
-"""The tool with which a panel asks for a place, a point or an area."""
+"""The tool with which a panel asks for a place, a point, a part or an area."""
 
 import math
 from dataclasses import replace
 from itertools import count
 
+import numpy as np
 from PySide6.QtGui import QPainter
 
 from railcap_gui.layout.model import Point, Stop
 from railcap_gui.paint import ghost
 from railcap_gui.tracknet.names import natural_key
 from railcap_gui.ui.display import Pick, Request
-from railcap_gui.ui.tools.base import Pointer, Surface, Tool, px_of
+from railcap_gui.ui.tools.base import DRAG_PX, Pointer, Surface, Tool, px_of
 from railcap_gui.ui.tools.targets import boundary_shown_at, target_at, within
 
-_PLACE_PX = {"place": 45.0, "point": 12.0}
+_PLACE_PX = {"place": 45.0, "point": 12.0, "part": 12.0}
+_BANDS = ("area", "ground")
+_SAMPLES = 12
 
 
 class PickTool(Tool):
@@ -45,7 +48,9 @@ class PickTool(Tool):
         places = [Pick(t.stop.at, on.line, t.name, "station track") for t in net.tracks]
         places += [Pick(s.signal.at, on.line, s.name, "signal") for s in net.signals]
         for node in net.nodes:
-            if node.kind == "boundary" or node.kind == "buffer":
+            if self._wants == "part":
+                places += [Pick(node.at, on.line, node.label, "junction")] * node.is_junction
+            elif node.kind == "boundary" or node.kind == "buffer":
                 group = node.end.group if node.end else ""
                 places.append(Pick(node.at, on.line, node.name, node.kind, group))
         places = [place for place in places if not boundary or place.kind == "boundary"]
@@ -53,7 +58,7 @@ class PickTool(Tool):
         if apart_px <= _PLACE_PX[self._wants]:
             nearest = places[index]
             return replace(nearest, line=(hits.line(view, nearest.at) or on).line)
-        return Pick(on.at, on.line) if self._wants == "point" else None
+        return Pick(on.at, on.line) if self._wants != "place" else None
 
     def _nearest_px(self, places: list[Point], px: Point) -> tuple[float, int]:
         apart_px = (math.dist(px_of(self.canvas, at), px) for at in places)
@@ -64,9 +69,11 @@ class PickTool(Tool):
 
     def release(self, pointer: Pointer) -> None:
         corner, self._corner = self._corner, None
-        answer: Pick | tuple[str, ...] | None = None
-        if self._wants != "area":
+        answer: Pick | tuple[str, ...] | tuple[Point, ...] | None = None
+        if self._wants not in _BANDS:
             answer = self.pick(pointer)
+        elif corner and self._wants == "ground":
+            answer = self._ground(corner, pointer.px)
         elif corner and self.session.ready:
             nodes = [node for node in self.canvas.shown().net.nodes if node.is_junction]
             inside = within(self.canvas.view, corner, pointer.px, [node.at for node in nodes])
@@ -76,6 +83,22 @@ class PickTool(Tool):
             request, self.request = self.request, None
             self.canvas.hand_back()
             request.answer(answer)
+
+    def _ground(self, first: Point, second: Point) -> tuple[Point, ...]:
+        """A schematic bends the ground, so there it is the hull of many places in the band."""
+        import shapely
+
+        if min(abs(a - b) for a, b in zip(first, second, strict=True)) < DRAG_PX:
+            return ()
+        view, projection = self.canvas.view, self.canvas.shown().projection
+        count = _SAMPLES if projection else 2
+        xs, ys = (np.linspace(a, b, count).tolist() for a, b in zip(first, second, strict=True))
+        places = [view.to_m((x, y)) for x in xs for y in ys]
+        if projection:
+            places = [projection.true_view(view, at)[0] for at in places]
+        hull = shapely.MultiPoint(places).convex_hull.simplify(0.1)
+        corners = shapely.get_coordinates(hull).round(1).tolist()[:-1]
+        return tuple((x, y) for x, y in corners) if len(corners) > 2 else ()
 
     def leave(self) -> None:
         if self.request and self.request.cancelled:
@@ -88,9 +111,10 @@ class PickTool(Tool):
             ghost.paint_tag(painter, view, (view.size[0] / 3, 12), self.hint, theme)
             return
         text = self._prompt
-        if self._wants == "area":
+        if self._wants in _BANDS:
             ghost.paint_band(painter, self._corner or self.pointer.px, self.pointer.px, theme)
         elif pick := self.pick(self.pointer):
             ghost.paint_ring(painter, px_of(self.canvas, pick.at), theme)
-            text += f": {pick.kind} {pick.place}" if pick.place else f": line {pick.line.name}"
+            kind = f"{pick.kind} " * (pick.kind != "junction")  # Its name says what it is.
+            text += f": {kind}{pick.place}" if pick.place else f": line {pick.line.name}"
         ghost.paint_tag(painter, view, self.pointer.px, text, theme)

@@ -53,6 +53,8 @@ class _DragBox(pg.ViewBox):  # type: ignore[misc]
 class ChartView(Plot):
     chosen = Signal(str)
     """The key of the mark that was clicked; empty beside the marks."""
+    pointed = Signal(str)
+    """The same, for the mark under the pointer."""
     dropped = Signal(str, float)
     """With `draggable`: the key of a box that was dragged, and the y where it was let go."""
 
@@ -123,6 +125,7 @@ class ChartView(Plot):
         mark = None if scene is None else self.mark_at(scene)
         text = (getattr(mark, "hint", "") or mark.label or mark.key) if mark else ""
         self.widget.setToolTip(tooltip(text))
+        self.pointed.emit(mark.key if mark else "")
 
     def _click(self, scene: QPointF) -> None:
         mark = self.mark_at(scene)

@@ -5,9 +5,14 @@ from PySide6.QtTest import QTest
 from railcap_gui.analyses.locking.rates import weighted_rate
 from railcap_gui.design.proposals import PARTS, SUGGESTIONS
 from railcap_gui.study.model import Study
-from railcap_gui.ui.panels.advice.panel import MAKE_COLUMN
+from railcap_gui.ui.panels.design.panel import MAKE_COLUMN
 from tests.design.advice.test_advice import A1_TO_B2, bypassed
 from tests.drawings import case, crossover, draw
+
+
+def advice_in(hand):
+    hand.session.display.evidence_wanted.emit("advice")
+    return hand.window.panel("design")
 
 
 def point_at(table, row):
@@ -16,7 +21,7 @@ def point_at(table, row):
 
 def test_a_suggestion_is_a_ghost_and_then_an_alternative(hand):
     hand.open(replace(Study.of(case("skalice"), "Skalice"), traffic=A1_TO_B2))
-    panel, display = hand.window.panel("advice"), hand.session.display
+    panel, display = advice_in(hand), hand.session.display
     promise = hand.result_of(panel).data["suggestions"][1]
     parts = panel.view.open(PARTS)
     assert display.shown.title == "Without each part"
@@ -43,7 +48,7 @@ def test_the_better_choice_of_routes_is_one_click_away(hand):
     layout, rows = bypassed()
     layout = draw(crossover("x", (1400, 5), (1460, 0)), onto=layout)
     hand.open(replace(Study.of(layout, "Loop"), traffic=rows))
-    panel = hand.window.panel("advice")
+    panel = advice_in(hand)
     hand.result_of(panel)
     assert "from 100.0% to 50.0%" in panel.routes_text.text()
     hand.push(panel.routes_button)
