@@ -6,7 +6,7 @@ from railcap_gui.layout.model import Layout
 
 DESIGNS, TRADE_OFF, LIMITS = "Designs", "Capacity against cost", "Locks and closed areas"
 ROUTE_CHOICE = "\nroute choice"
-SUGGESTIONS, PARTS, ROUTES = "What is missing", "What each part is worth", "Choice of routes"
+SUGGESTIONS, PARTS, ROUTES = "Single changes", "What each part is worth", "Choice of routes"
 WORTH = "Without each part"
 OVERLAYS = {SUGGESTIONS: "Suggestions", PARTS: WORTH, ROUTES: ROUTES}
 """By the title of their table."""

@@ -38,12 +38,17 @@ def test_a_name_is_a_slip_only_if_no_layout_has_it(railcap, refusal, cases):
     assert '"Junction 2"' in refusal("compare", STUDY, "--baseline", "none such")
 
 
-def test_junction_2_is_advised_to_bridge_a_diamond(railcap, refusal, cases, capsys):
-    arguments = (cases / "junction-2.geojson", "--traffic", cases / "junction-base.csv")
-    found = railcap("advise", *arguments)
+def test_a_flat_junction_is_advised_to_bridge_its_diamond(railcap, refusal, cases, capsys):
+    arguments = (
+        cases / "planning/flat.geojson",
+        "--traffic",
+        cases / "planning/crossing-flows.csv",
+    )
+    found = railcap("advise", *arguments, "--shortlist", "2", "--switches", "straight")
+    assert found.keys() >= {"rate", "weighted_rate", "tight_trains_per_hour", "route_choice"}
     assert found["suggestions"][0]["kind"] == "bridge"
-    assert found["suggestions"][0]["changes"]["tight_trains_per_hour"] > 0
-    assert len(found["critical"]) == 16
+    assert found["suggestions"][0]["figures"]["tight_trains_per_hour"] >= 58.5
+    assert found["critical"][0]["lost"]
     assert main(["advise", str(cases / "terminus.geojson")]) == 0
     assert "What each part is worth" in capsys.readouterr().out
     assert "shortlist" in refusal("advise", *arguments, "--shortlist", "0")

@@ -8,6 +8,7 @@ from railcap_gui.study.model import Study
 from railcap_gui.ui.panels.design.panel import MAKE_COLUMN
 from tests.design.advice.test_advice import A1_TO_B2, bypassed
 from tests.drawings import case, crossover, draw
+from tests.operations.plans import hurried
 
 
 def advice_in(hand):
@@ -20,7 +21,7 @@ def point_at(table, row):
 
 
 def test_a_suggestion_is_a_ghost_and_then_an_alternative(hand):
-    hand.open(replace(Study.of(case("skalice"), "Skalice"), traffic=A1_TO_B2))
+    hand.open(hurried(replace(Study.of(case("skalice"), "Skalice"), traffic=A1_TO_B2)))
     panel, display = advice_in(hand), hand.session.display
     promise = hand.result_of(panel).data["suggestions"][1]
     parts = panel.view.open(PARTS)
@@ -30,16 +31,17 @@ def test_a_suggestion_is_a_ghost_and_then_an_alternative(hand):
 
     table = panel.view.open(SUGGESTIONS)
     point_at(table, 1)
-    ghost = display.shown.strokes[-1].points
+    ghost = tuple(display.shown.strokes[-1].points)
     assert [list(point) for point in ghost] == promise["points"]
     hand.click_row(table, 1, MAKE_COLUMN + 1)
     assert len(hand.session.study.alternatives) == 1
     hand.click_row(table, 1, MAKE_COLUMN)
     assert hand.session.layout.lines[-1].points == ghost
-    assert hand.session.alternative.note == f"{promise['description']}."
+    assert hand.session.alternative.note == promise["description"]
     assert not display.highlighting
-    capacity = hand.result_of(hand.window.panel("junction")).figure("tight_trains_per_hour")
-    assert capacity.value == promise["figures"]["tight_trains_per_hour"]
+    hand.session.display.evidence_wanted.emit("capacity")
+    capacity = hand.result_of(hand.window.panel("plan")).figure("trains_per_hour")
+    assert capacity.value == promise["figures"]["trains_per_hour"]
     hand.keys("Ctrl+Z")
     assert len(hand.session.study.alternatives) == 1
 
@@ -47,7 +49,7 @@ def test_a_suggestion_is_a_ghost_and_then_an_alternative(hand):
 def test_the_better_choice_of_routes_is_one_click_away(hand):
     layout, rows = bypassed()
     layout = draw(crossover("x", (1400, 5), (1460, 0)), onto=layout)
-    hand.open(replace(Study.of(layout, "Loop"), traffic=rows))
+    hand.open(hurried(replace(Study.of(layout, "Loop"), traffic=rows)))
     panel = advice_in(hand)
     hand.result_of(panel)
     assert "from 100.0% to 50.0%" in panel.routes_text.text()

@@ -4,15 +4,14 @@ It is not announced as an `ANALYSIS`: it tries hundreds of layouts, so it runs o
 """
 
 from railcap_gui.analyses.base import Analysis
-from railcap_gui.analyses.junction.settings import JunctionSettings
 from railcap_gui.analyses.locking.rates import LockingSettings
 from railcap_gui.analyses.platforming.settings import PlatformingSettings
 from railcap_gui.analyses.result import Result
 from railcap_gui.design.advice.settings import AdviceSettings
 from railcap_gui.design.comparison.cost import CostSettings
+from railcap_gui.operations.settings import PLAN_SECTIONS
 from railcap_gui.progress import Progress, no_progress
-from railcap_gui.settings import DrawingSettings, InterlockingSettings
-from railcap_gui.traffic.blocking import TimingSettings
+from railcap_gui.settings import DrawingSettings
 from railcap_gui.traffic.inputs import Inputs
 
 
@@ -31,15 +30,13 @@ ADVICE = Analysis(
         AdviceSettings,
         CostSettings,
         DrawingSettings,
-        InterlockingSettings,
-        JunctionSettings,
         LockingSettings,
         PlatformingSettings,
-        TimingSettings,
+        *PLAN_SECTIONS,
     ),
     method=(
-        "Each switch, crossover and station track is taken out in turn, and the traffic is routed "
-        "again. Single additions are screened by the traffic that they make possible and by the "
-        "weighted locking rate, and the best few are measured as an alternative would be."
+        "Each switch, crossover and station track is taken out in turn, and the traffic is planned "
+        "again. Single additions are screened as designs are, and the best few are measured as an "
+        "alternative would be."
     ),
 )

@@ -4,34 +4,32 @@ from collections.abc import Sequence
 from typing import Any
 
 from railcap_gui.analyses.result import Column, Table, Value, format_value
-from railcap_gui.design.advice.measures import Amount, Effect
+from railcap_gui.design.advice.measures import Amount, Effect, Measures
 from railcap_gui.design.advice.parts import Worth
 from railcap_gui.design.advice.search import Advice, Rerouting
 from railcap_gui.design.advice.suggestions import Suggestion
-from railcap_gui.design.comparison.table import signed
 from railcap_gui.design.proposals import PARTS, ROUTES, SUGGESTIONS
 from railcap_gui.traffic.inputs import Inputs
 from railcap_gui.wording import listed
 
 _FIGURES = {
     "capacity": Column("Capacity", "trains/h", 1),
-    "capacity_limit": Column("Capacity limit", "trains/h", 1),
     "unplaced": Column("Unplaced"),
-    "score": Column("Score"),
+    "score": Column("Platforming score"),
     "score_limit": Column("Score limit"),
-    "weighted_rate": Column("Weighted locking", "%", 1),
-    "rate": Column("Locking", "%", 1),
 }
 _JSON_KEYS = {
-    "capacity": "tight_trains_per_hour",
-    "capacity_limit": "limit_trains_per_hour",
-    "unplaced": "unplaced_trains",
+    "trains_per_hour": "capacity",
+    "tight_trains_per_hour": "capacity",
+    "limit_trains_per_hour": "capacity_limit",
+    "unplaced_trains": "unplaced",
+    **{key: key for key in ("score", "score_limit", "weighted_rate", "rate")},
 }
 
 
 def suggestion_key(one: Suggestion) -> str:
     """No train's name has a line break, so a key cannot be taken for one."""
-    return f"\n{one.change.description}\n{one.change.points[0]}"
+    return f"\n{one.name}\n{one.change.points}\n{one.change.variant}"
 
 
 def part_key(one: Worth) -> str:
@@ -56,7 +54,7 @@ def _shown(effects: Sequence[Effect]) -> list[str]:
             getattr(e.before, solved) and e.proved(solved) for e in effects
         ):
             continue
-        if any(changes) or (figure != "unplaced" and any(c is not None for c in changes)):
+        if any(changes) or (figure == "capacity" and any(c is not None for c in changes)):
             found.append(figure)
     return found
 
@@ -68,9 +66,8 @@ def _from_to(effect: Effect, figure: str) -> str:
         for measures in (effect.before, effect.after)
     )
     text = f"From {old} to {new}"
-    if effect.lost_trains or effect.won_trains:
-        text += ", but not for the same trains" * (figure != "rate")
-    return text + "\nNot proved: the solver's luck may be all of it" * (not effect.proved(figure))
+    text += ", but not for the same trains" * bool(effect.lost_trains or effect.won_trains)
+    return text + "\nThe best that was found: not proved" * (not effect.proved(figure))
 
 
 def _table(
@@ -90,21 +87,11 @@ def _table(
             change = effect.change(figure)
             if change is not None:
                 hints[row, len(columns)] = _from_to(effect, figure)
-            # With trains lost, the rest run better, and that is no gain.
-            if effect.lost_trains and figure.startswith(("capacity", "weighted")):
-                change = None
-            values.append(change * 100 if change and column.unit == "%" else change)
+            values.append(change)
         if all(value is None for value in values):
             hints = {cell: hint for cell, hint in hints.items() if cell[1] != len(columns)}
             continue
-        doubts = [not effect.proved(figure) for effect in effects]
-        if any(doubts):
-            values = [
-                f"{signed(v, '', column.digits)} (not proved)" if d and isinstance(v, float) else v
-                for v, d in zip(values, doubts, strict=True)
-            ]
-        unit = {"%": "pt", "trains/h": "/h"}.get(column.unit, "")
-        columns.append(Column(f"Δ {column.label}", unit, column.digits))
+        columns.append(Column(f"Δ {column.label}", column.unit, column.digits))
         cells.append(values)
     for row, (_, full) in enumerate(details):
         hints[row, 0] = hints[row, len(columns)] = full
@@ -120,14 +107,14 @@ def _counts(*columns: tuple[str, Sequence[int]]) -> list[tuple[Column, Sequence[
 def suggestions_table(found: Sequence[Suggestion], currency: str) -> Table:
     effects = [one.effect for one in found]
     leading: list[tuple[Column, Sequence[Value]]] = [
-        (Column("Change"), [f"{n}. {one.change.name}" for n, one in enumerate(found, 1)]),
+        (Column("Change"), [f"{n}. {one.name}" for n, one in enumerate(found, 1)]),
         *_counts(
             ("Made possible", [effect.won_trains for effect in effects]),
             ("New connections", [effect.connections for effect in effects]),
             ("No longer reverse", [effect.straightened_trains for effect in effects]),
-            ("Track choices", [one.track_choices for one in found]),
+            ("Now fit their platform", [effect.fitted_trains for effect in effects]),
         ),
-        (Column("Cost", currency), [one.cost for one in found]),
+        (Column("Cost", currency, -4), [one.trial.cost for one in found]),
     ]
     details = [(one.description, one.description) for one in found]
     return _table(SUGGESTIONS, leading, effects, [*map(suggestion_key, found)], details)
@@ -148,9 +135,13 @@ def consequence(inputs: Inputs, one: Worth, most: int = 4) -> str:
         "rerouted": names_of(inputs, one.rerouted),
     }
     text = "; ".join(f"{word}: {listed(names, most)}" for word, names in said.items() if names)
-    return text or (
-        "platforming or a better choice of routes uses it" if one.needed else "not needed"
-    )
+    if text or not one.needed:
+        return text or "not needed"
+    if one.planned_trains:
+        return "the plan at capacity uses it"
+    if one.lets_trains_cross:
+        return "late trains can cross there"
+    return "platforming or a better choice of routes uses it"
 
 
 def parts_table(inputs: Inputs, worths: Sequence[Worth]) -> Table:
@@ -169,7 +160,7 @@ def parts_table(inputs: Inputs, worths: Sequence[Worth]) -> Table:
 
 
 def unneeded_table(worths: Sequence[Worth], has_traffic: bool) -> Table:
-    title = "Never needed" if has_traffic else "No connection depends on"
+    title = "Not needed for this traffic" if has_traffic else "No connection depends on"
     columns = [Column("Part"), Column("Δ Locking without it", "pt", 1)]
     rows = [(one.part.name, 100 * (one.effect.change("rate") or 0)) for one in worths]
     return Table(title, columns, rows, [*map(part_key, worths)])
@@ -187,28 +178,33 @@ def routes_table(inputs: Inputs, rerouting: Rerouting) -> Table:
     return Table(ROUTES, columns, rows, [route_key(route.name) for route in rerouting.routes])
 
 
+def figures_json(measures: Measures) -> dict[str, float | None]:
+    return {key: _number(getattr(measures, figure)) for key, figure in _JSON_KEYS.items()}
+
+
 def _effect_json(effect: Effect) -> dict[str, Any]:
-    keys = {figure: _JSON_KEYS.get(figure, figure) for figure in _FIGURES}
+    keys = _JSON_KEYS.items()
     return {
-        "figures": {key: _number(getattr(effect.after, figure)) for figure, key in keys.items()},
-        "changes": {key: effect.change(figure) for figure, key in keys.items()},
-        "not_proved": [key for figure, key in keys.items() if not effect.proved(figure)],
+        "figures": figures_json(effect.after),
+        "changes": {key: effect.change(figure) for key, figure in keys},
+        "not_proved": [key for key, figure in keys if not effect.proved(figure)],
     }
 
 
-def as_json(inputs: Inputs, advice: Advice) -> dict[str, Any]:
+def as_json(inputs: Inputs, advice: Advice, worths: Sequence[Worth]) -> dict[str, Any]:
     rerouting = advice.rerouting
     return {
         "suggestions": [
             {
-                "kind": one.change.kind,
+                "kind": one.kind,
                 "description": one.description,
                 "points": [list(point) for point in one.change.points],
-                "cost": one.cost,
+                "cost": one.trial.cost,
                 "trains_made_possible": one.effect.won_trains,
                 "trains_no_longer_reversing": one.effect.straightened_trains,
+                "trains_fitting_their_platform": one.effect.fitted_trains,
                 "track_choices": one.track_choices,
-                "promoted_routes": [name for name, _ in one.promoted],
+                "promoted_routes": [],  # The plan takes the new track by itself.
                 **_effect_json(one.effect),
             }
             for one in advice.suggestions
@@ -222,13 +218,11 @@ def as_json(inputs: Inputs, advice: Advice) -> dict[str, Any]:
                 "lost_connections": lost_connections(one),
                 **_effect_json(one.effect),
             }
-            for one in advice.worths
+            for one in worths
             if one.needed
         ],
         "unneeded": [
-            {"name": one.part.name, "kind": one.part.kind}
-            for one in advice.worths
-            if not one.needed
+            {"name": one.part.name, "kind": one.part.kind} for one in worths if not one.needed
         ],
         "route_choice": rerouting
         and {

@@ -1,35 +1,34 @@
 """The figures by which a changed layout is judged.
 
-Where the solvers cannot prove their answers quickly, the difference between two answers is mostly
-the solvers' luck. Then **limits** are compared instead, which need no search: the capacity of the
-bottleneck, and the score with every train on its best track.
+Capacity is that of the operating plan. Where platforming cannot prove its score quickly, the limit
+of the score stands in for it: every train on its best track.
 """
 
 from collections.abc import Callable, Hashable, Sequence
 from dataclasses import dataclass, replace
-from typing import TypeVar
 
-from railcap_gui.analyses.junction.bottleneck import bottleneck
-from railcap_gui.analyses.junction.cycles import find_cycles, tight_only
-from railcap_gui.analyses.junction.problem import minutes, problem_of
-from railcap_gui.analyses.junction.settings import JunctionSettings
-from railcap_gui.analyses.junction.tight import TightCycle
 from railcap_gui.analyses.locking.rates import rates
 from railcap_gui.analyses.locking.summary import chosen_area
 from railcap_gui.analyses.platforming import summary as platforming
 from railcap_gui.analyses.platforming.scores import ScoredTrain, Scorer, Suitability
 from railcap_gui.analyses.platforming.settings import PlatformingSettings
 from railcap_gui.design.advice.reach import Reach
+from railcap_gui.design.advice.settings import AdviceSettings
+from railcap_gui.design.changes.building import calls_of
+from railcap_gui.design.changes.limits import Limits
+from railcap_gui.design.search.trials import HARD_S, LEAST_GAIN, Judge
 from railcap_gui.errors import InputError
 from railcap_gui.layout.model import Layout
+from railcap_gui.operations import planning
 from railcap_gui.operations.budget import Budget
+from railcap_gui.operations.capacity import Capacity
+from railcap_gui.progress import time_left_s
 from railcap_gui.tracknet.derived import Derived
 from railcap_gui.tracknet.paths import Path
 from railcap_gui.traffic.inputs import Inputs
+from railcap_gui.traffic.train_paths import TrainPath
 
-T = TypeVar("T")
-_QUICK_S, _SECOND_TRY_S = 0.5, 2.0
-_NEAR = 1.05
+_QUICK_S = 0.5
 _MOST_CELLS = 600
 """Trains times station tracks. Beyond this even a quick platforming is too slow to repeat."""
 _MOST_WAYS = 12_000
@@ -52,6 +51,8 @@ class Measures:
     weighted_rate: float | None
     connections: frozenset[tuple[str, str]] = frozenset()
     """Only without traffic."""
+    overhanging: int = 0
+    """Trains that call at a platform that is too short for them."""
     capacity: Amount | None = None
     capacity_limit: Amount | None = None
     score: Amount | None = None
@@ -88,6 +89,11 @@ class Effect:
         )
 
     @property
+    def fitted_trains(self) -> int:
+        """Those that now have a platform of their length."""
+        return max(self.before.overhanging - self.after.overhanging, 0)
+
+    @property
     def reversals(self) -> int:
         def total(measures: Measures) -> int:
             return sum(self.counts[row] * n for row, n in measures.reversals.items())
@@ -109,96 +115,67 @@ class Effect:
         amounts = getattr(self.before, figure), getattr(self.after, figure)
         return all(amount.proved for amount in amounts if isinstance(amount, Amount))
 
-    def sure(self, figure: str) -> float:
-        """The change in capacity or score if it is proved, and otherwise that in its limit."""
-        change = self.change(figure) if self.proved(figure) else None
-        return (self.change(f"{figure}_limit") or 0.0) if change is None else change
-
-
-def _unless_refused(work: Callable[[], T]) -> T | None:
-    try:
-        return work()
-    except InputError:
-        return None
-
-
-def _capacity(
-    inputs: Inputs, limit_s: float, known: dict[Hashable, Amount], fully: bool = False
-) -> Amount:
-    """With `fully`, an answer that is not proved is the junction analysis's own."""
-    problem = problem_of(inputs)
-
-    def amount(tight: TightCycle) -> Amount:
-        return Amount(60 * problem.trains / minutes(tight.cycle), tight.cycle == tight.least_cycle)
-
-    # Many changes leave the headways as they are, or as another change makes them.
-    key = (problem.trains, *problem.counts, problem.conflict.tobytes(), problem.spacing.tobytes())
-    if key not in known:
-        for try_s in (_QUICK_S, _SECOND_TRY_S):
-            budget = Budget(min(try_s, limit_s))
-            tight = tight_only(problem, budget)
-            known[key] = amount(tight)
-            # Loading the solver may have taken all the time; and a near miss is soon proved.
-            near = tight.cycle < _NEAR * tight.least_cycle
-            if known[key].proved or not (near or budget.cut_by_clock):
-                break
-    if fully and not known[key].proved:
-        return amount(find_cycles(problem, Budget(limit_s)).tight)
-    return known[key]
-
-
-def _capacity_limit(inputs: Inputs) -> Amount | None:
-    problem = problem_of(inputs)
-    time = bottleneck(problem, Budget(_QUICK_S)).time
-    return Amount(60 * problem.trains / minutes(time)) if time > 0 else None
+    @property
+    def score_change(self) -> float:
+        """That in the score if it is proved, and otherwise that in its limit."""
+        change = self.change("score") if self.proved("score") else None
+        return (self.change("score_limit") or 0.0) if change is None else change
 
 
 def _best_points(suits: Suitability) -> float:
     return suits.options[0].points if suits.options else 0.0
 
 
+def choices_in(inputs: Inputs) -> list[list[TrainPath]]:
+    """The paths that the plan may choose from, for one train of each row."""
+    return [
+        *{
+            member.train.index: working.stated_paths(number)
+            for working in planning.workings_in(inputs).running
+            for number, member in enumerate(working.members)
+        }.values()
+    ]
+
+
 class Gauge:
     """Measures changed layouts in the way that suits the one they are made from."""
 
     def __init__(self, inputs: Inputs) -> None:
-        self.inputs = inputs
+        limit_s = inputs.settings.get(AdviceSettings).time_limit_s
+        self.judge = Judge(inputs, Limits(inputs.derived, (), ()), Budget(limit_s))
+        self.inputs = inputs = self.judge.base.inputs
         self.counts = inputs.timetable.counts
         self.has_traffic = any(self.counts)
         self.refusals: list[str] = []
+        self.at_capacity: list[Path] = []
+        """Of each train in the plan at capacity."""
         self.planned: list[Path] = []
-        """The ways that platforming uses, or would like to."""
+        """The paths that platforming uses, or would like to."""
         self.decisive: list[Path] = []
-        """Other ways without which its score could differ."""
-        self.known: dict[Hashable, Measures] = {}
-        """With their capacity, by the ways that the trains take."""
-        self._capacities: dict[Hashable, Amount] = {}
+        """Other paths without which its score could differ."""
+        self._capacities: dict[Hashable, Capacity] = {}
         self._trains: Sequence[ScoredTrain] = ()
-        self._junction_s = inputs.settings.get(JunctionSettings).time_limit_s
-        self._platforming_s = inputs.settings.get(PlatformingSettings).time_limit_s
+        self._platforming_s = min(_QUICK_S, inputs.settings.get(PlatformingSettings).time_limit_s)
         self.base = self.cheap(inputs)
-        self.solves_capacity = self.solves_score = False
-        if self.has_traffic:
-            self._try_junction()
-            if inputs.derived.net.tracks:
-                self._try_platforming()
+        self.solves_score = False
 
-    def _try_junction(self) -> None:
-        if self.inputs.settings.get(JunctionSettings).conflict_table:
-            self.refusals.append("Junction capacity is left out: it comes from a conflict table.")
-            return
-        try:
-            found = _capacity(self.inputs, self._junction_s, self._capacities)
-        except InputError as error:
-            self.refusals.append(f"Junction capacity is left out: {error}.")
-            return
-        self.solves_capacity = found.proved
-        limit = _capacity_limit(self.inputs)
-        self.base = replace(
-            self.base, capacity=found if found.proved else None, capacity_limit=limit
-        )
+    def measure_base(self) -> None:
+        self.judge.measure(self.judge.base)
+        if found := self.judge.base.measured:
+            self.base = self.with_capacity(self.base, found)
+            self.at_capacity = [train.path for train in found.plan.trains]
+        if self.has_traffic and self.inputs.derived.net.tracks:
+            self._try_platforming()
+
+    def can_measure(self) -> bool:
+        """Whether there is time for one more plan at capacity."""
+        judge = self.judge
+        if not self.has_traffic or (judge.base.carried and not judge.base.measured):
+            return False
+        return judge.has(judge.measuring_s * (1.0 if judge.timetabled else 0.5))
 
     def _try_platforming(self) -> None:
-        inputs, limit_s = self.inputs, min(_QUICK_S, self._platforming_s)
+        inputs, limit_s = self.inputs, self._platforming_s
         small = sum(self.counts) * len(inputs.derived.net.tracks) <= _MOST_CELLS
         try:
             solved = platforming.solve(inputs, limit_s)
@@ -238,27 +215,41 @@ class Gauge:
         found = rates(inputs, chosen_area(inputs))
         reversals = {m.index: m.path.reversals for m in inputs.movements.carried}
         connections = frozenset() if self.has_traffic else Reach(inputs.derived).connections()
-        return Measures(reversals, found.rate, found.weighted_rate, connections)
+        overhanging = sum(m.row.trains for m in inputs.running if len(set(calls_of(m))) > 1)
+        return Measures(reversals, found.rate, found.weighted_rate, connections, overhanging)
 
-    def with_capacity_limit(self, measures: Measures, inputs: Inputs) -> Measures:
-        if self.base.capacity_limit is None or measures.capacity_limit:
-            return measures
-        return replace(measures, capacity_limit=_unless_refused(lambda: _capacity_limit(inputs)))
+    def with_capacity(self, measures: Measures, found: Capacity, same: bool = False) -> Measures:
+        """A difference within the noise of the search is none."""
+        amount, base = Amount(found.trains_per_hour, found.optimal), self.judge.base.measured
+        if base and self.base.capacity and measures.reversals.keys() == self.base.reversals.keys():
+            sure = found.optimal and base.optimal
+            noise = 1e-3 if sure else max(LEAST_GAIN, base.noise, found.noise)
+            if same or abs(amount.value / base.trains_per_hour - 1) <= noise:
+                amount = replace(amount, value=base.trains_per_hour)
+        limit = Amount(max(found.bound_trains_per_hour, amount.value))
+        return replace(measures, capacity=amount, capacity_limit=limit)
 
-    def with_capacity(self, measures: Measures, inputs: Inputs, fully: bool = False) -> Measures:
-        """With `fully` it has all the time that the junction analysis has, and gives its answer."""
-        if not (self.solves_capacity or fully):
-            return self.with_capacity_limit(measures, inputs)
-        limit_s, known = self._junction_s, self._capacities
-        found = _unless_refused(lambda: _capacity(inputs, limit_s, known, fully))
-        if found and not found.proved:
-            measures = self.with_capacity_limit(measures, inputs)
-        return replace(measures, capacity=found)
+    def with_less_track(self, measures: Measures, inputs: Inputs) -> Measures:
+        """With its capacity, which starts from the present plan and cannot be above that."""
+        judge, base = self.judge, self.judge.base.measured
+        assert base
+        # A crossover and its two switches leave the same paths, which need planning only once.
+        key = tuple(frozenset(path.runs for path in paths) for paths in choices_in(inputs))
+        if key not in self._capacities:
+            if judge.timetabled or judge.measuring_s <= HARD_S / 3:
+                found = planning.capacity_of(inputs)
+            else:
+                work_s = max(judge.measuring_s / 8, HARD_S / 6)
+                found = planning.estimated(inputs, base.sketch, work_s, work_s)
+                planning.checked(found.plan)
+            judge.budget.spend_s(found.work_s + judge.measuring_s / 10)
+            self._capacities[key] = planning.at_its_best(found, [base.sketch])
+        found = self._capacities[key]
+        return self.with_capacity(measures, found, found.trains_per_hour > base.trains_per_hour)
 
-    def with_score(self, measures: Measures, inputs: Inputs, fully: bool = False) -> Measures:
+    def with_score(self, measures: Measures, inputs: Inputs) -> Measures:
         if self.solves_score:
-            limit_s = self._platforming_s if fully else min(_QUICK_S, self._platforming_s)
-            solved = platforming.solve(inputs, limit_s)
+            solved = platforming.solve(inputs, self._platforming_s)
             score = Amount(solved.plan.score, solved.plan.proved)
             measures = replace(measures, score=score, unplaced=len(solved.unplaced))
             if score.proved:
@@ -277,8 +268,8 @@ class Gauge:
         suits = {t: t.suits for t in self._trains if changed and not changed(t)}
         if len(suits) < len(self._trains):
             scorer = Scorer(inputs, inputs.settings.get(PlatformingSettings))
-            suits |= {
-                t: scorer.suitability(t.row, t.choice) for t in self._trains if t not in suits
-            }
+            for train in (t for t in self._trains if t not in suits):
+                time_left_s()
+                suits[train] = scorer.suitability(train.row, train.choice)
         points = sum(map(_best_points, suits.values()))
         return replace(measures, score_limit=Amount(round(points, 2)))

@@ -27,25 +27,12 @@ def _legend(kinds: Sequence[Category], marks: Sequence[Stroke | Marker]) -> list
     return [kind if i in used else Category("", kind.tone) for i, kind in enumerate(kinds)]
 
 
-def ghost(one: Suggestion) -> Overlay:
-    change = one.change
-    strokes = [Stroke(points, 1, label=name, arrow=True) for name, points in one.promoted]
-    strokes.append(Stroke(change.points, 0))
-    marker = Marker(_middle(change.points), 0, label=f"new {change.kind}", hint=one.description)
-    kinds = [Category("", "accent"), Category("Route over it", "good")]
-    legend = _legend(kinds, strokes)
-    return Overlay("Suggestion", strokes, [marker], legend, caption=change.description)
-
-
 def suggestions_overlay(found: Sequence[Suggestion]) -> Overlay:
     numbered = list(enumerate(found, 1))[::-1]  # So that the best is painted last, on top.
     return Overlay(
         OVERLAYS[SUGGESTIONS],
         [Stroke(s.change.points, int(n > 1), hint=s.description) for n, s in numbered],
-        [
-            Marker(_middle(s.change.points), int(n > 1), None, str(n), s.description)
-            for n, s in numbered
-        ],
+        [Marker(s.change.at, int(n > 1), None, str(n), s.description) for n, s in numbered],
         [Category("Best", "accent"), Category("Others" * (len(found) > 1), "good")],
     )
 
@@ -54,13 +41,14 @@ def worth_overlay(inputs: Inputs, worths: Sequence[Worth], has_traffic: bool) ->
     kinds = [
         Category("Not needed", "neutral"),
         Category("Fewer choices", "good"),
-        Category("Trains rerouted", "warning"),
+        Category("Capacity lost, or trains rerouted", "warning"),
         Category("Trains lost" if has_traffic else "Connections lost", "bad"),
     ]
     strokes, markers = [], []
     for one in reversed(worths):
         lost = one.lost or one.effect.connections
-        category = 3 if lost else 2 if one.rerouted else int(one.needed)
+        worse = one.rerouted or one.effect.change("capacity")
+        category = 3 if lost else 2 if worse else int(one.needed)
         hint = f"Without {one.part.name}: {consequence(inputs, one)}"
         if len(one.part.points) > 1:
             strokes.append(Stroke(one.part.points, category, hint=hint))
@@ -87,7 +75,7 @@ def loss_overlay(inputs: Inputs, one: Worth) -> Overlay:
     kinds = [
         Category("Taken out", "accent"),
         Category("Lost", "bad"),
-        Category("New way", "warning"),
+        Category("New path", "warning"),
     ]
     marker = Marker(_middle(part.points), 0, label=part.name)
     caption = consequence(inputs, one)

@@ -1,4 +1,4 @@
-"""What each part is worth: it is taken out, and the traffic finds what ways are left.
+"""What each part is worth: it is taken out, and the traffic finds what paths are left.
 
 A part is closed on the tracknet, not erased from the drawing. So every other switch, end and
 signal keeps its name and its meaning, whatever the geometry of what remains.
@@ -11,7 +11,7 @@ from itertools import pairwise
 from typing import Literal
 
 from railcap_gui.analyses.platforming.scores import ScoredTrain
-from railcap_gui.design.advice.measures import Effect, Gauge
+from railcap_gui.design.advice.measures import Effect, Gauge, choices_in
 from railcap_gui.design.advice.settings import AdviceSettings
 from railcap_gui.design.changes.rooms import Link
 from railcap_gui.layout.model import Point
@@ -21,9 +21,11 @@ from railcap_gui.tracknet.names import natural_key, unique
 from railcap_gui.tracknet.paths import Path
 from railcap_gui.tracknet.steps import reverse, segment_of
 from railcap_gui.tracknet.topology import Node, StationTrack, Topology
+from railcap_gui.traffic.inputs import Inputs
 from railcap_gui.traffic.movements import carry_over
 
 _LONGEST_CROSSOVER_M = 200.0
+_LEAST_SINGLE_LINE_M = 1000.0
 
 
 @dataclass(frozen=True, slots=True)
@@ -51,6 +53,15 @@ class Worth:
     lost: Sequence[tuple[int, str]] = ()
     """Rows of the traffic, with the reason."""
     rerouted: Sequence[tuple[int, Path]] = ()
+    planned_trains: int = 0
+    """Those that run over it in the plan at capacity."""
+    lets_trains_cross: bool = False
+    """On a single line. Late trains need such a place, even where the plan does not."""
+
+    @property
+    def wants_a_plan(self) -> bool:
+        """Without some trains the rest may well run better, and that is no gain."""
+        return bool(self.planned_trains and not self.lost and not self.effect.after.capacity)
 
     @property
     def rerouted_trains(self) -> int:
@@ -59,20 +70,19 @@ class Worth:
     @cached_property
     def harm(self) -> tuple[float, ...]:
         effect = self.effect
-        fair = not effect.lost_trains  # Without some trains the rest may well run better.
         return (
             effect.lost_trains,
             -effect.connections,
-            effect.reversals * fair,
-            -effect.sure("capacity") * fair,
+            -(effect.change("capacity") or 0),
+            effect.reversals * (not effect.lost_trains),
             effect.change("unplaced") or 0,
-            -effect.sure("score"),
+            -effect.score_change,
             self.rerouted_trains,
         )
 
     @property
     def needed(self) -> bool:
-        return self.used or any(amount > 0 for amount in self.harm)
+        return self.used or self.lets_trains_cross or any(amount > 0 for amount in self.harm)
 
 
 def parts_of(net: Topology, settings: AdviceSettings) -> list[Part]:
@@ -152,18 +162,15 @@ def without(derived: Derived, part: Part) -> Derived:
 
 
 def worth(gauge: Gauge, part: Part, wished: Sequence[Path] = ()) -> Worth:
-    """`wished` are ways that trains do not take yet, but had better."""
+    """`wished` are paths that trains do not take yet, but had better."""
     base, before = gauge.base, {m.index: m for m in gauge.inputs.movements.carried}
     touched = {row for row, m in before.items() if m.row.trains and part.is_on(m.path)}
     planned = any(map(part.is_on, gauge.planned))
     inputs = gauge.inputs_for(without(gauge.inputs.derived, part))
     after = gauge.cheap(inputs)
-    solved = base
-    if touched:
-        # A crossover and its two switches leave the same ways, which need solving only once.
-        ways = tuple((m.index, m.path.runs, m.stages) for m in inputs.movements.carried)
-        solved = gauge.known[ways] = gauge.known.get(ways) or gauge.with_capacity(after, inputs)
-    after = replace(after, capacity=solved.capacity, capacity_limit=solved.capacity_limit)
+    trains = sum(map(part.is_on, gauge.at_capacity))
+    if not trains and after.reversals.keys() == base.reversals.keys():
+        after = replace(after, capacity=base.capacity)  # The same plan can still run.
 
     def affected(train: ScoredTrain) -> bool:
         best = train.suits.options[:1]
@@ -178,13 +185,38 @@ def worth(gauge: Gauge, part: Part, wished: Sequence[Path] = ()) -> Worth:
         after = gauge.with_score(after, inputs)
     else:
         after = gauge.with_score_limit(after, inputs, affected)
+    used = bool(touched or trains) or planned or any(map(part.is_on, wished))
     return Worth(
         part,
         gauge.effect(after),
-        bool(touched) or planned or any(map(part.is_on, wished)),
+        used,
         [(m.index, m.reason) for m in inputs.movements.not_carried if m.index in touched],
         [(m.index, m.path) for m in inputs.movements.carried if m.index in touched],
+        trains,
+        gauge.has_traffic and not used and _lets_trains_cross(gauge.inputs, inputs, part),
     )
+
+
+def _single_line_m(inputs: Inputs) -> float:
+    """The track that some trains must run one way, and others the other way."""
+    musts = {
+        step
+        for paths in choices_in(inputs)
+        for step in set.intersection(*({s for run in p.runs for s in run.steps} for p in paths))
+    }
+    return inputs.derived.net.length_m([step for step in musts if reverse(step) in musts]) / 2
+
+
+def _lets_trains_cross(before: Inputs, after: Inputs, part: Part) -> bool:
+    if not any(part.is_on(path) for paths in choices_in(before) for path in paths):
+        return False
+    single_m = _single_line_m(before)
+    return single_m > _LEAST_SINGLE_LINE_M and _single_line_m(after) > single_m + 1
+
+
+def with_capacity(gauge: Gauge, one: Worth) -> Worth:
+    inputs = gauge.inputs_for(without(gauge.inputs.derived, one.part))
+    return replace(one, effect=gauge.effect(gauge.with_less_track(one.effect.after, inputs)))
 
 
 def ranked(worths: Sequence[Worth]) -> list[Worth]:

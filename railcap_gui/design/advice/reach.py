@@ -20,16 +20,16 @@ class Reach:
                 self.before[head].append(tail)
         self._known: dict[tuple[tuple[int, ...], bool], set[int]] = {}
 
-    def spread(self, vertices: Iterable[int], forward: bool, stops: Iterable[int] = ()) -> set[int]:
-        """These vertices, and all that can be run to (or from). It goes no further than `stops`."""
-        onward, last = self.after if forward else self.before, set(stops)
+    def spread(self, vertices: Iterable[int], forward: bool) -> set[int]:
+        """These vertices, and all that can be run to (or from)."""
+        onward = self.after if forward else self.before
         seen = set(vertices)
-        stack = list(seen - last)
+        stack = list(seen)
         while stack:
             for other in onward[stack.pop()]:
                 if other not in seen:
                     seen.add(other)
-                    stack += [] if other in last else [other]
+                    stack.append(other)
         return seen
 
     def _of(self, vertices: tuple[int, ...], forward: bool) -> set[int]:

@@ -32,9 +32,12 @@ class AdviceSettings(Section, frozen=True):
         int,
         Meta(
             title="Shortlist",
-            description="How many of the best changes go to the solvers. More also screens more "
-            "changes on a large layout, and takes longer.",
+            description="How many of the best single changes are planned",
             ge=1,
             le=200,
         ),
     ] = 6
+    time_limit_s: Annotated[
+        float,
+        Meta(title="Time limit (s)", description="A large layout needs more", gt=0, le=86400),
+    ] = 60.0

@@ -1,78 +1,61 @@
-"""What is missing: single changes are screened cheaply, and the best few are solved."""
+"""What is missing: single crossovers, slips, bridges and platforms, judged as designs are."""
 
-from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Callable, Hashable, Iterator, Sequence
 from dataclasses import dataclass, replace
-from itertools import pairwise
+from itertools import islice
 
-from railcap_gui.design.advice.changes import Change
-from railcap_gui.design.advice.demand import Demand
-from railcap_gui.design.advice.measures import Effect, Gauge, Measures
+from railcap_gui.design.advice.measures import Effect, Gauge
 from railcap_gui.design.advice.reach import Reach
-from railcap_gui.design.advice.routing import Choices
-from railcap_gui.design.changes.rooms import Link
-from railcap_gui.design.comparison.cost import CostSettings, quantities
-from railcap_gui.layout.model import Layout, Point
-from railcap_gui.tracknet.routes import Route
-from railcap_gui.tracknet.steps import segment_of
-from railcap_gui.traffic.inputs import Inputs
+from railcap_gui.design.advice.settings import AdviceSettings
+from railcap_gui.design.changes import alterations, crossings, links
+from railcap_gui.design.changes.model import Change, Kind, Move
+from railcap_gui.design.search import reasons
+from railcap_gui.design.search.proposing import Moves, site_of
+from railcap_gui.design.search.trials import LEAST_GAIN, LEAST_HOPE, Trial
 
-_WORK_PER_PLACE = 75_000
-"""Path searches times segments, for each place on the shortlist. Counted, so runs are alike."""
-_DERIVING = 8
-"""Deriving a layout takes about as long as this many path searches."""
-_OF_EACH_KIND = 2
-_OF_EACH_FAMILY = 4
+_KINDS: tuple[Kind, ...] = ("crossover", "slip", "platform", "extension")
+_SCREENED_PER_PLACE = 12
+"""On the shortlist."""
+_SCREENING = 0.2
+"""The most that it takes of the work that is left."""
 
 
 @dataclass(frozen=True, slots=True)
 class Suggestion:
-    change: Change
-    layout: Layout
-    """With the change, and with routes promoted so that trains use it."""
+    trial: Trial
     effect: Effect
-    cost: float
-    promoted: Sequence[tuple[str, tuple[Point, ...]]] = ()
-    choices: frozenset[tuple[tuple[str, str, str], int]] = frozenset()
-    """The station tracks that it opens to trains, as `Reach.track_choices` gives them."""
-    felt: bool = False
-    """Whether any train's run differs, which may tell on capacity even if on nothing cheaper."""
+    track_choices: int = 0
+    """Pairs of a train and a station track that it can newly run onto and off."""
+
+    @property
+    def change(self) -> Change:
+        return self.trial.changes[0]
+
+    @property
+    def kind(self) -> Kind:
+        return "platform" if self.change.kind == "extension" else self.change.kind
+
+    @property
+    def name(self) -> str:
+        return reasons.name_of(self.trial.changes)
 
     @property
     def description(self) -> str:
-        names = [name for name, _ in self.promoted]
-        more = f" and {len(names) - 3} more" * (len(names) > 3)
-        return self.change.description + f", and send {', '.join(names[:3])}{more} over it" * bool(
-            names
-        )
-
-    @property
-    def track_choices(self) -> int:
-        return sum(trains for _, trains in self.choices)
+        return reasons.reason_of(self.trial.changes)
 
     @property
     def traffic_gain(self) -> tuple[int, ...]:
         effect = self.effect
-        return effect.won_trains, effect.connections, effect.straightened_trains, -effect.reversals
-
-    @property
-    def gain(self) -> tuple[float, ...]:
-        effect = self.effect
-        rate = effect.change("weighted_rate" if any(effect.counts) else "rate")
         return (
-            *self.traffic_gain,
-            effect.sure("capacity"),
-            -(effect.change("unplaced") or 0),
-            effect.sure("score"),
-            -(rate or 0),
-            self.track_choices,
+            effect.won_trains,
+            effect.connections,
+            effect.straightened_trains,
+            effect.fitted_trains,
         )
 
     @property
-    def may_raise_capacity(self) -> bool:
-        """If not, a solver that cannot prove its answer would show nothing but its own luck."""
-        fewer_conflicts = (self.effect.change("weighted_rate") or 0) < 0
-        return any(self.traffic_gain) or self.effect.sure("capacity") > 0 or fewer_conflicts
+    def gain(self) -> tuple[float, ...]:
+        return (*self.traffic_gain, round(self.effect.change("capacity") or 0.0, 1))
 
     @property
     def helps(self) -> bool:
@@ -80,164 +63,56 @@ class Suggestion:
 
 
 def ranked(suggestions: Sequence[Suggestion]) -> list[Suggestion]:
-    return sorted(suggestions, key=lambda s: (s.gain, -s.cost), reverse=True)
+    return sorted(suggestions, key=lambda s: (s.gain, -s.trial.cost), reverse=True)
 
 
-def varied(suggestions: Sequence[Suggestion]) -> list[Suggestion]:
-    """Ranked, with only the best few places for what is otherwise one and the same change."""
-    seen: Counter[object] = Counter()
-    kept = []
-    for one in ranked(suggestions):
-        seen[one.change.family] += 1
-        kept += [one] * (seen[one.change.family] <= _OF_EACH_FAMILY)
-    return kept
+def _singles(gauge: Gauge) -> Iterator[Move]:
+    site = site_of(gauge.judge.base, gauge.judge.limits)
+    widest_m = gauge.inputs.settings.get(AdviceSettings).widest_m
+    if not gauge.has_traffic:
+        return links.one_of_each(site, widest_m)
+    sources = links.moves(site, _KINDS, widest_m, 1), alterations.platforms(site, _KINDS)
+    return iter(Moves([*sources, crossings.bridges(site)]).take, None)
 
 
-def worth_trying(
-    inputs: Inputs, changes: Sequence[Change], places: int
-) -> tuple[list[Change], int]:
-    """The most promising first, and how many more there were than can be screened."""
-    demand = Demand(inputs)
-    wanted = [(demand.of(change.links), change) for change in changes if change.links]
-    links = sorted(((n, c) for n, c in wanted if n), key=lambda p: (p[0], not p[1].open_line))[::-1]
-    searches = len({(row.origin, row.via, row.destination) for row in inputs.traffic})
-    each = (searches + _DERIVING) * max(len(inputs.derived.net.segments), 1)
-    most = max(places * _WORK_PER_PLACE // each, 2 * places)
-    bridges = [change for change in changes if change.kind == "bridge"]
-    if inputs.traffic:
-        bridges = _by_crossing_trains(inputs, bridges)
-    platforms = [change for change in changes if change.kind == "platform"]
-    chosen = [change for _, change in links[:most]] + bridges[:most] + platforms
-    return chosen, len(links) + len(bridges) + len(platforms) - len(chosen)
+def screened(gauge: Gauge, places: int, tell: Callable[[int], None]) -> list[Suggestion]:
+    """The best place for each change that may help, the most promising first."""
+    judge, base = gauge.judge, gauge.judge.base
+    until_s = judge.budget.spent_s + _SCREENING * judge.budget.left_s
+
+    def promise(one: Suggestion) -> tuple[float, ...]:
+        hope = round(judge.hope(base, one.trial), 3) if base.plan else 0.0
+        return (*one.traffic_gain, hope, -one.trial.cost)
+
+    best: dict[Hashable, Suggestion] = {}
+    for number, move in enumerate(islice(_singles(gauge), _SCREENED_PER_PLACE * places)):
+        if number >= places and judge.budget.spent_s > until_s:
+            break
+        tell(number)
+        if not (trial := judge.screen(base, move.changes)):
+            continue
+        one = Suggestion(trial, gauge.effect(gauge.cheap(trial.inputs)))
+        room = base.measured and trial.loads.bound > base.per_hour * (1 + LEAST_GAIN)
+        room = room and judge.hope(base, trial) > LEAST_HOPE
+        kept = one.effect.before.connections <= one.effect.after.connections
+        if kept and (one.helps or room):
+            best[move.family] = max(best.get(move.family, one), one, key=promise)
+    return sorted(best.values(), key=promise, reverse=True)
 
 
-def _by_crossing_trains(inputs: Inputs, bridges: Sequence[Change]) -> list[Change]:
-    """Those under and over which trains would run, the busiest first."""
-    net = inputs.derived.net
-    trains: dict[Point, dict[frozenset[int], int]] = {c.points[0]: {} for c in bridges}
-    for movement in inputs.movements.carried:
-        for first, last in (pair for run in movement.path.runs for pair in pairwise(run.steps)):
-            if (ways := trains.get(net.end_node(first).at)) is not None:
-                way = frozenset((segment_of(first), segment_of(last)))
-                ways[way] = ways.get(way, 0) + movement.row.trains
-    crossed = [change for change in bridges if len(trains[change.points[0]]) > 1]
-    return sorted(crossed, key=lambda change: -min(trains[change.points[0]].values()))
-
-
-def _runs(inputs: Inputs) -> list[tuple[int, float]]:
-    return [(m.path.branches, round(m.path.length_m, 2)) for m in inputs.movements.carried]
-
-
-class Screen:
-    def __init__(self, gauge: Gauge) -> None:
-        self.gauge = gauge
-        inputs = gauge.inputs
-        self._prices = inputs.settings.get(CostSettings)
-        self._cost = quantities(inputs.derived.net).cost(self._prices)
-        self._choices = Reach(inputs.derived).track_choices(inputs)
-
-    def tried(self, change: Change) -> Suggestion | None:
-        """None if it spoils the drawing, or leaves any train or connection worse off."""
-        gauge = self.gauge
-        inputs = gauge.inputs_for(change.layout)
-        net, old = inputs.derived.net, gauge.inputs.derived
-        if len(inputs.derived.problems) > len(old.problems):
-            return None
-        if change.kind == "crossover" and net.counts().switches != old.net.counts().switches + 2:
-            return None
-        cost = round(quantities(net).cost(self._prices) - self._cost, 2)
-        reach = Reach(inputs.derived)
-        opened = reach.track_choices(inputs) - self._choices
-        choices = frozenset(opened.items() if change.links else ())
-        promoted: list[tuple[str, tuple[Point, ...]]] = []
-        if change.links and gauge.has_traffic:
-            layout, routes = self._put_to_use(change, inputs, reach)
-            promoted = [(route.name, net.points(route.steps)) for route in routes]
-            inputs = gauge.inputs_for(layout) if routes else inputs
-        effect = gauge.effect(gauge.cheap(inputs))
-        if effect.lost_trains or not effect.before.connections <= effect.after.connections:
-            return None
-        if change.kind == "platform":  # Only platforming sees it, so the limit must screen it.
-            effect = gauge.effect(gauge.with_score_limit(effect.after, inputs))
-        layout = inputs.derived.with_names_remembered().layout
-        felt = change.kind == "bridge" or _runs(inputs) != _runs(gauge.inputs)
-        return Suggestion(change, layout, effect, cost, promoted, choices, felt)
-
-    def _put_to_use(
-        self, change: Change, inputs: Inputs, reach: Reach
-    ) -> tuple[Layout, list[Route]]:
-        """Promotes variants over the new track, if that beats those that there are already."""
-        derived = inputs.derived
-        links = self._new_links(change, inputs)
-        signals = derived.route_set.ends
-        starts = reach.spread((first for first, _ in links), False, signals)
-        ends = reach.spread((last for _, last in links), True, signals)
-        near = {r for r in derived.routes if r.steps[0] in starts and r.end_vertex in ends}
-
-        def is_new(route: Route) -> bool:
-            return not links.isdisjoint(pairwise(route.steps))
-
-        choices = Choices(inputs, near)
-        choice = choices.descend(is_new)
-        routes = choices.changed(choice)
-        if routes and choices.locked(choice) < choices.locked(
-            choices.descend(lambda r: not is_new(r))
-        ):
-            return choices.promoting(routes), routes
-        return change.layout, []
-
-    def _new_links(self, change: Change, inputs: Inputs) -> set[Link]:
-        if change.kind == "slip":
-            return set(change.links)  # A mark renumbers no segment.
-        new, derived = change.layout.lines[-1], inputs.derived
-        steps = (s for s in range(derived.graph.step_count) if derived.net.segment(s).line is new)
-        return {(step, arc.head) for step in steps for arc in derived.graph.onward[step]}
-
-    def bounded(self, one: Suggestion) -> Suggestion:
-        """With the limit of its capacity, which costs no search."""
-        gauge = self.gauge
-        after = gauge.with_capacity_limit(one.effect.after, gauge.inputs_for(one.layout))
-        return replace(one, effect=gauge.effect(after))
-
-    def solved(self, one: Suggestion, hard: bool = False) -> Suggestion:
-        after = self.solving(one.effect.after, self.gauge.inputs_for(one.layout), hard)
-        return replace(one, effect=self.gauge.effect(after))
-
-    def solving(self, after: Measures, inputs: Inputs, hard: bool = False) -> Measures:
-        """Adds the figures that the analyses give for these inputs.
-
-        With `hard`, capacity is worked out even though the solver may not prove it.
-        """
-        gauge = self.gauge
-        after = gauge.with_capacity(after, inputs, hard)
-        if after.capacity and not after.capacity.proved and not hard:
-            after = gauge.with_capacity(after, inputs, fully=True)
-        after = gauge.with_score(after, inputs)
-        if after.score and not after.score.proved:
-            after = gauge.with_score(after, inputs, fully=True)
-        return after
-
-
-def shortlist(screened: Sequence[Suggestion], places: int, twins: int = 1) -> list[Suggestion]:
-    """The best of all, the best of each kind, and those that platforming might like best.
-
-    Of changes that differ only in their place, and so far not in their effect, `twins` are kept.
-    """
-    inside = max((s.traffic_gain for s in screened if not s.change.open_line), default=())
-    seen: Counter[object] = Counter()
-    distinct = []
-    for one in ranked(screened):
-        # A switch on the open line needs signals of its own, so it is only a last resort.
-        if not one.change.open_line or one.traffic_gain > max(inside, (0, 0, 0, 0)):
-            seen[alike := (one.change.family, one.gain, one.choices)] += 1
-            distinct += [one] * (seen[alike] <= twins)
-    best = [one for one in distinct if one.helps]
-    chosen = best[:places] + varied(best)[:places]
-    for kind in ("crossover", "slip", "bridge"):
-        chosen += [one for one in best if one.change.kind == kind][:_OF_EACH_KIND]
-    chosen += [one for one in distinct if one.felt and not one.helps][: max(places // 2, 1)]
-    opening = [one for one in distinct if one.choices]
-    opening.sort(key=lambda one: (-one.track_choices, one.cost))
-    chosen += opening[: max(places // 2, 1)]
-    platforms = [one for one in distinct if one.change.kind == "platform"]
-    return list({id(one): one for one in chosen + platforms[:places]}.values())
+def measured(gauge: Gauge, one: Suggestion) -> Suggestion:
+    """With its capacity, if a quick plan gives hope and there is time for a full one."""
+    judge, trial, after = gauge.judge, one.trial, one.effect.after
+    if gauge.can_measure() and not one.helps:
+        judge.plan(trial)
+    hopeful = one.helps or trial.per_hour > judge.base.per_hour * (1 + LEAST_GAIN / 2)
+    if hopeful and gauge.can_measure():
+        judge.measure(trial)
+    if trial.measured:
+        lucky = trial.per_hour > judge.base.per_hour and not judge.gains(trial)
+        after = gauge.with_capacity(after, trial.measured, same=lucky)
+    if not (one := replace(one, effect=gauge.effect(after))).helps:
+        return one
+    before, now = (Reach(t.inputs.derived).track_choices(t.inputs) for t in (judge.base, trial))
+    effect = gauge.effect(gauge.with_score(after, trial.inputs))
+    return Suggestion(trial, effect, (now - before).total())

@@ -208,7 +208,7 @@ def _faster(site: Site, line: Line) -> Change | None:
             return None
         moves[line.id, tip] = outside.point_at(by_m)
     noun = f"{speed_kmh:g} km/h turnout"
-    wording = Wording(noun, f"for {line.kind} {line.name}", "let", "trains clear the way sooner")
+    wording = Wording(noun, f"for {line.kind} {line.name}", "let", "trains clear it sooner")
     build = partial(_flattened, line=line, moves=moves, speed_kmh=speed_kmh)
     return Change("speed", line.points, wording, build, speed_kmh)
 

@@ -66,11 +66,12 @@ def _faults(before: Inputs, after: Inputs, limits: Limits) -> Iterator[str]:
         if movement.index not in now:
             yield f"{movement.name} loses its path"
         # A train that no longer calls is quicker, and that is no gain.
-        elif _service(now[movement.index]) < _service(movement):
+        elif calls_of(now[movement.index]) < calls_of(movement):
             yield f"{movement.name} loses a call or a platform"
 
 
-def _service(movement: Movement) -> tuple[int, int]:
+def calls_of(movement: Movement) -> tuple[int, int]:
+    """How many it makes, and how many of those are at a platform that is long enough."""
     path = movement.path
     calls = [t for t, stops in zip(path.tracks, path.stops, strict=True) if stops]
     calls = [track for track in calls if track.stop.platform_m != 0 and path.train.stops]

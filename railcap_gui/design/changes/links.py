@@ -25,7 +25,6 @@ from railcap_gui.traffic.suitability import Fit, fitting
 from railcap_gui.traffic.trains import class_of
 from railcap_gui.wording import listed
 
-_MOST_LINKS = 3
 _MOST_FLOWS = 8
 _OF_EACH_FAMILY = 2
 _GUARDED_M, _THROAT_M, _OFF_THE_END_M = 600.0, 400.0, 300.0
@@ -58,7 +57,18 @@ class _Flow(NamedTuple):
     must_visit: bool
 
 
-def moves(site: Site, kinds: Collection[Kind], widest_m: float) -> Iterator[Move]:
+def one_of_each(site: Site, widest_m: float) -> Iterator[Move]:
+    """Each slip, and each hand of crossover between two tracks, whatever the traffic."""
+    cheapest_first = sorted([*_slips(site), *_crossovers(site, widest_m)], key=lambda k: k.price)
+    changes: dict[Hashable, Change] = {}
+    for link in cheapest_first:
+        changes.setdefault(link.family, _worded(link.change, "trains a new connection"))
+    return (Move((change,), family) for family, change in changes.items())
+
+
+def moves(
+    site: Site, kinds: Collection[Kind], widest_m: float, most_links: int = 3
+) -> Iterator[Move]:
     links = [*_crossovers(site, widest_m)] if "crossover" in kinds else []
     links += _slips(site) if "slip" in kinds else []
     gains: dict[Chain, float] = {}
@@ -66,7 +76,7 @@ def moves(site: Site, kinds: Collection[Kind], widest_m: float) -> Iterator[Move
     ways = _Ways(site, links)
     for flow, trains, names in _flows(site) if links else ():
         time_left_s()
-        now, found = ways.of(flow)
+        now, found = ways.of(flow, most_links)
         for chain, price in found.items():
             gain = min(now, _NO_PATH) - price
             gains[chain] = gains.get(chain, 0.0) + (trains * gain if gain > 0 else 0.0)
@@ -83,7 +93,9 @@ def moves(site: Site, kinds: Collection[Kind], widest_m: float) -> Iterator[Move
     for *_, chain, kin in sorted(ranked):
         own = [links[n].change for n in chain]
         lost, names = served.get(chain, (False, ["trains"]))
-        rest = f"{listed(names, 2)} {'a path' if lost else 'another way'}"
+        turning = any(m.path.reversals and m.name in names for m in site.inputs.running)
+        path = "a path without reversing" if turning else "a path"
+        rest = f"{listed(names, 2)} {path if lost else 'another path'}"
         yield Move(tuple(_worded(change, rest) for change in own), kin)
 
 
@@ -119,10 +131,14 @@ def _crossovers(site: Site, widest_m: float) -> Iterator[_Link]:
 
     for room in rooms_along(net, site.ratio, widest_m, allowed):
         (first, last), start, end = room.link, room.start, room.end
+        where = site.where(start.at)
+        if where.startswith("at km"):
+            west, east = sorted((start, end), key=lambda on: on.at)
+            where += f" ({west.line.name} to {east.line.name})"
         change = Change(
             "crossover",
             (start.at, end.at),
-            Wording("crossover", site.where(start.at), "give", ""),
+            Wording("crossover", where, "give", ""),
             partial(with_crossover, start=start, end=end, ratio=site.ratio),
         )
         signals = is_unguarded(reverse(first), start.at) + is_unguarded(last, end.at)
@@ -210,7 +226,7 @@ class _Ways:
             for arcs in graph.onward
         ]
 
-    def of(self, flow: _Flow) -> tuple[float, dict[Chain, float]]:
+    def of(self, flow: _Flow, most_links: int) -> tuple[float, dict[Chain, float]]:
         """The least price as things are, and with each chain that does better than its parts."""
         size, onward = self.size, list(self.onward)
         for arrivals, departures in flow.visit:
@@ -228,7 +244,7 @@ class _Ways:
         now = min((entered[v][0] for v in ends if v in entered), default=math.inf)
         found: dict[Chain, float] = {}
         landed: dict[int, list[tuple[float, Label]]] = {}
-        for _ in range(_MOST_LINKS):
+        for _ in range(most_links):
             seeds, landing = [], dict[int, list[tuple[float, Label]]]()
             for number, link in enumerate(self.links):
                 for layer in (0, size):

@@ -17,7 +17,6 @@ from railcap_gui.tracknet.topology import Topology
 _CLEAR_M = 10.0
 """From a new switch to any other, to a signal and to a platform."""
 _NARROWEST_M = 3.0
-_STEEPEST_RATIO = 9.0
 _STEP_M = 5.0
 _MOST_STEPS = 30
 _APART_M = 300.0
@@ -31,12 +30,9 @@ Link = tuple[int, int]
 class Room:
     start: OnLine
     end: OnLine
-    ratio: float
     link: Link
     crosses: bool
     """Another crossover, with which it makes a scissors."""
-    open_line: bool
-    """It would lie outside the signals that protect the station."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -46,19 +42,10 @@ class _Ray:
     heading_deg: float
 
 
-def rooms(net: Topology, ratio: float, widest_m: float) -> list[Room]:
-    """One for each hand between each two stretches of track: the middle of where it would fit."""
-    site = _Site(net)
-    found: dict[Link, list[Room]] = {}
-    for tried in dict.fromkeys((ratio, _STEEPEST_RATIO)):
-        found = _by_link(site.shoot(tried, widest_m)) | found
-    return [row[len(row) // 2] for _, fitting in sorted(found.items()) for row in [_row(fitting)]]
-
-
 def rooms_along(
     net: Topology, ratio: float, widest_m: float, allowed: Callable[[Room], bool]
 ) -> list[Room]:
-    """At this angle alone: the first and last place for each, and the middle of a long stretch."""
+    """The first and last place for each, and the middle of a long stretch."""
     found = []
     for _, fitting in sorted(_by_link(filter(allowed, _Site(net).shoot(ratio, widest_m))).items()):
         row = _row(fitting)
@@ -81,29 +68,12 @@ def _row(fitting: list[Room]) -> list[Room]:
     return [room for room in clear if room.link == clear[0].link]
 
 
-def _open_line(net: Topology) -> set[int]:
-    """The segments between a boundary and the last signal before the first switch."""
-    facing = {place.arriving for place in net.signals}
-    stops = {track.node for track in net.tracks}
-    found: set[int] = set()
-    for node in (node for node in net.nodes if node.kind == "boundary"):
-        run: list[int] = []
-        for step in net.plain_run(node.legs[0]):
-            run.append(segment_of(step))
-            if net.end_node(step).index in stops:
-                break
-            if step in facing:
-                found.update(run)
-    return found
-
-
 class _Site:
     def __init__(self, net: Topology) -> None:
         self.net = net
         self.shapes = [Polyline(segment.points) for segment in net.segments]
         self.edges, self.owners = edges_of([segment.points for segment in net.segments])
         self.tree = shapely.STRtree(np.asarray(shapely.linestrings(self.edges)))
-        self.open_line = _open_line(net)
         self.free = [[_CLEAR_M, shape.length_m - _CLEAR_M] for shape in self.shapes]
         """Of each segment, the drawn offsets between which a switch may lie."""
         self._keep_station_tracks()
@@ -189,5 +159,4 @@ class _Site:
         if not any(net.allows(first ^ back) and net.allows(last ^ back) for back in (0, 1)):
             return None
         start, end = OnLine(net.segment(first).line, 0, ray.at), net.segments[number].line
-        outside = not self.open_line.isdisjoint((segment_of(first), number))
-        return Room(start, OnLine(end, 0, at), ratio, (first, last), crosses, outside)
+        return Room(start, OnLine(end, 0, at), (first, last), crosses)

@@ -16,10 +16,10 @@ from railcap_gui.design.changes.limits import Limits
 from railcap_gui.design.changes.model import Kind, Move
 from railcap_gui.design.search.proposing import Moves, moves_for, site_of
 from railcap_gui.design.search.settings import DesignSettings
-from railcap_gui.design.search.trials import HARD_S, LEAST_GAIN, Judge, Trial
+from railcap_gui.design.search.trials import HARD_S, LEAST_GAIN, LEAST_HOPE, Judge, Trial
 from railcap_gui.design.target import TargetSettings
+from railcap_gui.errors import InputError
 from railcap_gui.operations.budget import Budget
-from railcap_gui.progress import time_left_s
 from railcap_gui.traffic.inputs import Inputs
 from railcap_gui.traffic.trains import HOUR_S
 
@@ -32,7 +32,6 @@ _ROUND = 0.12
 """The most that it takes of the whole work."""
 _LONGER = 1.3
 """It keeps to the clock by itself, so it can count on more of its time than a solver does."""
-_LEAST_HOPE = 0.002
 _PATIENCE = 3
 """Rounds in a row that may bring nothing better, for each minute of the time limit."""
 _STEPS = 4
@@ -43,6 +42,8 @@ _THRIFT = (0.3, 0.0, 0.15)
 
 class Search:
     def __init__(self, inputs: Inputs) -> None:
+        if not any(inputs.timetable.counts):
+            raise InputError("there is no traffic to design for; add trains first")
         self.inputs, self.settings = inputs, inputs.settings.get(DesignSettings)
         self.kinds: list[Kind] = [k for k in get_args(Kind) if k not in self.settings.left_out]
         self.limits = Limits(inputs.derived, self.settings.keep_out, self.settings.locked)
@@ -93,7 +94,7 @@ class Search:
             return
         minutes = max(self.settings.time_limit_s / 60, 1.0)
         turn = idle = 0
-        while self._has(self._reserve_s()):
+        while self.judge.has(self._reserve_s()):
             trial, before = self._next(turn), self._standing()
             enough = turn >= _STEPS * minutes and self.target is None and self.found
             if trial is None or enough or idle >= _PATIENCE * minutes * (1 + (not self.designs)):
@@ -119,14 +120,6 @@ class Search:
         """For the measurements at the end."""
         wanted_s = self.judge.measuring_s * (1.0 if self.target else 2.0)
         return 0.0 if self.judge.timetabled else min(wanted_s, 0.4 * self._whole_s)
-
-    def _has(self, work_s: float) -> bool:
-        """Whether so much is left. Only on a slow or busy machine does the clock decide."""
-        if self.budget.left_s <= work_s:
-            return False
-        share = work_s / self.judge.measuring_s if self.judge.measuring_s else 0.0
-        self.budget.cut_by_clock |= time_left_s() < 1.3 * share * self.judge.measuring_clock_s
-        return time_left_s() >= 1.3 * share * self.judge.measuring_clock_s
 
     @property
     def _least_cost(self) -> float:
@@ -159,7 +152,7 @@ class Search:
                 key=lambda t: lead(t) - thrift * math.log(t.cost + step) / 2,
                 default=next(self._unfinished(), None),
             )
-        hopeful = [trial for trial in fresh if lead(trial) > _LEAST_HOPE]
+        hopeful = [trial for trial in fresh if lead(trial) > LEAST_HOPE]
         if not any(lead(trial) > LEAST_GAIN / 2 for trial in hopeful):
             hopeful = [*islice(self._unfinished(), 1)] or hopeful
         return max(
@@ -188,7 +181,7 @@ class Search:
         until_s = self.budget.spent_s + round_s / 2
         for number, one in enumerate(islice(self._to_plan(trial, screened, joined), _PLANS)):
             cost_s = judge.measuring_s if judge.timetabled else self._reserve_s()
-            if (number > 1 and self.budget.spent_s > until_s) or not self._has(cost_s):
+            if (number > 1 and self.budget.spent_s > until_s) or not self.judge.has(cost_s):
                 break
             # One that cannot gain yet needs a plan only if it is built upon.
             if one.carried > trial.carried or one.loads.bound > trial.per_hour * (
@@ -213,7 +206,9 @@ class Search:
             self._moves[trial, for_paths] = moves_for(site, self.kinds, widest_m, for_paths)
         found, moves = [], self._moves[trial, for_paths]
         for number in range(_MOVES):
-            if (number > 15 and self.budget.spent_s > until_s) or not self._has(self._reserve_s()):
+            if (number > 15 and self.budget.spent_s > until_s) or not self.judge.has(
+                self._reserve_s()
+            ):
                 break
             if not (move := moves.take()):
                 break
@@ -231,15 +226,13 @@ class Search:
             best.setdefault(move.family, (move, one))
         # The one that does most is kept too, since the target may need it.
         for move, one in sorted(found, key=lambda pair: -round(judge.hope(trial, pair[1]), 6)):
-            most = judge.hope(trial, one) > judge.hope(trial, best[move.family][1]) + _LEAST_HOPE
+            most = judge.hope(trial, one) > judge.hope(trial, best[move.family][1]) + LEAST_HOPE
             best.setdefault((move.family, "most"), (move, one) if most else best[move.family])
         return dict(best.values())
 
     def _return(self, before: Trial, after: Trial, like: Trial | None = None) -> float:
         hope = self.judge.hope(before, after, like)
-        return (
-            hope / (max(after.cost - before.cost, 0.0) + 1) if hope > _LEAST_HOPE else -after.cost
-        )
+        return hope / (max(after.cost - before.cost, 0.0) + 1) if hope > LEAST_HOPE else -after.cost
 
     def _joined(self, trial: Trial, screened: dict[Move, Trial], work_s: float) -> list[Trial]:
         """Ever longer rows of the best moves, as long as each adds enough for its money."""
@@ -253,7 +246,7 @@ class Search:
                 break
             larger = sum(c.kind != "signal" for c in rows[-1].changes[len(trial.changes) :])
             full = larger >= _LARGER and move.changes[0].kind != "signal"
-            fresh = not full and move.family not in families and self._has(self._reserve_s())
+            fresh = not full and move.family not in families and self.judge.has(self._reserve_s())
             one = self.judge.screen(rows[-1], move.changes, trial) if fresh else None
             if one and one.cost < self._least_cost and self._return(rows[-1], one, trial) > least:
                 rows.append(one)
@@ -346,12 +339,12 @@ class Search:
     def _measure(self, trial: Trial) -> Iterator[str]:
         judge = self.judge
         self._tried.add(trial)
-        if not trial.measured and not self._has(0.7 * judge.measuring_s):
+        if not trial.measured and not self.judge.has(0.7 * judge.measuring_s):
             return
         yield "Measuring a design"
         hoped = trial.per_hour
         for one in dict.fromkeys((self._trimmed(trial), trial)):
-            if one is trial and not (trial.measured or self._has(0.7 * judge.measuring_s)):
+            if one is trial and not (trial.measured or self.judge.has(0.7 * judge.measuring_s)):
                 break
             self._tried.add(one)
             self.planned += [one] * (one not in self.planned)
@@ -377,7 +370,7 @@ class Search:
         until_s = self.budget.spent_s + _ROUND * self._whole_s / 3
         for change in reversed(trial.changes):
             rest = [other for other in best.changes if other is not change]
-            if not rest or self.budget.spent_s > until_s or not self._has(judge.measuring_s):
+            if not rest or self.budget.spent_s > until_s or not self.judge.has(judge.measuring_s):
                 break
             one = judge.screen(judge.base, rest, best)
             if one and one.carried == best.carried and one.cost < best.cost:
@@ -392,7 +385,7 @@ class Search:
         moves = removals(site_of(judge.base, self.limits)) if "removal" in self.kinds else ()
         self.exhausted = True
         for move in moves:
-            if not self._has(judge.measuring_s):
+            if not self.judge.has(judge.measuring_s):
                 self.exhausted = False
                 break
             yield "Taking out what is not needed"
@@ -404,7 +397,7 @@ class Search:
             judge.measure(one)
             if self.meets(one):
                 self.found.append(one)
-            if self.meets(one) or not self._has(judge.measuring_s):
+            if self.meets(one) or not self.judge.has(judge.measuring_s):
                 return
 
 

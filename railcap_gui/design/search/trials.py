@@ -21,9 +21,11 @@ from railcap_gui.operations import planning
 from railcap_gui.operations.budget import Budget
 from railcap_gui.operations.capacity import Capacity
 from railcap_gui.operations.sketches import Sketch
+from railcap_gui.progress import time_left_s
 from railcap_gui.traffic.inputs import Inputs
 
 LEAST_GAIN = 0.02
+LEAST_HOPE = 0.002
 HARD_S = 1.5
 """Traffic that takes more work than this to measure is hard to plan."""
 _EASE = 0.35
@@ -108,11 +110,22 @@ class Judge:
         self.base = self._trial((), own.using(derived), 0.0)
 
     def _trial(self, changes: tuple[Change, ...], inputs: Inputs, cost: float) -> Trial:
+        if not self.trains:
+            return Trial(changes, inputs, cost, 0, Loads(0.0, 0.0, {}, 0))
         workings = planning.workings_in(inputs)
         loads = loads_of(inputs, workings)
         self.budget.spend_s(_TIMING_S * loads.size)
         carried = sum(len(working.members) for working in workings.running)
         return Trial(changes, inputs, cost, carried, loads)
+
+    def has(self, work_s: float) -> bool:
+        """Whether so much is left. Only on a slow or busy machine does the clock decide."""
+        if self.budget.left_s <= work_s:
+            return False
+        share = work_s / self.measuring_s if self.measuring_s else 0.0
+        late = time_left_s() < 1.3 * share * self.measuring_clock_s
+        self.budget.cut_by_clock |= late
+        return not late
 
     def screen(
         self, start: Trial, changes: Sequence[Change], like: Trial | None = None

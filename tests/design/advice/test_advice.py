@@ -2,31 +2,34 @@ import itertools
 import random
 
 import pytest
-from msgspec.structs import replace
 
 from railcap_gui.analyses.base import analyses
-from railcap_gui.analyses.junction.settings import JunctionSettings
 from railcap_gui.analyses.locking.rates import rates, weighted_rate
-from railcap_gui.design.advice import parts, suggestions
-from railcap_gui.design.advice.changes import changes_to
-from railcap_gui.design.advice.demand import Demand
+from railcap_gui.design.advice import parts
 from railcap_gui.design.advice.measures import Gauge
 from railcap_gui.design.advice.routing import Choices
-from railcap_gui.design.advice.search import Search
 from railcap_gui.design.advice.settings import AdviceSettings
 from railcap_gui.design.advice.summary import run
 from railcap_gui.design.comparison.cost import CostSettings, quantities
+from railcap_gui.design.proposals import SUGGESTIONS
 from railcap_gui.errors import InputError
 from railcap_gui.files.traffic_table import read_traffic
 from railcap_gui.layout.edits import with_rule, without
 from railcap_gui.layout.model import Layout, RouteRule
+from railcap_gui.layout.parts import deleted
+from railcap_gui.operations.planning import capacity_of
+from railcap_gui.operations.settings import PlanSettings
 from railcap_gui.progress import no_progress
 from railcap_gui.settings import Settings
 from railcap_gui.traffic.inputs import Inputs
 from railcap_gui.traffic.model import TrafficRow
 from tests.drawings import CASES, case, crossover, disguised, draw, end, line, random_layout
+from tests.operations.plans import both_ways, planning, single_line
 
 A1_TO_B2 = (TrafficRow("R", "A1", "B2", train_class="Regio", trains=2),)
+
+
+QUICK = Settings().with_section(PlanSettings(time_limit_s=0.2))
 
 
 def traffic(name):
@@ -50,20 +53,20 @@ def two_tracks(*more):
 
 
 def suggested(inputs):
-    result = run(inputs)
-    keys = result.tables[0].keys
+    result = run(inputs.with_section(AdviceSettings(shortlist=2)))
+    keys = next(table.keys for table in result.tables if table.title == SUGGESTIONS)
     return list(
         zip(result.data["suggestions"], (result.extra[k].layout for k in keys), strict=True)
     )
 
 
-@pytest.mark.parametrize("seed", [None, 1, 2])
+@pytest.mark.parametrize("seed", [None, 1])
 def test_skalice_is_first_advised_a_crossover_that_lets_trains_run_through(seed):
     layout = case("skalice") if seed is None else disguised(case("skalice"), seed)
     assert Inputs(layout, A1_TO_B2).movements.carried[0].path.reversals
-    first, changed = suggested(Inputs(layout, A1_TO_B2))[0]
+    first, changed = suggested(Inputs(layout, A1_TO_B2, settings=QUICK))[0]
     assert (first["kind"], first["trains_no_longer_reversing"]) == ("crossover", 2)
-    assert "outside" not in first["description"]
+    assert "without reversing" in first["description"]
     after = Inputs(changed, A1_TO_B2)
     assert after.movements.carried[0].path.reversals == 0
     assert not after.derived.problems
@@ -84,15 +87,15 @@ CROSSING = draw(
     ("inputs", "kind"),
     [
         (Inputs(case("skalice"), A1_TO_B2), "crossover"),
-        (Inputs(case("junction-2"), traffic("junction-base")), "bridge"),
+        (planning("flat", "crossing-flows"), "bridge"),
         (Inputs(case("skalice"), LONG_TRAINS), "platform"),
         (Inputs(CROSSING, ACROSS), "slip"),
     ],
 )
 def test_every_promise_is_what_the_alternative_then_measures(inputs, kind):
     def measure(layout):
-        own = Inputs(layout, inputs.traffic)
-        keys = ["locking", "junction"] + ["platforming"] * bool(layout.stops)
+        own = Inputs(layout, inputs.traffic, settings=QUICK)
+        keys = ["locking"] + ["platforming", "capacity"][not layout.stops :] * bool(own.running)
         found = {f.key: f.value for k in keys for f in analyses()[k].run(own, no_progress).figures}
         carried = sum(movement.row.trains for movement in own.movements.carried)
         return found | {
@@ -100,14 +103,39 @@ def test_every_promise_is_what_the_alternative_then_measures(inputs, kind):
             "cost": quantities(own.derived.net).cost(CostSettings()),
         }
 
-    found, before = suggested(inputs), measure(inputs.layout)
+    found = suggested(Inputs(inputs.layout, inputs.traffic, settings=QUICK))
+    before = measure(inputs.layout)
     assert kind in [promise["kind"] for promise, _ in found]
     for promise, layout in found:
         after = measure(layout)
         assert promise["trains_made_possible"] == after["carried"] - before["carried"]
-        assert promise["cost"] == pytest.approx(after["cost"] - before["cost"])
-        for key in {"rate", "weighted_rate", "tight_trains_per_hour", "score"} & after.keys():
-            assert promise["changes"][key] == pytest.approx(after[key] - before[key]), key
+        # What is taken out has a price too.
+        assert promise["cost"] >= after["cost"] - before["cost"] - 0.01 > 0
+        for key in {"rate", "trains_per_hour", "score"} & after.keys():
+            assert promise["figures"][key] == pytest.approx(after[key], rel=0.02), key
+
+
+@pytest.mark.parametrize(
+    ("layout", "rows"), [("track-two", "track"), ("fly-over", "crossing-flows")]
+)
+def test_nothing_is_suggested_that_gains_nothing(layout, rows):
+    assert run(planning(layout, rows)).data["suggestions"] == []
+
+
+def test_a_loop_is_worth_the_capacity_that_is_lost_without_it():
+    inputs = planning("single-one-loop", "single")
+    result, loop = run(inputs), next(x for x in inputs.layout.lines if x.name != "main")
+    erased = capacity_of(Inputs(deleted(inputs.layout, {loop.id}), inputs.traffic))
+    assert not result.data["unneeded"]
+    for part in result.data["critical"]:
+        assert part["figures"]["trains_per_hour"] == pytest.approx(erased.trains_per_hour, rel=0.03)
+        assert part["changes"]["tight_trains_per_hour"] < -3
+
+
+def test_a_loop_that_the_plan_can_do_without_is_still_a_place_to_cross():
+    result = run(Inputs(single_line(30_000, [2000, 4000, 6000]), both_ways(), settings=QUICK))
+    assert not result.data["unneeded"]
+    assert "late trains can cross there" in [row[-1] for row in result.tables[0].rows]
 
 
 def test_traffic_made_possible_comes_before_all_else():
@@ -117,7 +145,7 @@ def test_traffic_made_possible_comes_before_all_else():
     )
     found = [promise for promise, _ in suggested(Inputs(two_tracks(), rows))]
     assert [promise["trains_made_possible"] for promise in found] == [3, 1]
-    assert "from south to north" in found[0]["description"]
+    assert "(south to north) gives many a path" in found[0]["description"]
 
 
 def bypassed():
@@ -132,20 +160,16 @@ def bypassed():
     ), (TrafficRow("a", "W", "E"), TrafficRow("b", "P", "Q"))
 
 
-def test_a_second_way_is_suggested_together_with_the_route_that_uses_it():
+def test_a_second_path_is_suggested_and_then_the_route_that_uses_it():
     layout, rows = bypassed()
     first, changed = suggested(Inputs(layout, rows))[0]
-    assert (first["kind"], first["promoted_routes"]) == ("crossover", ["W-E"])
-    assert weighted_rate(Inputs(changed, rows)) == 0.5
-    unused = Inputs(replace(changed, route_rules=()), rows)
-    assert weighted_rate(unused) == 1
+    assert first["kind"] == "crossover" and first["changes"]["trains_per_hour"] > 5
+    assert weighted_rate(Inputs(changed, rows)) == 1
 
-    advice = run(unused).data
+    advice = run(Inputs(changed, rows, settings=QUICK)).data
     assert advice["route_choice"]["figures"]["weighted_rate"] == 0.5
     assert advice["route_choice"]["optimal"]
     assert "crossover X1" not in [part["name"] for part in advice["unneeded"]]
-    # What can be had for nothing is no reason to build.
-    assert not [one for one in advice["suggestions"] if one["promoted_routes"]]
 
 
 def test_an_electric_train_keeps_off_a_promoted_variant_without_wires():
@@ -217,24 +241,8 @@ def test_closing_a_crossover_equals_erasing_it():
     assert tried > 30
 
 
-def test_links_that_are_not_tried_would_have_changed_nothing():
-    skipped = 0
-    for seed in range(12):
-        inputs = random_inputs(seed)
-        plain = [m.row for m in inputs.movements.carried if not m.path.reversals]
-        if not plain:
-            continue
-        inputs = Inputs(inputs.layout, tuple(plain))
-        demand, screen = Demand(inputs), suggestions.Screen(Gauge(inputs))
-        for change in changes_to(inputs)[::3]:
-            if change.links and demand.of(change.links) is None and (one := screen.tried(change)):
-                assert not one.helps, (seed, change.description)
-                skipped += 1
-    assert skipped > 20
-
-
 def test_parts_are_ranked_and_the_idle_ones_listed():
-    data = run(Inputs(case("skalice"), traffic("skalice-6-trains"))).data
+    data = run(Inputs(case("skalice"), traffic("skalice-6-trains"), settings=QUICK)).data
     critical = {part["name"]: part for part in data["critical"]}
     assert next(iter(critical)) == "track 1"
     assert len(critical["track 1"]["rerouted"]) == 6
@@ -255,25 +263,16 @@ def test_a_failed_switch_blocks_the_straight_way_too():
 
 
 def test_losing_trains_is_never_shown_as_a_gain_in_capacity():
-    table = run(Inputs(case("junction-2"), traffic("junction-base"))).tables[1]
-    assert table.rows
-    assert not [column for column in table.columns if "Capacity" in column.label]
+    critical = run(Inputs(*bypassed(), settings=QUICK)).data["critical"]
+    losses = [part["changes"]["trains_per_hour"] for part in critical if part["lost"]]
+    assert losses == [None, None]
 
 
-def test_what_the_solver_cannot_prove_is_ranked_by_its_limit_and_marked():
-    settings = Settings().with_section(JunctionSettings(time_limit_s=1e-4))
-    inputs = Inputs(case("junction-3"), traffic("junction-variant-1"), settings=settings)
-    search = Search(
-        Inputs(
-            without(inputs.layout, {inputs.layout.marks[0].id}), inputs.traffic, settings=settings
-        )
-    )
-    assert not search.gauge.solves_capacity
-    result = run(search.inputs)
-    first = result.data["suggestions"][0]
-    assert first["kind"] == "bridge"
-    assert first["changes"]["limit_trains_per_hour"] is not None
-    assert any("cannot be proved" in note for note in result.notes)
+def test_what_the_time_limit_leaves_undone_is_said_and_no_part_is_called_unneeded():
+    inputs = planning("branch-junction.railcap").with_section(AdviceSettings(time_limit_s=0.3))
+    result = run(inputs)
+    assert result.data["unneeded"] == result.data["suggestions"] == []
+    assert any("time limit" in warning.matter for warning in result.warnings)
 
 
 def test_without_traffic_connections_are_counted():

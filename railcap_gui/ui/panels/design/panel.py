@@ -69,16 +69,16 @@ class DesignPanel(ModePanel):
         )
         self.more = QCheckBox("Show settings")
         self.more.toggled.connect(self.update_controls)
-        self.shortlist = SettingsForm(session, AdviceSettings, ["shortlist"])
+        self.shortlist = SettingsForm(session, AdviceSettings, ["shortlist", "time_limit_s"])
+        self.time_limit = SettingsForm(session, DesignSettings, ["time_limit_s"])
         self.forms = [
-            SettingsForm(session, DesignSettings, ["time_limit_s"]),
             SettingsForm(session, AdviceSettings, ["widest_m"]),
             SettingsForm(session, CostSettings),
         ]
         for widget in (
             *(self.aim, *self.amounts.values(), self.limits),
             *(self.switches, self.routes_text, self.routes_button),
-            *(self.more, self.shortlist, *self.forms),
+            *(self.more, self.shortlist, self.time_limit, *self.forms),
         ):
             self.controls.addWidget(widget)
         self.view.view_made.connect(self._equip)
@@ -100,6 +100,7 @@ class DesignPanel(ModePanel):
             form.setVisible(designs and aim == self.settings.aim)
         self.switches.setVisible(not designs)
         self.shortlist.setVisible(more and not designs)
+        self.time_limit.setVisible(more and designs)
         for form in self.forms:
             form.setVisible(more)
         self._offer_routes()
