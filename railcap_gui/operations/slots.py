@@ -66,7 +66,7 @@ class SlotFinder:
         met: list[Obstacle[Working]] = []
         ceilings_s = self.ceilings_s(working, variant, due_s)
         shifts_s = self.table.earliest_shifts(
-            variant.times, variant.least_s, floors_s, ceilings_s, met
+            variant.bare_times, variant.least_s, floors_s, ceilings_s, met
         )
         self.steps += 40 + len(variant.times) * (2 + len(met))
         if shifts_s is None:

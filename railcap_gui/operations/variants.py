@@ -11,7 +11,7 @@ from railcap_gui.tracknet.steps import reverse
 from railcap_gui.traffic.blocking import Timer
 from railcap_gui.traffic.movements import Movement
 from railcap_gui.traffic.occupation import barred_shifts
-from railcap_gui.traffic.stairways import BlockingTime, Moment, Timing
+from railcap_gui.traffic.stairways import BareTime, BlockingTime, Moment, Timing
 from railcap_gui.traffic.timing_points import Schedule, schedule_of
 from railcap_gui.traffic.train_paths import TrainPath
 from railcap_gui.traffic.trains import Train
@@ -72,6 +72,10 @@ class Variant:
     @property
     def choices(self) -> tuple[Choice, ...]:
         return tuple(part.choice for part in self.parts)
+
+    @cached_property
+    def bare_times(self) -> list[BareTime]:
+        return [time[:] for time in self.times]
 
     @cached_property
     def unhindered_s(self) -> list[float]:

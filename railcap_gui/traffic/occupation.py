@@ -5,7 +5,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from math import inf
 from typing import Generic, NamedTuple, TypeVar
 
-from railcap_gui.traffic.stairways import BlockingTime, merged, shifted
+from railcap_gui.traffic.stairways import BareTime, BlockingTime, merged, shifted
 
 HAIR_S = 1e-6
 """Blocking times that overlap by less than this only touch."""
@@ -84,18 +84,20 @@ class OccupationTable(Generic[Owner]):
                 for lap in (-1, 0, 1)
                 if end_s + (by_s := (lap - start_s // cycle_s) * cycle_s) > 0
             ]
+        starts, ends, owners = self._starts, self._ends, self._owners
         for section, start_s, end_s in held:
-            at = bisect_right(self._ends[section], end_s)
-            self._starts[section].insert(at, start_s)
-            self._ends[section].insert(at, end_s)
-            self._owners[section].insert(at, owner)
+            at = bisect_right(ends[section], end_s)
+            starts[section].insert(at, start_s)
+            ends[section].insert(at, end_s)
+            owners[section].insert(at, owner)
 
     def remove(self, owner: Owner) -> None:
+        starts, ends, owners = self._starts, self._ends, self._owners
         for section, _, end_s in self._held.pop(owner):
-            at = bisect_right(self._ends[section], end_s) - 1
-            while self._owners[section][at] != owner:
+            at = bisect_right(ends[section], end_s) - 1
+            while owners[section][at] != owner:
                 at -= 1
-            del self._starts[section][at], self._ends[section][at], self._owners[section][at]
+            del starts[section][at], ends[section][at], owners[section][at]
 
     def forget(self, before_s: float, owners: Iterable[Owner]) -> None:
         """Drops what is over by then. These owners will not be removed any more."""
@@ -117,7 +119,7 @@ class OccupationTable(Generic[Owner]):
 
     def earliest_shifts(
         self,
-        times: Sequence[BlockingTime],
+        times: Sequence[BareTime],
         least_s: Sequence[float],
         floors_s: Sequence[float],
         ceilings_s: Sequence[float] | None = None,

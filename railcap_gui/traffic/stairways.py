@@ -26,6 +26,10 @@ class BlockingTime(NamedTuple):
     """Position of its route in the path's stages."""
 
 
+BareTime = tuple[int, float, float, int, int, int]
+"""The fields of a `BlockingTime`. Python unpacks a plain tuple about twice as fast."""
+
+
 class Stand(NamedTuple):
     kind: Literal["start", "stop", "reversal", "signal", "end"]
     run: int
@@ -81,7 +85,7 @@ class Stairway:
         return Timing(self, tuple(shift_s + by_s for shift_s in shifts_s))
 
 
-def shifted(times: Iterable[BlockingTime], shifts_s: Sequence[float]) -> list[BlockingTime]:
+def shifted(times: Iterable[BareTime], shifts_s: Sequence[float]) -> list[BlockingTime]:
     return [
         BlockingTime(section, start_s + shifts_s[a], end_s + shifts_s[b], a, b, stage)
         for section, start_s, end_s, a, b, stage in times

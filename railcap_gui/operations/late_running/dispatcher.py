@@ -179,8 +179,8 @@ class Dispatcher:
         starts = self._begun(trip.option, trip.shifts_s)
         if not starts:
             return None
-        shifts_s, now_s = trip.shifts_s, self.now_s
-        legs = (t.start_leg for t in trip.option.times if t.start_s + shifts_s[t.start_leg] < now_s)
+        shifts_s, now_s, times = trip.shifts_s, self.now_s, trip.option.times
+        legs = (leg for _, start_s, _, leg, _, _ in times if start_s + shifts_s[leg] < now_s)
         return _Past(max(legs) + 1, starts)
 
     def _begun(self, option: Option, shifts_s: Sequence[float]) -> list[tuple[int, float]]:

@@ -51,12 +51,12 @@ class Option:
 
     def __init__(self, duty: "Duty", variant: Variant, hurried: bool) -> None:
         self.variant, self.hurried, self.choices = variant, hurried, variant.choices
-        self.times = variant.times
+        self.times = variant.bare_times
         self.origin = self.choices[0].path.origin.node
         self.least_s = list(variant.least_s)
         self.floors_s = [-inf] * len(variant.floors_s)
-        self.points: list[list[Moment]] = []
-        """For each train: its lateness at a point is the leg's shift plus the time."""
+        self.points: list[list[tuple[int, float]]] = []
+        """For each train: its lateness at a point is the shift of this leg plus this time."""
         self.entries = [part.legs[0].leg for part in variant.parts]
         self.stops: list[list[int]] = []
         """For each train, the positions in `least_s` of its stands at station tracks."""
@@ -67,13 +67,13 @@ class Option:
             row, schedule = part.member.train.row, part.schedule
             self.least_s[:] = least_stands_s(timer, row, schedule.stairway, schedule.points, True)
         self.penalty_s = duty.penalty_s(self.choices)
-        self.last_start_s = max(0.0, *(time.start_s for time in self.times))
-        self._apart = len({time.section for time in self.times}) == len(self.times)
+        self.last_start_s = max(0.0, *(time.start_s for time in variant.times))
+        self._apart = len({time.section for time in variant.times}) == len(self.times)
 
     def _keep_to(self, part: Part, planned: Part, shifts_s: Sequence[float]) -> None:
         timing, stairway = planned.timing(shifts_s), part.schedule.stairway
         pairs = zip(_points(part), _points(planned), strict=True)
-        self.points.append([Moment(a.leg, a.time_s - b.time_s - shifts_s[b.leg]) for a, b in pairs])
+        self.points.append([(a.leg, a.time_s - b.time_s - shifts_s[b.leg]) for a, b in pairs])
         leaves_s = {
             _place(stand, planned.choice.path): shift_s + _leaves_s(timing.stairway, stand)
             for stand, shift_s in zip(timing.stairway.stands, timing.shifts_s[1:], strict=True)

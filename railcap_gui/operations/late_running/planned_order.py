@@ -35,18 +35,20 @@ class PlannedOrder:
         """For each blocking time. A halt may part one of the plan's in two."""
         if option not in self._turns:
             found = self._turns[option] = []
-            for time in option.times:
+            for time in option.variant.times:
                 own = sorted(self._planned.get((trip.duty, time.section), ()))
                 begun = [turn for stage, turn in own if stage <= time.stage]
                 found.append(begun[-1] if begun else own[0][1] if own else None)
         laps = round(trip.offset_s / self._cycle_s) if self._cycle_s else 0
         return [
             None if turn is None else (time.section, turn + laps * self._counts[time.section])
-            for time, turn in zip(option.times, self._turns[option], strict=True)
+            for time, turn in zip(option.variant.times, self._turns[option], strict=True)
         ]
 
     def record(self, trip: Trip) -> None:
-        for time, turn in zip(trip.option.times, self._own_turns(trip, trip.option), strict=True):
+        for time, turn in zip(
+            trip.option.variant.times, self._own_turns(trip, trip.option), strict=True
+        ):
             if turn:
                 self._ends[turn] = time.end_s + trip.shifts_s[time.end_leg], trip
 
@@ -70,7 +72,9 @@ class PlannedOrder:
     def overtaken(self, trip: Trip) -> set[Trip]:
         """Those that have a slot, and go before it somewhere although their turn is later."""
         found = set()
-        for time, own in zip(trip.option.times, self._own_turns(trip, trip.option), strict=True):
+        for time, own in zip(
+            trip.option.variant.times, self._own_turns(trip, trip.option), strict=True
+        ):
             if own:
                 section, turn = own
                 start_s = time.start_s + trip.shifts_s[time.start_leg]
