@@ -77,6 +77,11 @@ class TrackSections:
     def name(self, section: int) -> str:
         return self.names[self.real(section)]
 
+    def in_words(self, section: int) -> str:
+        """Its name as part of a sentence."""
+        name = self.name(section)
+        return f"the track from {name}" if " to " in name else name
+
     def route_shadow(self, step: Step) -> int:
         """What a route holds over this step besides its section. Opposing overlaps hold it too."""
         return self._first_shadow(step) + (step not in self._onward)

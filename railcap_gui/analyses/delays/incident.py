@@ -69,6 +69,7 @@ def run(inputs: Inputs, progress: Progress = no_progress) -> Result:
         raise InputError("the traffic does not fit even with all track open; see Plan")
     start_s = inputs.timetable.start_s if incident.start_s is None else incident.start_s
     end_s = start_s + 60 * incident.duration_min
+    _require_traffic(simulation, start_s, end_s)
     by_s = _lead_s(simulation, start_s)
     calm = RandomDays(inputs, [Lateness()] * len(inputs.timetable.rows))
     closure = Closure(sections, start_s + by_s, end_s + by_s)
@@ -134,6 +135,15 @@ def run(inputs: Inputs, progress: Progress = no_progress) -> Result:
     )
 
 
+def _require_traffic(simulation: Simulation, start_s: float, end_s: float) -> None:
+    """That no train is delayed at a time when none runs would say nothing of the layout."""
+    timings = [train.timing for train in simulation.plan.trains]
+    first_s, last_s = min(t.start_s for t in timings), max(t.end_s for t in timings)
+    if not simulation.repeats and (end_s <= first_s or last_s <= start_s):
+        start, first, last = (format_value(s, "clock") for s in (start_s, first_s, last_s))
+        raise InputError(f"no train runs at {start}; the traffic runs from {first} to {last}")
+
+
 def _lead_s(simulation: Simulation, start_s: float) -> float:
     """Whole cycles by which it is put off, so that the railway is full of trains as it starts."""
     if not (cycle_s := simulation.plan.cycle_s):
@@ -169,6 +179,7 @@ def _figures(outcomes: list[Outcome], recovery_s: float | None) -> list[Figure]:
             "Total delay",
             sum(added_s) / 60 if known else None,
             "min",
+            int(sum(added_s) < 600),
             hint="Of all trains against the plan, where they end or leave the layout",
         ),
         Figure(

@@ -10,6 +10,7 @@ from railcap_gui.tracknet.derived import Derived
 
 _LABELLED = 6
 _MOST_PAIRS = 200
+_IN_MINUTES_S = 1000.0
 WAITED_FOR, WAITING, PAIRS = "What trains wait for", "Where trains wait", "Who delays whom"
 
 
@@ -17,29 +18,50 @@ class Cause(NamedTuple):
     name: str
     section: int
     seconds: float
+    in_words: str
 
 
 def causes(derived: Derived, tally: Tally) -> list[Cause]:
     """The worst first. Together they are all the knock-on delay."""
-    names = derived.sections.names
-    found = [Cause(names[n], n, seconds) for n, seconds in tally.sections_s.items()]
-    found += [Cause(f"the turnround at {names[n]}", n, s) for n, s in tally.passed_on_s.items()]
+    sections = derived.sections
+    found = [
+        Cause(sections.name(n), n, s, sections.in_words(n)) for n, s in tally.sections_s.items()
+    ]
+    for section, seconds in tally.passed_on_s.items():
+        name = f"the turnround at {sections.name(section)}"
+        found.append(Cause(name, section, seconds, name))
     return sorted(found, key=lambda cause: (-cause.seconds, cause.name))
 
 
 class Places:
-    """Times are in minutes for each day, which is called `per`."""
+    """Times are for each day, which is called `per`. They are in minutes where they are long."""
 
     def __init__(self, derived: Derived, tally: Tally, per: str = "") -> None:
         self._derived, self._tally = derived, tally
-        self._unit = f"min {per}".strip()
-        self._min = 1 / 60 / max(tally.days, 1)
         self.causes, self.waits = causes(derived, tally), tally.waits()
+        days = max(tally.days, 1)
+        long = any(cause.seconds >= _IN_MINUTES_S * days for cause in self.causes)
+        self._unit, self._digits = f"{'min' if long else 's'} {per}".strip(), int(long)
+        self._factor = 1 / days / (60 if long else 1)
         self._total_s = sum(cause.seconds for cause in self.causes)
 
+    def _shows(self, time: float) -> bool:
+        return round(time, self._digits) > 0
+
+    def _mark(self, rank: int, seconds: float, where: str) -> tuple[float, str, str]:
+        """Its value, label and hint."""
+        time = seconds * self._factor
+        text = f"{time:.{self._digits}f}"
+        label = text if rank < _LABELLED and self._shows(time) else ""
+        return time, label, f"Trains lose {text} {self._unit} {where}"
+
     def _table(self, title: str, heading: str, rows: Sequence[tuple[str, float]]) -> Table:
-        columns = [Column(heading), Column("Time lost", self._unit, 1), Column("Share", "%")]
-        lines = [(name, seconds * self._min, seconds / self._total_s) for name, seconds in rows]
+        columns = [
+            Column(heading),
+            Column("Time lost", self._unit, self._digits),
+            Column("Share", "%"),
+        ]
+        lines = [(name, seconds * self._factor, seconds / self._total_s) for name, seconds in rows]
         # A long tail of places that round to nothing would only hide the few that count.
         main = [line for line in lines if line[2] >= 0.005]
         keys = [name for name, _, _ in main]
@@ -50,12 +72,12 @@ class Places:
     def tables(self) -> list[Table]:
         names = self._derived.sections.names
         pairs = [
-            (*pair, sum(own.values()) * self._min, names[max(own, key=own.__getitem__)])
+            (*pair, sum(own.values()) * self._factor, names[max(own, key=own.__getitem__)])
             for pair, own in self._tally.pairs_s.items()
         ]
         pairs = sorted(pairs, key=lambda row: (-row[2], row[:2]))[:_MOST_PAIRS]
-        pairs = [row for rank, row in enumerate(pairs) if row[2] >= 0.05 or rank < _LABELLED]
-        columns = [Column("This"), Column("Delays"), Column("By", self._unit, 1)]
+        pairs = [row for rank, row in enumerate(pairs) if self._shows(row[2]) or rank < _LABELLED]
+        columns = [Column("This"), Column("Delays"), Column("By", self._unit, self._digits)]
         return [
             self._table(WAITED_FOR, "Switch or track", [(c.name, c.seconds) for c in self.causes]),
             self._table(WAITING, "Place", [(text, seconds) for text, _, seconds in self.waits]),
@@ -74,23 +96,15 @@ class Places:
         net, resources = self._derived.net, self._derived.sections.resources
         strokes: list[Stroke] = []
         markers: list[Marker] = []
-        for rank, (name, section, seconds) in enumerate(self.causes):
+        for rank, (_, section, seconds, in_words) in enumerate(self.causes):
             if rank < _LABELLED or seconds >= 0.005 * self._total_s:
-                minutes = seconds * self._min
-                hint = f"Trains lose {minutes:.1f} {self._unit} waiting for {name}"
-                label = f"{minutes:.1f}" * (rank < _LABELLED and minutes >= 0.05)
-                own = section_marks(net, resources[section], 0, minutes, label, hint)
-                strokes[:0], markers[:0] = own
-        waiting = [
-            Marker(
-                at,
-                value=(minutes := seconds * self._min),
-                label=f"{minutes:.1f}" * (rank < _LABELLED and minutes >= 0.05),
-                hint=f"Trains lose {minutes:.1f} {self._unit} {text}",
-            )
-            for rank, (text, at, seconds) in enumerate(self.waits)
-            if rank < _LABELLED or seconds >= 0.005 * self._total_s
-        ]
+                mark = self._mark(rank, seconds, f"waiting for {in_words}")
+                strokes[:0], markers[:0] = section_marks(net, resources[section], 0, *mark)
+        waiting = []
+        for rank, (text, at, seconds) in enumerate(self.waits):
+            if rank < _LABELLED or seconds >= 0.005 * self._total_s:
+                time, label, hint = self._mark(rank, seconds, text)
+                waiting.append(Marker(at, value=time, label=label, hint=hint))
         return [
             Overlay(WAITED_FOR, strokes, markers, scale=self._scale(self.causes[0].seconds)),
             Overlay(WAITING, markers=waiting[::-1], scale=self._scale(self.waits[0][2])),
@@ -104,7 +118,7 @@ class Places:
         return Overlay(WAITED_FOR, *resource_marks(self._derived.net, worst), legend)
 
     def _scale(self, most_s: float) -> Scale:
-        return Scale("Time lost", 0, max(most_s * self._min, 0.1), self._unit, 1)
+        return Scale("Time lost", 0, max(most_s * self._factor, 1.0), self._unit, self._digits)
 
     def highlights(self) -> dict[str, Overlay]:
         net, resources = self._derived.net, self._derived.sections.resources

@@ -67,9 +67,11 @@ def _replays(simulation: Simulation, found: Measurement) -> list[Replay]:
 
 
 def per_run(simulation: Simulation) -> str:
-    if not simulation.repeats:
-        return "a day"
-    return "an hour" if simulation.period_s == HOUR_S else f"in {simulation.period_s / 60:g} min"
+    """A timetable may cover only a part of the day, so its span is named."""
+    hours = simulation.period_s / HOUR_S
+    if hours == 1:
+        return "an hour"
+    return f"in {hours:.3g} h" if hours >= 2 else f"in {60 * hours:.0f} min"
 
 
 def result_of(
@@ -163,7 +165,7 @@ def _figures(
 
 def jam_text(simulation: Simulation, jam: Tally) -> str:
     worst = causes(simulation.inputs.derived, jam)
-    return f"Queues grow without end{f' in front of {worst[0].name}' if worst else ''}"
+    return f"Queues grow without end{f' in front of {worst[0].in_words}' if worst else ''}"
 
 
 def _headline(simulation: Simulation, found: Measurement, places: Places) -> str:
@@ -180,7 +182,7 @@ def _headline(simulation: Simulation, found: Measurement, places: Places) -> str
     within = f" (95%: {bounds[0]:,.{digits}f} to {bounds[1]:,.{digits}f} s)" if bounds else ""
     return (
         f"A train loses {mean_s:,.{digits}f} s to others on average{within}, most of all at "
-        f"{places.causes[0].name}, and {punctual}."
+        f"{places.causes[0].in_words}, and {punctual}."
     )
 
 

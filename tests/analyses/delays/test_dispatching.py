@@ -147,3 +147,5 @@ def test_trains_go_round_a_closed_platform():
     assert result.figure("max_delay_min").value < 2
     with pytest.raises(InputError, match='no switch or track "trak 1" to close; the nearest'):
         incident(inputs, "trak 1")
+    with pytest.raises(InputError, match="no train runs at 07:00; the traffic runs from 11:5"):
+        incident(inputs, "1", 7 * 3600.0)
