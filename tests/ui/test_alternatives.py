@@ -241,3 +241,25 @@ def test_views_side_by_side_show_all_of_the_drawing_on_one_colour_scale(hand, fe
     hand.push(feature.buttons["beside"])
     hand.canvas.catch_up()
     assert hand.canvas.overlay.scale.high == own
+
+
+def test_differences_stay_when_another_panel_opens(hand, feature):
+    hand.open(case("skalice"))
+    hand.keys("Ctrl+T")
+    layout = hand.session.layout
+    crossover_id = next(line.id for line in layout.lines if line.kind == "crossover")
+    hand.session.edit_layout("Edit", without(layout, {crossover_id}))
+    hand.push(feature.buttons["differences"])
+    for key in ("comparison", "locking", "traffic"):
+        hand.window.panel(key)
+        settle(hand)
+        assert hand.session.display.shown.title == "Difference from the baseline"
+
+
+def test_long_names_of_bottlenecks_leave_every_alternative_in_view(hand):
+    hand.open(hurried(open_study(EXAMPLES / "Single line with loops.railcap")))
+    grid = hand.window.panel("comparison").grid
+    settle(hand)
+    row = next(n for n, row in enumerate(grid.rows) if row.figure.key == "bottleneck_place")
+    assert all("single track between" in grid.item(row, column).text() for column in range(3))
+    assert sum(map(grid.columnWidth, range(3))) <= grid.viewport().width()

@@ -100,7 +100,7 @@ def lateness_warnings(inputs: Inputs) -> list[Caveat]:
         found.append(
             Caveat(
                 f"The lateness of {listed(sorted(set(usual)), 4)} is a default.",
-                "Replace it with your own under Traffic, Classes, or load observed delays.",
+                "Replace it with your own under Traffic, Train classes, or load observed delays.",
             )
         )
     unused = [o for o in settings.observed if not any(_is_of(o, row) for row in rows)]

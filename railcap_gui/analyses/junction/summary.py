@@ -75,9 +75,11 @@ def run(inputs: Inputs, progress: Progress = no_progress, pictures: bool = True)
 def _headline(cycles: Cycles, place: Sequence[str]) -> str:
     problem, tight_min = cycles.problem, minutes(cycles.tight.cycle)
     where = "this switch area" if problem.area else "the junction"
+    # The operating plan may do better, on other paths.
+    opening = "Up to" if problem.settings.conflict_table else "On fixed paths, up to"
     limit = f", limited at {listed(place, 2)}" * bool(place)
     return (
-        f"Up to {60 * problem.trains / tight_min:.1f} trains an hour can pass {where}{limit}, and "
+        f"{opening} {60 * problem.trains / tight_min:.1f} trains an hour can pass {where}{limit}, and "
         f"its traffic takes {tight_min / problem.period_min:.0%} of the period."
     )
 

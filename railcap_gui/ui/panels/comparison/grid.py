@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 
 from PySide6.QtCore import Qt
-from PySide6.QtGui import QColor
+from PySide6.QtGui import QColor, QFontMetrics, QResizeEvent
 from PySide6.QtWidgets import (
     QAbstractItemView,
     QHeaderView,
@@ -19,6 +19,7 @@ from railcap_gui.paint.theme import Theme, mixed
 from railcap_gui.ui.widgets.plain import tooltip
 
 _RIGHT = Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter
+_SCROLL_BAR_PX = 20
 
 
 class Grid(QTableWidget):
@@ -30,7 +31,6 @@ class Grid(QTableWidget):
         self.setEditTriggers(QAbstractItemView.EditTrigger.NoEditTriggers)
         self.setSelectionMode(QAbstractItemView.SelectionMode.NoSelection)
         self.setHorizontalScrollMode(QAbstractItemView.ScrollMode.ScrollPerPixel)
-        self.setWordWrap(False)
         self.verticalHeader().setSectionResizeMode(QHeaderView.ResizeMode.Fixed)
         self.verticalHeader().setMinimumSectionSize(10)
         self.verticalHeader().setDefaultSectionSize(self.fontMetrics().height() + 4)
@@ -48,7 +48,33 @@ class Grid(QTableWidget):
             self.setVerticalHeaderItem(number, self._item(row.label, row.figure.hint))
             for column, cell in enumerate(row.cells):
                 self.setItem(number, column, self._cell(row, cell, theme))
-        self.resizeColumnsToContents()
+        self._fit()
+
+    def resizeEvent(self, event: QResizeEvent) -> None:
+        super().resizeEvent(event)
+        self._fit()
+
+    def _fit(self) -> None:
+        """Words take a second line before they push an alternative out of view. Numbers never do."""
+        columns, line_px = range(self.columnCount()), self.fontMetrics().height()
+        needs_px = [
+            [self._need_px(self.item(n, c)) for c in columns] for n in range(len(self.rows))
+        ]
+        wordy = [any(isinstance(cell.value, str) for cell in row.cells) for row in self.rows]
+        # Apart from the scroll bars, which come and go with the widths.
+        room_px = self.width() - self.verticalHeader().sizeHint().width() - _SCROLL_BAR_PX
+        for column in columns:
+            own_px = [(own[column], words) for own, words in zip(needs_px, wordy, strict=True)]
+            widths_px = (min(px, room_px // len(columns)) if words else px for px, words in own_px)
+            heading_px = self.horizontalHeader().sectionSizeHint(column)
+            self.setColumnWidth(column, max([heading_px, *widths_px]))
+        for number, own in enumerate(needs_px):
+            wraps = any(own[column] > self.columnWidth(column) for column in columns)
+            self.setRowHeight(number, line_px * (1 + wraps) + 4)
+
+    @staticmethod
+    def _need_px(item: QTableWidgetItem | None) -> int:
+        return QFontMetrics(item.font()).horizontalAdvance(item.text()) + 14 if item else 0
 
     def _item(self, text: str, hint: str, bold: bool = False) -> QTableWidgetItem:
         item = QTableWidgetItem(text)
