@@ -258,8 +258,9 @@ def test_differences_stay_when_another_panel_opens(hand, feature):
 
 def test_long_names_of_bottlenecks_leave_every_alternative_in_view(hand):
     hand.open(hurried(open_study(EXAMPLES / "Single line with loops.railcap")))
-    grid = hand.window.panel("comparison").grid
-    settle(hand)
+    panel = hand.window.panel("comparison")
+    hand.qtbot.waitUntil(lambda: "favour" in panel.verdict.text(), timeout=60_000)
+    grid = panel.grid
     row = next(n for n, row in enumerate(grid.rows) if row.figure.key == "bottleneck_place")
     assert all("single track between" in grid.item(row, column).text() for column in range(3))
     assert sum(map(grid.columnWidth, range(3))) <= grid.viewport().width()

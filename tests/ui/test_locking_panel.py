@@ -1,9 +1,13 @@
+from dataclasses import replace
+
 from PySide6.QtCore import QPointF
 from PySide6.QtTest import QTest
 
 from railcap_gui.analyses.locking.rates import LockingSettings
 from railcap_gui.layout.geometry import Polyline
+from railcap_gui.study.model import Study
 from tests.drawings import case, draw, line
+from tests.operations.plans import planning
 from tests.ui.hand import LEFT
 
 
@@ -131,3 +135,10 @@ def test_deleting_a_crossover_at_koeln_changes_the_rate_and_undo_restores_it(win
     hand.keys("Ctrl+Z")
     hand.settle()
     assert (session.layout, shown(window)) == (layout, before)
+
+
+def test_the_weighted_rate_follows_the_plan_when_that_arrives(window, hand, qtbot):
+    inputs = planning("track-two", "track")
+    hand.session.open(replace(Study.of(inputs.layout, "Two tracks"), traffic=inputs.traffic))
+    qtbot.waitUntil(lambda: "rate\n100.0%" in shown(window))
+    qtbot.waitUntil(lambda: "Weighted locking rate\n50.0%" in shown(window), timeout=60_000)

@@ -79,8 +79,8 @@ def _headline(cycles: Cycles, place: Sequence[str]) -> str:
     opening = "Up to" if problem.settings.conflict_table else "On fixed paths, up to"
     limit = f", limited at {listed(place, 2)}" * bool(place)
     return (
-        f"{opening} {60 * problem.trains / tight_min:.1f} trains an hour can pass {where}{limit}, and "
-        f"its traffic takes {tight_min / problem.period_min:.0%} of the period."
+        f"{opening} {60 * problem.trains / tight_min:.1f} trains an hour can pass {where}{limit}, "
+        f"and its traffic takes {tight_min / problem.period_min:.0%} of the period."
     )
 
 

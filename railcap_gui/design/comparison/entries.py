@@ -38,6 +38,8 @@ class Facts:
     layout: Layout
     trains: int
     """Of the traffic, carried or not."""
+    calls: Mapping[int, int]
+    """How many each row that is carried makes, by its position."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -63,6 +65,7 @@ def facts_of(inputs: Inputs) -> Facts:
         tuple(inputs.warnings()),
         inputs.layout,
         sum(row.trains for row in inputs.traffic),
+        {one.index: sum(one.path.stops) for one in inputs.running},
     )
 
 

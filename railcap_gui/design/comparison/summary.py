@@ -11,7 +11,7 @@ from railcap_gui.design.comparison.entries import FACTS, lost_trains
 from railcap_gui.design.comparison.ranking import ranking
 from railcap_gui.design.comparison.table import Comparison, Row
 from railcap_gui.design.comparison.verdict import meeting_target, verdict
-from railcap_gui.wording import counted
+from railcap_gui.wording import counted, listed
 
 T = TypeVar("T", bound=str)
 _OTHER_TRAINS = Caveat(
@@ -113,7 +113,22 @@ def warnings(comparison: Comparison, keys: Container[str] | None = None) -> list
             matter = f"{title} does not observe {what} in every alternative."
             remedy = "Choose one place for all before comparing its figures."
             found.append(Caveat(matter, remedy, Weight.SLIGHT))
-    return ranked(found + price_warnings(comparison.prices))
+    return ranked(found + _other_calls(comparison) + price_warnings(comparison.prices))
+
+
+def _other_calls(comparison: Comparison) -> list[Caveat]:
+    """A new platform makes stopping trains call, which can cost more than its loop gains."""
+    known = {entry.name: entry.facts.calls for entry in comparison.entries if entry.facts}
+    rows = [row for row in next(iter(known.values()), ()) if all(row in c for c in known.values())]
+    totals = {name: sum(calls[row] for row in rows) for name, calls in known.items()}
+    fewest = min(totals, key=totals.__getitem__, default="")
+    if not (more := [name for name, total in totals.items() if total > totals[fewest]]):
+        return []
+    matter = (
+        f"Trains call more often in {listed(more)} than in {fewest}, which costs capacity and "
+        "adds to delays."
+    )
+    return [Caveat(matter, "To compare like with like, state their calls in the traffic.")]
 
 
 def ranking_text(comparison: Comparison) -> str:

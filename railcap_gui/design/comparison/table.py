@@ -275,6 +275,8 @@ def _winners(row: Row) -> list[int]:
     if not fair:
         return []
     top = max(fair, key=known.__getitem__)
-    if not any(known[i] < known[top] and row.differs(top, i) for i in known):
-        return []
-    return [i for i in fair if not row.differs(top, i)]
+    beaten = [known[i] for i in known if known[i] < known[top] and row.differs(top, i)]
+    equals = [i for i in fair if not row.differs(top, i)]
+    # Intervals differ in width, so an equal may read no better than one that is beaten.
+    muddled = any(known[i] <= known[j] for i in equals for j in fair if j not in equals)
+    return equals if beaten and not muddled else []

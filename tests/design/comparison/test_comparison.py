@@ -6,9 +6,9 @@ from msgspec.structs import replace
 from railcap_gui.analyses.base import analyses
 from railcap_gui.design.comparison.cost import CostSettings, quantities
 from railcap_gui.design.comparison.difference import changes
-from railcap_gui.design.comparison.entries import measured
+from railcap_gui.design.comparison.entries import Entry, facts_of, measured
 from railcap_gui.design.comparison.ranking import ranking
-from railcap_gui.design.comparison.summary import as_result, capacity_against_cost
+from railcap_gui.design.comparison.summary import as_result, capacity_against_cost, warnings
 from railcap_gui.design.comparison.table import compare
 from railcap_gui.files.aligning import aligned
 from railcap_gui.files.projection import local_crs, reprojected
@@ -18,6 +18,7 @@ from railcap_gui.settings import Settings
 from railcap_gui.traffic.inputs import Inputs
 from railcap_gui.traffic.model import TrafficRow
 from tests.drawings import case, crossover, draw, end, line, mark, signal, stop
+from tests.operations.plans import both_ways, single_line
 
 TRACKS = draw(
     line("north", (0, 5), (1000, 5)),
@@ -141,3 +142,14 @@ def test_an_imported_map_of_the_same_place_is_laid_over_the_first():
     assert said(here, same)
     moved, left = aligned([same, elsewhere], here)
     assert (said(here, moved), left) == ([], elsewhere)
+
+
+def test_a_platform_that_adds_calls_is_pointed_out():
+    def said(**row):
+        layouts = {"Plain": single_line(8000, []), "Loop": single_line(8000, [4000])}
+        rows = tuple(replace(one, **row) for one in both_ways())
+        entries = [Entry(name, facts_of(Inputs(one, rows))) for name, one in layouts.items()]
+        return " ".join(warnings(compare(entries, Settings(), 0)))
+
+    assert "call more often in Loop than in Plain" in said(train_class="Regio")
+    assert "call more often" not in said(train_class="Freight")

@@ -55,7 +55,7 @@ class Grid(QTableWidget):
         self._fit()
 
     def _fit(self) -> None:
-        """Words take a second line before they push an alternative out of view. Numbers never do."""
+        """Words take a second line before they push an alternative out of view."""
         columns, line_px = range(self.columnCount()), self.fontMetrics().height()
         needs_px = [
             [self._need_px(self.item(n, c)) for c in columns] for n in range(len(self.rows))
