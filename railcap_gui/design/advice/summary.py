@@ -149,8 +149,9 @@ def _shortfalls(advice: Advice, gauge: Gauge) -> list[Caveat]:
         if count
     ]
     left += ["the capacity unknown, so that no part is called unneeded"] * _lacks_its_plan(gauge)
-    found = [Caveat(f"The time limit leaves {listed(left, 4)}.", _MORE_TIME)] * bool(left)
-    return found + [CUT_BY_CLOCK] * (advice.cut_by_clock or gauge.judge.budget.cut_by_clock)
+    if left:
+        return [Caveat(f"The time limit leaves {listed(left, 4)}.", _MORE_TIME)]
+    return [CUT_BY_CLOCK] * (advice.cut_by_clock or gauge.judge.budget.cut_by_clock)
 
 
 def _routing(advice: Advice) -> str:

@@ -8,8 +8,12 @@ from railcap_gui.design.changes.limits import Outline, places_of
 from railcap_gui.design.changes.model import Change
 from railcap_gui.design.comparison.difference import changes as differences
 from railcap_gui.design.proposals import LIMITS
+from railcap_gui.layout.geometry import Polyline
 from railcap_gui.layout.model import Layout
 from railcap_gui.tracknet.derived import Derived
+
+_TRACKS = ("loop", "track", "second_track")
+_ITS_OWN_M = 250.0
 
 
 def ghost(
@@ -20,13 +24,14 @@ def ghost(
     changes: Sequence[Change],
     limits: Overlay | None = None,
 ) -> Overlay:
-    """All that differs, the signals that come with new track too."""
+    """All that differs, but not the signals of a new track, whose dots would hide it."""
+    tracks = [Polyline(c.points) for c in changes if c.kind in _TRACKS and c.points[1:]]
     strokes, markers = [], []
     for change in differences(before, after):
         category = int(change.kind == "removed")
         if change.points[1:]:
             strokes.append(Stroke(change.points, category, hint=change.text))
-        elif change.points:
+        elif change.points and all(t.nearest(change.points[0])[0] > _ITS_OWN_M for t in tracks):
             markers.append(Marker(change.points[0], category, hint=change.text))
     markers += [Marker(c.at, int(c.kind == "removal"), label=c.wording.noun) for c in changes]
     gone = any(one.category for one in strokes) or any(one.category for one in markers)

@@ -1,12 +1,14 @@
 """The design search: what is the least that must be built to run this traffic?
 
 `search.Search` grows designs out of the moves of `design.changes`. `trials.Judge` screens, plans
-and measures them, with `loads` as its quickest guide. `summary` and `reasons` present them.
+and measures them, with `loads` as its quickest guide. `knock_on` runs late trains on the best
+few, and `summary` and `reasons` present them.
 
 `DESIGN` is not announced as an `ANALYSIS`: it tries hundreds of layouts, so it waits to be asked.
 """
 
 from railcap_gui.analyses.base import Analysis
+from railcap_gui.analyses.delays.settings import DelaySettings
 from railcap_gui.analyses.result import Result
 from railcap_gui.design.advice.settings import AdviceSettings
 from railcap_gui.design.comparison.cost import CostSettings
@@ -34,6 +36,7 @@ DESIGN = Analysis(
         TargetSettings,
         AdviceSettings,
         CostSettings,
+        DelaySettings,
         DrawingSettings,
         *PLAN_SECTIONS,
     ),

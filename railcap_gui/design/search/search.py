@@ -75,11 +75,16 @@ class Search:
     def designs(self) -> list[Trial]:
         """Cheapest first. With a target, the cheapest of each make-up that meets it, too."""
         if self.target is None:
-            return _spread(front(self.found), MOST_DESIGNS)
+            return spread(front(self.found), MOST_DESIGNS)
         meeting = sorted(filter(self.meets, self.found), key=lambda t: (t.cost, -t.per_hour))
         cheapest = {_make_up(trial): trial for trial in reversed(meeting)}
         kept = {*cheapest.values(), *front(meeting)}
         return [trial for trial in meeting if trial in kept][:MOST_DESIGNS]
+
+    @property
+    def shown(self) -> list[Trial]:
+        """Where the target is missed, the way towards it is still worth seeing."""
+        return self.designs or front(self.found)[-3:]
 
     def steps(self) -> Iterator[str]:
         """Says what it does next, whenever there may be more to show."""
@@ -420,7 +425,7 @@ def front(trials: Sequence[Trial]) -> list[Trial]:
     return found
 
 
-def _spread(trials: list[Trial], most: int) -> list[Trial]:
+def spread(trials: list[Trial], most: int) -> list[Trial]:
     if len(trials) <= most:
         return trials
     return [trials[round(n * (len(trials) - 1) / (most - 1))] for n in range(most)]

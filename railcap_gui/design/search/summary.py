@@ -1,5 +1,6 @@
 """The designs as a result."""
 
+import math
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass, replace
 from itertools import pairwise
@@ -23,7 +24,7 @@ from railcap_gui.caveat import Caveat
 from railcap_gui.design.changes.overlays import ghost, limits_overlay
 from railcap_gui.design.comparison.cost import CostSettings, price_warnings
 from railcap_gui.design.proposals import DESIGNS, TRADE_OFF, Proposal
-from railcap_gui.design.search import reasons
+from railcap_gui.design.search import knock_on, reasons
 from railcap_gui.design.search.search import Search, front
 from railcap_gui.design.search.trials import Trial
 from railcap_gui.progress import OutOfTimeError, Progress, ending_within, no_progress
@@ -31,8 +32,11 @@ from railcap_gui.tracknet.names import unique
 from railcap_gui.traffic.inputs import Inputs
 from railcap_gui.wording import counted, listed
 
-_USED = 0.93
-"""Of the time limit. The rest is for making the result."""
+_SEARCHING, _USED = 0.86, 0.93
+"""Of the time limit: until the search ends, and the delays. The rest is for making the result."""
+_UNFINISHED = Caveat("Some changes have not been tried.", "Raise the time limit.")
+_ROUNDED = 3
+"""Significant digits of a cost."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -45,13 +49,16 @@ class _Design:
 def run(inputs: Inputs, progress: Progress = no_progress, taken: Collection[str] = ()) -> Result:
     """`Result.extra` has a `Proposal` for each name, none of which is `taken`."""
     search = Search(inputs)
-    try:
-        with ending_within(_USED * search.settings.time_limit_s):
-            for text in search.steps():
-                so_far = (lambda: _result(search, taken, False)) if search.base else None
-                progress(search.done, text, so_far)
-    except OutOfTimeError:
-        search.budget.cut_by_clock = True
+    limit_s = search.settings.time_limit_s
+    with ending_within(_USED * limit_s):
+        for share, steps in ((_SEARCHING, search.steps()), (_USED, knock_on.steps(search))):
+            try:
+                with ending_within(share * limit_s):
+                    for text in steps:
+                        so_far = (lambda: _result(search, taken, False)) if search.base else None
+                        progress(search.done, text, so_far)
+            except OutOfTimeError:
+                search.budget.cut_by_clock = True
     return _result(search, taken, True)
 
 
@@ -62,12 +69,12 @@ def _result(search: Search, taken: Collection[str], finished: bool) -> Result:
             "Design",
             headline="Nothing found yet: the layout as it is could not be measured in time.",
             warnings=[Caveat("The time limit is too short for this traffic.", "Raise it.")],
-            data={"designs": [], "target_trains_per_hour": None, "trains_per_hour": None},
+            data={"designs": [], "nearest": []}
+            | dict.fromkeys(("target_trains_per_hour", "trains_per_hour", "obstacle")),
             extra={},
         )
     names, trials = set(taken), search.designs
-    # Where the target is missed, the way towards it is still worth seeing.
-    misses = front(search.found)[-3:] if search.target is not None and not trials else []
+    misses = [] if trials else search.shown
     designs, nearest = (
         [
             _Design(unique(reasons.name_of(t.changes), names), reasons.reason_of(t.changes), t)
@@ -107,6 +114,8 @@ def _result(search: Search, taken: Collection[str], finished: bool) -> Result:
             *inputs.warnings(),
             *(price_warnings(prices) if built else ()),
             *[CUT_BY_CLOCK] * search.budget.cut_by_clock,
+            *[_UNFINISHED]
+            * (bool(obstacle) and not (search.exhausted or search.budget.cut_by_clock)),
         ],
         notes=_notes(search, built),
         data={
@@ -114,6 +123,7 @@ def _result(search: Search, taken: Collection[str], finished: bool) -> Result:
             "nearest": [_as_json(search, one) for one in nearest],
             "target_trains_per_hour": search.target,
             "obstacle": obstacle,
+            **_delay_json(base),
         },
         extra={one.name: Proposal(one.name, one.reason, one.trial.inputs.layout) for one in built},
         headline=_headline(search, base, designs, obstacle, prices),
@@ -122,8 +132,8 @@ def _result(search: Search, taken: Collection[str], finished: bool) -> Result:
 
 def money(amount: float, prices: CostSettings) -> str:
     if amount >= 1e6:
-        return f"{amount / 1e6:,.1f} million {prices.currency}".rstrip()
-    return format_value(float(f"{amount:.2g}"), prices.currency)
+        return f"{amount / 1e6:,.2f} million {prices.currency}".rstrip()
+    return format_value(float(f"{amount:.{_ROUNDED}g}"), prices.currency)
 
 
 def _headline(
@@ -229,6 +239,7 @@ def _table(search: Search, designs: Sequence[_Design], prices: CostSettings) -> 
             ],
         ),
         (Column("Trains made possible"), [t.carried - base.carried or None for t in trials]),
+        (Column("Knock-on delay"), [knock_on.text_of(trial) or None for trial in trials]),
         (Column("Reason"), [one.reason for one in designs]),
     ]
     columns = [(column, values) for column, values in columns if any(v is not None for v in values)]
@@ -243,23 +254,36 @@ def _changes_table(designs: Sequence[_Design]) -> Table:
     return Table("Every change", columns, rows, [name for name, _ in rows], detail=True)
 
 
+def _labelled(name: str, trial: Trial) -> str:
+    delay = knock_on.text_of(trial)
+    return f"{name} ({delay})" if delay else name
+
+
 def _chart(search: Search, base: Trial, designs: Sequence[_Design], prices: CostSettings) -> Chart:
     unit, scale = _unit(designs, prices)
-    dots = [Dot((0.0, base.per_hour), 1, "As it is")]
+    dots = [Dot((0.0, base.per_hour), 1, _labelled("As it is", base))]
     for one in (one for one in designs if one.trial.changes):
         trial = one.trial
         hint = f"{one.reason}\n{trial.per_hour:.1f} trains/h for {money(trial.cost, prices)}"
-        dots.append(Dot((trial.cost / scale, trial.per_hour), 0, one.name, one.name, hint))
+        at, hint = (trial.cost / scale, trial.per_hour), f"{hint}\nClick to make it an alternative."
+        dots.append(Dot(at, 0, _labelled(one.name, trial), one.name, hint))
     steps = [(t.cost / scale, t.per_hour) for t in front([base, *(d.trial for d in designs)])]
     stairs = [p for a, b in pairwise(steps) for p in (a, (b[0], a[1]), b)]
     curves = [Curve(stairs, 1)] if stairs else []
     if search.target:
         width = 1.15 * max(dot.at[0] for dot in dots)
         curves.append(Curve([(0.0, search.target), (width, search.target)], 2, dashed=True))
-    legend = [Category("", "accent"), Category("", "neutral")]
+    delays = any(one.trial.knock_on_s is not None for one in designs)
+    legend = [Category("Designs" + " (knock-on delay per train)" * delays, "accent")]
+    legend += [Category("", "neutral")]
     legend += [Category("Target" * bool(search.target), "good")]
     axes = Axis("Added cost", unit), Axis("Capacity", "trains/h")
     return Chart(TRADE_OFF, *axes, legend, curves=curves, dots=dots)
+
+
+def _delay_json(trial: Trial) -> dict[str, Any]:
+    jams = trial.knock_on_s == math.inf
+    return {"knock_on_s": None if jams else trial.knock_on_s, "queues_grow": jams}
 
 
 def _as_json(search: Search, design: _Design) -> dict[str, Any]:
@@ -269,6 +293,7 @@ def _as_json(search: Search, design: _Design) -> dict[str, Any]:
         "description": design.reason,
         "cost": trial.cost,
         "trains_per_hour": trial.per_hour,
+        **_delay_json(trial),
         "trains_not_carried": search.judge.trains - trial.carried,
         "changes": [
             {"kind": c.kind, "x": c.at[0], "y": c.at[1], "description": reasons.line_of(c)}
@@ -282,6 +307,8 @@ def _notes(search: Search, built: Sequence[_Design]) -> list[str]:
     notes = [
         f"{counted(judge.screened, 'design')} screened, and {judge.planned - 1:,} planned."
     ] * bool(judge.screened)
+    if delay := knock_on.text_of(judge.base):
+        notes.append(f"Knock-on delay is per train of the traffic as entered. As it is: {delay}.")
     if built:
         notes.append(
             "No design is proved the cheapest. Curves, land and earthworks are not checked."

@@ -59,6 +59,8 @@ class Trial:
     """Whether it has track that this plan does not know."""
     latent: float = 0.0
     """What its last move was hoped to be worth, beyond what it has shown."""
+    knock_on_s: float | None = None
+    """Per train of the traffic as entered. Infinite where queues grow without end."""
     grown: bool = field(default=False, init=False)
     _loads_at: dict[tuple[Point, ...], float] = field(default_factory=dict, init=False)
 

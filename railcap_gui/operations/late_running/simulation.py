@@ -17,6 +17,7 @@ from railcap_gui.operations.plan import Plan
 from railcap_gui.operations.planning import NothingCarriedError, PlanReport, operating_plan
 from railcap_gui.operations.slots import Slot
 from railcap_gui.operations.workings import Working
+from railcap_gui.progress import time_left_s
 from railcap_gui.traffic.inputs import Inputs
 from railcap_gui.traffic.trains import HOUR_S
 
@@ -105,6 +106,7 @@ class Simulation:
         if self.repeats:
             yield from self._without_a_break(days, order, closure)
         for day in count():
+            time_left_s()
             dispatcher, trips = Dispatcher(sections, order, closure), list(self._trips(days, day))
             for trip in sorted(trips, key=dispatcher.announced_s):
                 dispatcher.place(trip, dispatcher.announced_s(trip))
@@ -123,6 +125,7 @@ class Simulation:
         running: deque[tuple[int, list[Trip]]] = deque()
         serial = count()
         for day in count():
+            time_left_s()
             running.append((day, list(self._trips(days, day))))
             for trip in running[-1][1]:
                 heappush(coming, (dispatcher.announced_s(trip), next(serial), trip))
