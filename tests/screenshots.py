@@ -63,6 +63,7 @@ def test_tutorial(shown, hand, qtbot):  # noqa: F811
         ("section", "Line with a junction", 0, "section", "Compressed"),
         ("platforming", "Through station", 0, "platforming", None),
         ("compare", "Branch junction", 1, "comparison", None),
+        ("design", "Single line with loops", 0, "design", None),
     ],
 )
 def test_example(shown, hand, name, example, alternative, panel, view):  # noqa: F811

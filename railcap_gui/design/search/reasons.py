@@ -54,7 +54,7 @@ def line_of(change: Change) -> str:
 
 def reason_of(changes: Sequence[Change]) -> str:
     if not changes:
-        return "Nothing need be built."
+        return "Nothing needs to be built."
     groups = list(_groups(changes).items())
     clauses = [_clause(noun, own) for noun, own in groups[:_MOST_CLAUSES]]
     if more := sum(len(own) for _, own in groups[_MOST_CLAUSES:]):
