@@ -156,8 +156,8 @@ def _headline(
     if not designs[0].trial.changes:
         spare = sum(len(one.trial.changes) for one in designs)
         return (
-            f"Nothing needs to be built: the layout carries {base.per_hour:.1f} trains an hour, and "
-            f"the target is {target:.1f}"
+            f"Nothing needs to be built: the layout carries {base.per_hour:.1f} trains an hour, "
+            f"and the target is {target:.1f}"
             + f"; it would still be met with {counted(spare, 'part')} taken out" * bool(spare)
             + "."
         )
