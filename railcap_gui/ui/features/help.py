@@ -20,6 +20,8 @@ from railcap_gui.ui.window import Feature, MainWindow
 WORKED_EXAMPLES = {
     "Through station": "Five tracks on a double line with a branch, and an hour's timetable",
     "Terminus": "Trains turn behind a scissors crossover",
+    "Single line with loops": "How many passing loops does the line need?",
+    "Branch junction": "Flat, with a flyover, or with a bay platform: which is best?",
     "Line with a junction": "Double and single track, for section capacity",
     "Three junction alternatives": "Flat, flat with diamonds, and grade-separated, to compare",
 }
