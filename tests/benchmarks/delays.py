@@ -36,17 +36,17 @@ TRAIN = TrainClass("T", 300, SPEED_KMH, 0.5, 0.5, False, False, late_share=0.5, 
 
 
 def days_s(inputs, runs):
-    """Without the plan. Also the time until the first figures."""
+    """CPU time, without the plan. Also that until the first figures."""
     operating_plan(inputs)
-    start, firsts = time.perf_counter(), []
+    start, firsts = time.process_time(), []
 
     def progress(_done, _text="", partial=None):
         if partial and not firsts:
             partial()
-            firsts.append(time.perf_counter() - start)
+            firsts.append(time.process_time() - start)
 
     ANALYSIS.run(inputs.with_section(DelaySettings(runs=runs)), progress)
-    return time.perf_counter() - start, firsts[0]
+    return time.process_time() - start, firsts[0]
 
 
 def koeln_rows():

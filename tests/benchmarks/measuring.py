@@ -43,17 +43,22 @@ class Cost(NamedTuple):
     peak_mb: float
 
 
+_STARTER = """
+import os, sys, time
+quiet = [(os.POSIX_SPAWN_OPEN, stream, os.devnull, os.O_WRONLY, 0) for stream in (1, 2)]
+start = time.perf_counter()
+child = os.posix_spawn(sys.argv[1], sys.argv[1:], os.environ, file_actions=quiet)
+_, status, usage = os.wait4(child, 0)
+print(time.perf_counter() - start, usage.ru_utime + usage.ru_stime, usage.ru_maxrss / 1024)
+sys.exit(os.waitstatus_to_exitcode(status))
+"""
+
+
 def process(command):
-    """Linux only."""
-    start = time.perf_counter()
-    quiet = {"stdout": subprocess.DEVNULL, "stderr": subprocess.DEVNULL}
-    child = subprocess.Popen([*map(str, command)], cwd=ROOT, **quiet)
-    _, status, usage = os.wait4(child.pid, 0)
-    child.returncode = os.waitstatus_to_exitcode(status)
-    if child.returncode:
-        raise RuntimeError(f"{command} ended with {child.returncode}")
-    cpu_s = usage.ru_utime + usage.ru_stime
-    return Cost(time.perf_counter() - start, cpu_s, usage.ru_maxrss / 1024)
+    """Linux counts a parent's memory into its child's peak, so a small process starts it."""
+    command = [sys.executable, "-S", "-c", _STARTER, *map(str, command)]
+    done = subprocess.run(command, cwd=ROOT, check=True, stdout=subprocess.PIPE)
+    return Cost(*map(float, done.stdout.split()))
 
 
 def in_turns(commands, rounds):

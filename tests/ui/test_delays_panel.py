@@ -43,3 +43,7 @@ def test_days_curves_and_an_incident(window, hand, qtbot, monkeypatch, tmp_path)
     result = hand.result_of(panel)
     assert result.headline.startswith("Closing switch 1 from 00:05 to 00:25 delays")
     assert result.figure("delayed_trains").value > 0
+
+    choose(panel.mode, "Days with late trains")
+    hand.result_of(panel)
+    assert panel.day.currentText() == panel.view.tabs.tabText(panel.view.tabs.currentIndex())

@@ -93,6 +93,7 @@ class DelaysPanel(PlayingPanel):
         self.day.setEnabled(bool(self._replays))
         self.day.setCurrentIndex(max(self.day.findText(chosen), 0))
         self._load_day()
+        self._follow_tab(self.view.tabs.currentIndex())
 
     def _load_day(self) -> None:
         known = self.result and self._replays
