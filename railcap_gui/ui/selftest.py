@@ -46,8 +46,8 @@ def _checks(window: MainWindow, folder: Path) -> Iterator[str]:
     window.show()
     window.feature(Documents).open(EXAMPLE)
     shown = QTest.qWaitForWindowExposed(window)
-    QTest.qWait(200)
     panel = window.panel("locking")
+    QTest.qWait(200)
     drawn = isinstance(panel, LockingPanel) and panel.routes.matrix and window.canvas.overlay
     yield _require(shown and drawn, f"the window ({QGuiApplication.platformName()})")
 

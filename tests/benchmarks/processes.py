@@ -58,12 +58,14 @@ def command_rows():
     koeln = [data(f"osm/{KOELN}"), "--traffic", data("timetable/koeln_hbf.csv")]
     skalice = [CASES / "skalice.geojson", "--traffic", CASES / "skalice-6-trains.csv"]
     with tempfile.TemporaryDirectory() as folder:
-        junctions = [EXAMPLES / "Three junction alternatives.railcap", "-o", Path(folder, "r.pdf")]
+        pdf = ["-o", Path(folder, "r.pdf")]
+        junction = [EXAMPLES / "Branch junction.railcap", *pdf]
         for command, name, arguments, target_s in (
             ("platforming", "Köln Hbf, 204 trains", koeln, 30),
             ("advise", "Skalice, 6 trains", skalice, 2),
             ("advise", "Köln Hbf, 204 trains", koeln, 60),
-            ("report", "three junctions as PDF", junctions, 10),
+            ("report", "the branch junction's three alternatives", junction, 20),
+            ("report", "Köln Hbf, 204 trains", [*koeln, *pdf], 60),
         ):
             time_s = process([*RAILCAP, command, *arguments]).wall_s
             work = f"`railcap {command}`, {name}"

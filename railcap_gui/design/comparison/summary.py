@@ -87,6 +87,7 @@ def _by_alternative(comparison: Comparison, said: Sequence[Sequence[T]]) -> list
 def warnings(comparison: Comparison, keys: Container[str] | None = None) -> list[Caveat]:
     """Of these analyses, or of all. One that several give is given once."""
     shown = [key for key in analyses() if keys is None or key in keys]
+    leading = {row.group for row in comparison.rows if row.main}
     said = []
     for entry in comparison.entries:
         own = {caveat: caveat for caveat in (entry.facts.warnings if entry.facts else ())}
@@ -97,7 +98,10 @@ def warnings(comparison: Comparison, keys: Container[str] | None = None) -> list
         for key in shown:
             if isinstance(outcome := entry.outcomes.get(key), Result):
                 for caveat in outcome.warnings:
-                    own.setdefault(caveat, caveat.about(analyses()[key].title))
+                    named = caveat.about(analyses()[key].title)
+                    # What only qualifies the further figures cannot change the verdict.
+                    weight = named.weight if key in leading else Weight.SLIGHT
+                    own.setdefault(caveat, Caveat(named.matter, named.remedy, weight))
         said.append(list(own.values()))
     found = [one.about(who) if who else one for one, who in _by_alternative(comparison, said)]
     rows = [row for row in comparison.rows if row.group in shown or row.group not in analyses()]

@@ -103,7 +103,7 @@ class _Judge:
         if first in self.leaders:
             return f"{chosen}: none performs better, and it is the cheapest that meets the target."
         best = self.names[self._cheapest(self.leaders)]
-        more = f"{best} performs best, and costs more."
+        more = f"{best} offers more, at a higher cost."
         return f"{chosen}: it meets the target at the lowest cost. {more}"
 
     def _cheapest(self, positions: Sequence[int]) -> int:
