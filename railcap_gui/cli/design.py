@@ -90,11 +90,8 @@ def run(args: argparse.Namespace) -> None:
         result = search(inputs, taken=[a.name for a in study.alternatives] if study else ())
     if study and source:
         study = replace(study, traffic=inputs.traffic, settings=inputs.settings)
-        for design in reversed(result.data["designs"]):
-            layout = result.extra[design["name"]].layout if design["changes"] else source.layout
-            study, _ = alternatives.branched(
-                study, source, design["name"], layout, design["description"]
-            )
+        for one in reversed(result.extra.values()):
+            study, _ = alternatives.branched(study, source, one.name, one.layout, one.note)
         write_file(args.output, study, source)
     common.show(result, args)
 

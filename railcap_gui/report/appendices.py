@@ -47,8 +47,8 @@ def _designs(one: Reported, outcome: Outcome) -> Chapter:
     part = _analysis(one, "Designs", outcome)
     drawn: list[Block] = []
     if isinstance(outcome, Result):
-        for design in outcome.data["designs"][:_MOST_DESIGNS_DRAWN]:
-            drawn.append(Drawing(one.inputs.derived, outcome.highlights[design["name"]], share=0.3))
+        for ghost in [*outcome.highlights.values()][:_MOST_DESIGNS_DRAWN]:
+            drawn.append(Drawing(one.inputs.derived, ghost, share=0.3))
     blocks = [*part.blocks, *drawn]
     return Chapter(
         "Proposed designs", [Part("Designs", "", blocks)], f"For {one.name}", appendix=True

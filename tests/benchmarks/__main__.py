@@ -25,6 +25,8 @@ PARTS = {
     "capacity": "plans.capacity_rows",
     "plans": "plans.plan_rows",
     "delays": "delays.rows",
+    "design": "designs.rows",
+    "restoring": "designs.restoring_rows",
     "running": "running.run_rows",
     "headways": "headways.rows",
     "foes": "foes.rows",

@@ -108,8 +108,9 @@ def _crossovers(site: Site, widest_m: float) -> Iterator[_Link]:
     net = site.net
 
     boundaries = [node.at for node in net.nodes if node.kind == "boundary"]
-    # It needs room for signals before it, where the layout has any.
-    off_m = _OFF_THE_END_M * bool(net.signals)
+    # It needs room for signals before it. A short drawing without any may have less.
+    span_m = max((math.dist(a, b) for a in boundaries for b in boundaries), default=0.0)
+    off_m = _OFF_THE_END_M if net.signals else min(_OFF_THE_END_M, span_m / 10)
     guards = {place.leaving for place in net.signals}
 
     def is_unguarded(step: Step, at: Point) -> bool:

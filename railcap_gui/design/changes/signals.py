@@ -54,7 +54,7 @@ class _Block:
             n for n in nodes if n.is_junction and site.derived.sections.of[~n.index] in site.hot
         )
         over = next((f"over {node.label}" for node in full), "")
-        over = next((f"into track {track.name}" for track in self.stops_m.values()), over)
+        over = next((f"over track {track.name}" for track in self.stops_m.values()), over)
         self.name = f"the block {over}" if over else f"a block of {self.length_m / 1000:.1f} km"
 
     def _on(self, along_m: float) -> tuple[Step, Place]:

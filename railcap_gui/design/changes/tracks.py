@@ -29,6 +29,8 @@ class _Stretch:
     end_m: float
     single: bool
     """Trains use it both ways."""
+    mixed: bool
+    """Its trains are not all alike, so that one may catch up with another."""
     longest_m: float
     name: str
 
@@ -56,7 +58,8 @@ def _stretches(site: Site) -> list[_Stretch]:
             name = "the longest single-track section"
         if end_m > start_m:
             length_m = max(path.train.length_m for path in users)
-            found.append(_Stretch(track, steps, start_m, end_m, single, length_m, name))
+            mixed = len({(path.train, sum(path.stops)) for path in users}) > 1
+            found.append(_Stretch(track, steps, start_m, end_m, single, mixed, length_m, name))
     return found
 
 
@@ -130,10 +133,12 @@ def _loop_between(
         track.point_at(end_m),
         site.where(track.point_at(at_m)),
     )
-    wording = Wording("loop", where, "let", f"trains overtake on {stretch.name}")
+    wording = Wording("loop", where, "add", f"signals and a place to wait on {stretch.name}")
     if stretch.single:
         middle = abs((at_m - stretch.start_m) / stretch.length_m - 0.5) < 0.065
         wording = Wording("loop", where, "divide", stretch.name, "halves" * middle)
+    elif stretch.mixed:
+        wording = Wording("loop", where, "let", f"trains overtake on {stretch.name}")
     build = partial(works.with_passing_loop, start=start, end=end, left_m=left_m, ratio=site.ratio)
     return Change("loop", (start, *level, end), wording, build)
 

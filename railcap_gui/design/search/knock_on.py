@@ -14,8 +14,10 @@ _MOST_DESIGNS = 4
 def to_simulate(search: Search) -> Sequence[Trial]:
     """The layout as it is comes second, since alone its figure says nothing of a design."""
     built = spread([trial for trial in search.shown if trial.changes], _MOST_DESIGNS)
-    comparable = any(trial.carried == search.judge.base.carried for trial in built)
-    return [*built[:1], *[search.judge.base] * comparable, *built[1:]]
+    base = search.base
+    if base and any(trial.carried == base.carried for trial in built):
+        return [built[0], base, *built[1:]]
+    return built
 
 
 def steps(search: Search) -> Iterator[str]:

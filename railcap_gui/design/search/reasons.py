@@ -48,10 +48,6 @@ def phrase_of(changes: Sequence[Change]) -> str:
     return listed(["a " * (len(own) == 1) + _counted(len(own), noun) for noun, own in groups], 3)
 
 
-def line_of(change: Change) -> str:
-    return _capital(f"{change.wording.noun} {change.wording.where}")
-
-
 def reason_of(changes: Sequence[Change]) -> str:
     if not changes:
         return "Nothing needs to be built."
@@ -76,6 +72,8 @@ def _clause(noun: str, own: Sequence[Wording]) -> str:
         place = ""
     else:
         place = f" {lead} {listed([where.partition(' ')[2] for where in wheres])}"
+    if noun == "moved signal":
+        noun, place = "signal", f" moved{place}"
     rests = list(dict.fromkeys(one.rest for one in own if one.verb == first.verb))
     rest = " and ".join(rests) if len(rests) < 3 else f"{rests[0]} and {len(rests) - 1} more"
     return f"{_counted(len(own), noun)}{place} {first.verb} {rest}"

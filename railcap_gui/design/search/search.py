@@ -77,8 +77,7 @@ class Search:
         if self.target is None:
             return spread(front(self.found), MOST_DESIGNS)
         meeting = sorted(filter(self.meets, self.found), key=lambda t: (t.cost, -t.per_hour))
-        cheapest = {_make_up(trial): trial for trial in reversed(meeting)}
-        kept = {*cheapest.values(), *front(meeting)}
+        kept = {*front(meeting), *(t for n, t in enumerate(meeting) if _is_new(t, meeting[:n]))}
         return [trial for trial in meeting if trial in kept][:MOST_DESIGNS]
 
     @property
@@ -275,7 +274,7 @@ class Search:
             for t in joined
             if sum(c.kind != "signal" for c in t.changes[len(trial.changes) :]) > 1
         ]
-        enough = []
+        enough = useful  # Without a target, any step will do.
         if self.target:
             able = (t for t in (*useful, *joined) if t.loads.bound >= self.target)
             enough = sorted(able, key=lambda one: (not self.meets(one), one.cost))
@@ -304,12 +303,13 @@ class Search:
         return sorted(gaining, key=lambda trial: trial.cost)
 
     def _measure_best(self) -> Iterator[str]:
-        for _ in range(3 if self.target else 1):
+        """The cheapest that meet the target; or else a large step, and the best for its money."""
+        for thrift in (0.0,) * 3 if self.target else (0.5, 1.0):
             waiting = [trial for trial in self._unmeasured() if trial.cost < self._least_cost]
             if not waiting:
                 return
             least = self._worth(self.judge.base)
-            best = max(waiting, key=lambda t: (self._worth(t) - least) / math.sqrt(t.cost + 1))
+            best = max(waiting, key=lambda t: (self._worth(t) - least) / (t.cost + 1) ** thrift)
             yield from self._measure(waiting[0] if self.target else best)
             if self.judge.measuring_s > _ROUND * self._whole_s / 2:
                 return
@@ -319,10 +319,7 @@ class Search:
         for _ in range(2 * MOST_DESIGNS):
             waiting, shown = self._unmeasured(), self.designs
             if self.target is not None:
-                known = set(map(_make_up, shown))
-                waiting = [
-                    t for t in waiting if _make_up(t) not in known or t.cost < self._least_cost
-                ]
+                waiting = [t for t in waiting if _is_new(t, shown) or t.cost < self._least_cost]
                 waiting *= len(shown) < MOST_DESIGNS - 2
                 if not shown and not waiting:
                     nearest = max(
@@ -410,6 +407,11 @@ def _make_up(trial: Trial) -> frozenset[Kind]:
     """Its kinds of change. Signals are part of most other work."""
     kinds = frozenset(change.kind for change in trial.changes)
     return kinds - {"signal"} or kinds
+
+
+def _is_new(trial: Trial, others: Sequence[Trial]) -> bool:
+    """Whether it is another idea, and not one of theirs with more added."""
+    return not any(other.changes and _make_up(other) <= _make_up(trial) for other in others)
 
 
 def front(trials: Sequence[Trial]) -> list[Trial]:

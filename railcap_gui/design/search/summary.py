@@ -97,7 +97,8 @@ def _result(search: Search, taken: Collection[str], finished: bool) -> Result:
         for one in built
     }
     obstacle = _obstacle(search, nearest) if finished and not designs else None
-    overlays = [replace(ghosts[one.name], title="Cheapest design") for one in built[:1]]
+    title, lead = _leading(search, built, bool(designs))
+    overlays = [replace(ghosts[lead.name], title=title)] if lead else []
     return Result(
         "Design",
         _figures(search, base, designs, prices),
@@ -161,13 +162,8 @@ def _headline(
             + f"; it would still be met with {counted(spare, 'part')} taken out" * bool(spare)
             + "."
         )
-    first = designs[0]
-    if target is None:
-        first = max(
-            designs,
-            key=lambda d: (d.trial.carried, _gain(base, d.trial) / (d.trial.cost + 1) ** 0.5),
-        )
-    trial, won = first.trial, first.trial.carried - base.carried
+    trial = (_best_value(base, designs) if target is None else designs[0]).trial
+    won = trial.carried - base.carried
     effect = f"capacity rises from {base.per_hour:.1f} to {trial.per_hour:.1f} trains an hour"
     if won:
         effect = f"{counted(won, 'more train')} can run, with room for {trial.per_hour:.1f} an hour"
@@ -176,8 +172,20 @@ def _headline(
     return f"{lead} is {what}: for {money(trial.cost, prices)}, {effect}."
 
 
-def _gain(base: Trial, trial: Trial) -> float:
-    return trial.per_hour - base.per_hour
+def _best_value(base: Trial, designs: Sequence[_Design]) -> _Design:
+    return max(
+        designs,
+        key=lambda d: (d.trial.carried, (d.trial.per_hour - base.per_hour) / (d.trial.cost + 1)),
+    )
+
+
+def _leading(search: Search, built: Sequence[_Design], met: bool) -> tuple[str, _Design | None]:
+    """The design of which the headline speaks, for the drawing."""
+    if not built:
+        return "", None
+    if search.target is None:
+        return "Best value", _best_value(search.judge.base, built)
+    return ("Cheapest design", built[0]) if met else ("Nearest design", built[-1])
 
 
 def _obstacle(search: Search, nearest: Sequence[_Design]) -> str:
@@ -249,7 +257,7 @@ def _table(search: Search, designs: Sequence[_Design], prices: CostSettings) -> 
 
 
 def _changes_table(designs: Sequence[_Design]) -> Table:
-    rows = [(d.name, reasons.line_of(c)) for d in designs for c in d.trial.changes]
+    rows = [(d.name, reasons.reason_of([c])) for d in designs for c in d.trial.changes]
     columns = [Column("Design"), Column("Change")]
     return Table("Every change", columns, rows, [name for name, _ in rows], detail=True)
 
@@ -296,7 +304,7 @@ def _as_json(search: Search, design: _Design) -> dict[str, Any]:
         **_delay_json(trial),
         "trains_not_carried": search.judge.trains - trial.carried,
         "changes": [
-            {"kind": c.kind, "x": c.at[0], "y": c.at[1], "description": reasons.line_of(c)}
+            {"kind": c.kind, "x": c.at[0], "y": c.at[1], "description": reasons.reason_of([c])}
             for c in trial.changes
         ],
     }
