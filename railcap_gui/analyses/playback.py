@@ -1,7 +1,7 @@
 """Timed trains on the drawing, at any moment."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from itertools import pairwise
 
 from railcap_gui.analyses.result import Category, Overlay, Stroke, format_value
@@ -83,4 +83,4 @@ def train_strokes(
     if not (points := points_between(net, steps, tail_m, head_m)):
         return []
     tail = points_between(net, steps, tail_m, min(max(tail_m, 0) + 10, head_m))
-    return [replace(like, points=points, label=""), replace(like, points=tail, arrow=False)]
+    return [like._replace(points=points, label=""), like._replace(points=tail, arrow=False)]

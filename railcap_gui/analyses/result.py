@@ -2,12 +2,13 @@
 
 A **key** ties things together: table rows, chart marks and highlights with the same key are
 selected together. It is usually a train's name. A **category** is a position in a legend.
+The small types are named tuples, which take a fraction of a dataclass's time to define and to make.
 """
 
 import math
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import Any, Literal
+from typing import Any, Literal, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -52,8 +53,7 @@ def half_interval(samples: Sequence[float]) -> float:
     return t * float(np.std(samples, ddof=1)) / math.sqrt(len(samples))
 
 
-@dataclass(frozen=True, slots=True)
-class Figure:
+class Figure(NamedTuple):
     key: str
     """Its key in the command line's JSON."""
     label: str
@@ -76,8 +76,7 @@ class Figure:
         return text if self.proved else f"{text} (not proved)"
 
 
-@dataclass(frozen=True, slots=True)
-class Column:
+class Column(NamedTuple):
     label: str
     unit: str = ""
     digits: int = 0
@@ -118,15 +117,13 @@ class Table:
     """Reference material that a summary leaves out, such as a list of every route."""
 
 
-@dataclass(frozen=True, slots=True)
-class Category:
+class Category(NamedTuple):
     label: str
     """An empty label is left out of the legend."""
     tone: Tone = "auto"
 
 
-@dataclass(frozen=True, slots=True)
-class Axis:
+class Axis(NamedTuple):
     label: str = ""
     unit: str = ""
     ticks: Sequence[tuple[float, str]] = ()
@@ -135,8 +132,7 @@ class Axis:
     hidden: bool = False
 
 
-@dataclass(frozen=True, slots=True)
-class Box:
+class Box(NamedTuple):
     x: tuple[float, float]
     y: tuple[float, float]
     category: int = 0
@@ -147,8 +143,7 @@ class Box:
     faint: bool = False
 
 
-@dataclass(frozen=True, slots=True)
-class Curve:
+class Curve(NamedTuple):
     points: Sequence[Point]
     category: int = 0
     label: str = ""
@@ -158,8 +153,7 @@ class Curve:
     arrow: bool = False
 
 
-@dataclass(frozen=True, slots=True)
-class Dot:
+class Dot(NamedTuple):
     at: Point
     category: int = 0
     label: str = ""
@@ -168,8 +162,7 @@ class Dot:
     emphasised: bool = False
 
 
-@dataclass(frozen=True, slots=True)
-class Chart:
+class Chart(NamedTuple):
     """Boxes, curves and dots make Gantt charts, stairs, graphs and plots alike."""
 
     title: str
@@ -191,8 +184,7 @@ class Matrix:
     legend: Sequence[Category]
 
 
-@dataclass(frozen=True, slots=True)
-class Stroke:
+class Stroke(NamedTuple):
     """A stretch of track on the drawing, coloured by `value` if it has one, else by category."""
 
     points: Sequence[Point]
@@ -205,8 +197,7 @@ class Stroke:
     hint: str = ""
 
 
-@dataclass(frozen=True, slots=True)
-class Marker:
+class Marker(NamedTuple):
     at: Point
     category: int = 0
     value: float | None = None
@@ -214,8 +205,7 @@ class Marker:
     hint: str = ""
 
 
-@dataclass(frozen=True, slots=True)
-class Scale:
+class Scale(NamedTuple):
     label: str
     low: float
     high: float
@@ -223,8 +213,7 @@ class Scale:
     digits: int = 0
 
 
-@dataclass(frozen=True, slots=True)
-class Overlay:
+class Overlay(NamedTuple):
     title: str
     strokes: Sequence[Stroke] = ()
     markers: Sequence[Marker] = ()

@@ -1,7 +1,6 @@
 """Timed trains as charts."""
 
 from collections.abc import Sequence
-from dataclasses import replace
 from typing import NamedTuple
 
 from railcap_gui.analyses.result import Axis, Box, Category, Chart
@@ -32,7 +31,7 @@ def stay_boxes(train: Shown, track: StationTrack | None, like: Box) -> list[Box]
     sections = {of[segment_of(step)] for step in track.steps} if track else set()
     held = [time[1:3] for time in train.occupations if time.section in sections]
     held = held if track else [(timing.start_s, timing.end_s)]
-    boxes = [replace(like, x=span, faint=True) for span in held]
+    boxes = [like._replace(x=span, faint=True) for span in held]
     stairway = timing.stairway
     for own, *moments in zip(
         train.path.tracks, stairway.arrivals, stairway.departures, strict=True
@@ -40,7 +39,7 @@ def stay_boxes(train: Shown, track: StationTrack | None, like: Box) -> list[Box]
         arrival_s, departure_s = map(timing.time_s, moments)
         if own is track and arrival_s < departure_s:
             bar = like.y[1] - 0.2, like.y[1]
-            boxes.append(replace(like, x=(arrival_s, departure_s), y=bar, label=""))
+            boxes.append(like._replace(x=(arrival_s, departure_s), y=bar, label=""))
     return boxes
 
 

@@ -174,7 +174,7 @@ def chart_picture(
     (x, y), height_px = ranges, size[1]
     # A box just outside would show as a sliver along the edge.
     within = [box for box in chart.boxes if max(box.y) >= y[0] and min(box.y) <= y[1]]
-    marks = Marks(replace(chart, boxes=within), PRINT if chart.boxes else _FINE)
+    marks = Marks(chart._replace(boxes=within), PRINT if chart.boxes else _FINE)
     y_ticks, x_heading, y_heading = (
         _ticks(chart.y, y, height_px, True),
         *map(_heading, (chart.x, chart.y)),
@@ -244,7 +244,7 @@ def matrix_picture(matrix: Matrix, room: Point) -> Picture:
     every, side_px = math.ceil((size_px - 1) / cell_px), cell_px * count
     letters = matrix_letters(matrix) if cell_px >= 9 else [""] * len(colours)
     legend = [
-        replace(category, label=f"{letter}: {category.label}" if letter else category.label)
+        category._replace(label=f"{letter}: {category.label}" if letter else category.label)
         for category, letter in zip(matrix.legend, letters, strict=False)
     ]
 

@@ -1,7 +1,6 @@
 """Paints a result on the drawing."""
 
 import math
-from dataclasses import replace
 from functools import cache
 from itertools import pairwise
 
@@ -28,10 +27,9 @@ def projected(overlay: Overlay, projection: Projection | None) -> Overlay:
     if projection is None:
         return overlay
     projection.learn([edge for stroke in overlay.strokes for edge in pairwise(stroke.points)])
-    return replace(
-        overlay,
-        strokes=[replace(s, points=projection.path(s.points)) for s in overlay.strokes],
-        markers=[replace(m, at=projection.point(m.at)) for m in overlay.markers],
+    return overlay._replace(
+        strokes=[s._replace(points=projection.path(s.points)) for s in overlay.strokes],
+        markers=[m._replace(at=projection.point(m.at)) for m in overlay.markers],
     )
 
 

@@ -134,7 +134,7 @@ def legend_picture(
 ) -> Picture:
     """The title and the key. `colours` take the place of the categories' own."""
     title = fitted(overlay.title, width_px - 8, 11, True)
-    painted = PaintedOverlay(replace(overlay, title=title, strokes=(), markers=()), PRINT)
+    painted = PaintedOverlay(overlay._replace(title=title, strokes=(), markers=()), PRINT)
     if colours:
         painted.colours[-len(colours) :] = colours
     legend = Legend(painted, width_px + 8)

@@ -1,6 +1,5 @@
 """The alternatives in the short report: their plans together, and then a page for each."""
 
-from dataclasses import replace
 
 from railcap_gui.analyses.base import analyses
 from railcap_gui.analyses.result import MAIN_FIGURES, Chart, Overlay, Result
@@ -31,11 +30,11 @@ def plans_chapter(material: Material) -> Chapter:
         if one.alternative is not baseline:
             overlay, older = difference(baseline.layout, layout, baseline.name), baseline.layout
             used = {s.category for s in overlay.strokes} | {m.category for m in overlay.markers}
-            legend = [replace(c, label=c.label * (n in used)) for n, c in enumerate(overlay.legend)]
+            legend = [c._replace(label=c.label * (n in used)) for n, c in enumerate(overlay.legend)]
             # What is there has its name on the drawing already.
-            markers = [replace(m, label=m.label * bool(m.category)) for m in overlay.markers]
-            overlay = replace(overlay, legend=legend, markers=markers)
-        blocks.append(Drawing(one.inputs.derived, replace(overlay, title=one.name), older, share))
+            markers = [m._replace(label=m.label * bool(m.category)) for m in overlay.markers]
+            overlay = overlay._replace(legend=legend, markers=markers)
+        blocks.append(Drawing(one.inputs.derived, overlay._replace(title=one.name), older, share))
         if not layout.lines:
             blocks.append(Text(["Nothing has been drawn."]))
     problems = [problem for one in material.reported for problem in one.inputs.derived.problems]
@@ -56,7 +55,7 @@ def alternative_page(material: Material, one: Reported) -> Chapter:
     charts = plan.charts if (plan := one.result("plan")) else ()
     if chart := next((chart for chart in charts if isinstance(chart, Chart)), None):
         title = f"Operating plan: {chart.title.lower()}"
-        blocks.append(Glimpse(replace(chart, title=title), _CHART_SHARE))
+        blocks.append(Glimpse(chart._replace(title=title), _CHART_SHARE))
     rows = [
         [words(analyses()[key].title, strong=True), *map(words, _said(one.entry.outcomes[key]))]
         for key in METHODS

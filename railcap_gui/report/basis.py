@@ -106,7 +106,7 @@ def _records(title: str, records: Sequence[Any], columns: dict[str, Column]) -> 
     """Without the columns that are blank throughout."""
     values = {name: [getattr(record, name) for record in records] for name in columns}
     kept = {name: found for name, found in values.items() if set(found) - {None, ""}}
-    shown = [replace(columns[name], digits=_digits(found)) for name, found in kept.items()]
+    shown = [columns[name]._replace(digits=_digits(found)) for name, found in kept.items()]
     rows = [["" if v is None else v for v in row] for row in zip(*kept.values(), strict=True)]
     return listing(Table(title, shown, rows))
 
@@ -194,7 +194,7 @@ def _setting_rows(section: Section, lists: list[Listing]) -> Iterator[list[Cell]
             lists.append(replace(_records(title, value, columns), detail=len(value) > 200))
             cell = words("see below")
         elif isinstance(value, bool | int | float):
-            column = replace(column, digits=_digits([value]))
+            column = column._replace(digits=_digits([value]))
             cell = Cell(value, column.text(value), column.unit, column.digits)
         else:
             cell = words("blank" if value in (None, "", ()) else _said(value))

@@ -5,7 +5,6 @@ Alternatives of one place are shown in the same way, so that they can be compare
 
 from collections.abc import Sequence
 from contextlib import suppress
-from dataclasses import replace
 from functools import partial
 from itertools import product
 
@@ -66,11 +65,10 @@ class Strips:
         if sparing and (marked := [pair for pair in numbered if _marks_in(pair[1].view, overlay)]):
             if bare := [str(number) for number, _ in numbered if number not in dict(marked)]:
                 said = f"Nothing is marked in strip{'s' * (len(bare) > 1)} {', '.join(bare)}."
-                overlay = replace(overlay, caption=f"{overlay.caption} {said}")
+                overlay = overlay._replace(caption=f"{overlay.caption} {said}")
             if drawing.share < _WHOLE_PAGE and self._sizes[key] < _LEAST_SIZE:
                 # Too large for its share: the strip that shows most of the first category.
-                leading = replace(
-                    overlay,
+                leading = overlay._replace(
                     strokes=[one for one in overlay.strokes if not one.category],
                     markers=[one for one in overlay.markers if not one.category],
                 )

@@ -51,10 +51,10 @@ def main(parts):
         return f"The parts are: {', '.join(PARTS)}"
     if not os.environ.get("DISPLAY") and not os.environ.get("WAYLAND_DISPLAY"):
         os.environ["QT_QPA_PLATFORM"] = "offscreen"
-    if len(parts) == 1:
-        return print_part(parts[0])
     # As pip leaves it; otherwise each process might compile the source again.
     compileall.compile_dir(ROOT / "railcap_gui", quiet=1)
+    if len(parts) == 1:
+        return print_part(parts[0])
     lines = Path("/proc/cpuinfo").read_text().splitlines()
     chip = next((line.split(": ")[1] for line in lines if "model name" in line), platform.machine())
     screen = os.environ.get("QT_QPA_PLATFORM", "a display")

@@ -52,7 +52,7 @@ def replay_of(title: str, simulation: Simulation, trains: Sequence[PlannedTrain]
     journeys = [
         Journey(_labelled(train), train.path.train.length_m, train.timing) for train in trains
     ]
-    chart = replace(charts[0], title=title) if charts else None
+    chart = charts[0]._replace(title=title) if charts else None
     return Replay(title, Playback(journeys, derived.sections), chart)
 
 

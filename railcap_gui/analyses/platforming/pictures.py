@@ -2,7 +2,6 @@
 
 from collections import Counter
 from collections.abc import Sequence
-from dataclasses import replace
 
 from railcap_gui.analyses.platforming.placements import Assignment, Placement
 from railcap_gui.analyses.platforming.scores import FULL_POINTS, NO_TRACK, ScoredTrain
@@ -109,7 +108,7 @@ def slot_overlay(net: Topology, title: str, slot: str, placed: Sequence[Placemen
     for number, placement in enumerate(placed):
         way, name = placement.option.path, placement.train.name
         routes = path_strokes(net, way, number, "" if way.track else name)
-        strokes += [replace(stroke, side=-1, hint=name) for stroke in routes]
+        strokes += [stroke._replace(side=-1, hint=name) for stroke in routes]
         strokes += _standing(net, way, number, name)
     legend = [Category(placement.train.name) for placement in placed]
     return Overlay(title, strokes, legend=legend, caption=capitalised(slot))
@@ -121,8 +120,8 @@ def train_highlights(net: Topology, placed: Sequence[Placement]) -> dict[str, Ov
         way, name = placement.option.path, placement.train.name
         route = path_highlight(net, way, name)
         strokes = [*route.strokes, *_standing(net, way, 1, name)]
-        found[name] = replace(
-            route, strokes=strokes, legend=[*route.legend, Category("", "warning")]
+        found[name] = route._replace(
+            strokes=strokes, legend=[*route.legend, Category("", "warning")]
         )
     return found
 

@@ -1,7 +1,6 @@
 """Changes, and the limits on them, on the drawing."""
 
 from collections.abc import Sequence
-from dataclasses import replace
 
 from railcap_gui.analyses.result import Category, Marker, Overlay, Stroke
 from railcap_gui.design.changes.limits import Outline, places_of
@@ -37,8 +36,8 @@ def ghost(
     gone = any(one.category for one in strokes) or any(one.category for one in markers)
     legend = [Category("Built", "accent"), Category("Taken out" * gone, "bad")]
     if limits:
-        strokes[:0] = [replace(one, category=one.category + 2) for one in limits.strokes]
-        markers[:0] = [replace(one, category=one.category + 2) for one in limits.markers]
+        strokes[:0] = [one._replace(category=one.category + 2) for one in limits.strokes]
+        markers[:0] = [one._replace(category=one.category + 2) for one in limits.markers]
         legend += limits.legend
     return Overlay(title, strokes, markers, legend, caption=caption)
 

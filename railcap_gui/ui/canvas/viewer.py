@@ -40,7 +40,7 @@ def _on_one_scale(overlay: Overlay, rival: Overlay | None) -> Overlay:
     if own is None or other is None or (own.label, own.unit) != (other.label, other.unit):
         return overlay
     low, high = min(own.low, other.low), max(own.high, other.high)
-    return replace(overlay, scale=replace(own, low=low, high=high))
+    return overlay._replace(scale=own._replace(low=low, high=high))
 
 
 class Viewer(QWidget):

@@ -3,7 +3,6 @@
 import html
 import math
 from collections.abc import Sequence
-from dataclasses import replace
 from typing import Any
 
 import pyqtgraph as pg
@@ -31,11 +30,11 @@ class AxisItem(pg.AxisItem):  # type: ignore[misc]
         self.setStyle(tickFont=font(10), tickLength=-4)
 
     def describe(self, axis: Axis, theme: Theme) -> None:
-        before, self.axis = (replace(self.axis, ticks=()), self._theme), axis
+        before, self.axis = (self.axis._replace(ticks=()), self._theme), axis
         self._names = {at: shortened(name, 22) for at, name in sorted(axis.ticks)}
         self._theme = theme
         # Each of these calls makes pyqtgraph lay out anew.
-        if before != (replace(axis, ticks=()), theme):
+        if before != (axis._replace(ticks=()), theme):
             self.setPen(theme.faint)
             self.setTextPen(theme.ink)
             unit = f" ({axis.unit})" if axis.unit not in ("", "clock", "%") else ""
