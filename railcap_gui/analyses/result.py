@@ -2,7 +2,7 @@
 
 A **key** ties things together: table rows, chart marks and highlights with the same key are
 selected together. It is usually a train's name. A **category** is a position in a legend.
-The small types are named tuples, which take a fraction of a dataclass's time to define and to make.
+Pictures are named tuples, which take a fraction of a dataclass's time to define and to make.
 """
 
 import math
@@ -53,7 +53,8 @@ def half_interval(samples: Sequence[float]) -> float:
     return t * float(np.std(samples, ddof=1)) / math.sqrt(len(samples))
 
 
-class Figure(NamedTuple):
+@dataclass(frozen=True, slots=True)
+class Figure:
     key: str
     """Its key in the command line's JSON."""
     label: str

@@ -127,12 +127,14 @@ def _check_object(item: LayoutObject, place: str) -> None:
 def check_crowding(lines: tuple[Line, ...]) -> None:
     """The work grows with the square of the number of lines that lie across each other."""
     ends = Counter(
-        (round(x, 1), round(y, 1)) for line in lines for x, y in (line.points[0], line.points[-1])
+        (round(10 * x), round(10 * y))
+        for line in lines
+        for x, y in (line.points[0], line.points[-1])
     )
     for (x, y), count in ends.most_common(1):
         if count > MAX_ENDS_AT_ONE_POINT:
             cause = f"{count} lines end at one point, and the limit is {MAX_ENDS_AT_ONE_POINT}"
-            raise InputError(cause, place=f"x {x}, y {y}")
+            raise InputError(cause, place=f"x {x / 10}, y {y / 10}")
     if sum(len(line.points) for line in lines) ** 2 < MAX_NEIGHBOURS:
         return
     starts, stops = edges_between(*vertices_of_lines(lines))[0].transpose(1, 0, 2)

@@ -72,17 +72,16 @@ class Polyline:
         return bisect_right(self.offsets_m, offset_m, 1, len(self.points) - 1) - 1
 
     def point_at(self, offset_m: float) -> Point:
+        points, offsets_m = self.points, self.offsets_m
         if offset_m >= self.length_m:
-            return self.points[-1]
+            return points[-1]
         if offset_m <= 0:
-            return self.points[0]
-        i = self.index_at(offset_m)
-        before_m, after_m = self.offsets_m[i : i + 2]
-        if offset_m <= before_m:
-            return self.points[i]
-        return between(
-            self.points[i], self.points[i + 1], (offset_m - before_m) / (after_m - before_m)
-        )
+            return points[0]
+        i = bisect_right(offsets_m, offset_m)
+        before_m = offsets_m[i - 1]
+        if offset_m == before_m:
+            return points[i - 1]
+        return between(points[i - 1], points[i], (offset_m - before_m) / (offsets_m[i] - before_m))
 
     def heading_at(self, offset_m: float) -> float:
         i = self.index_at(offset_m)

@@ -1,6 +1,5 @@
 """The alternatives in the short report: their plans together, and then a page for each."""
 
-
 from railcap_gui.analyses.base import analyses
 from railcap_gui.analyses.result import MAIN_FIGURES, Chart, Overlay, Result
 from railcap_gui.design import overview

@@ -150,7 +150,8 @@ class _Merger:
         """The elements on some route through this one that avoids others, if there is any."""
         entered = self.entered
         for step in self._into[element]:
-            if entered[reverse(step)] in avoiding:
+            # A route that comes from another of its switches has entered it by another step.
+            if (source := entered[reverse(step)]) == element or source in avoiding:
                 continue
             if (ahead := self._search(step, avoiding, True)) and (
                 behind := self._search(step, avoiding, False)

@@ -4,7 +4,7 @@ import math
 from bisect import bisect_left
 from collections.abc import Iterator, Sequence
 from functools import lru_cache
-from itertools import pairwise
+from itertools import chain, pairwise
 from operator import attrgetter, sub
 from typing import NamedTuple
 
@@ -135,23 +135,23 @@ def _find_sites(
     """The sites, and for each line its cuts in order: (offset, site)."""
     touches, crossings = index.contacts()
     contacts = touches + _without_overshoots(crossings, touches, shapes)
-    marks = [cut for c in contacts for cut in ((c.first, c.first_m), (c.second, c.second_m))]
-    marks += index.hairpins()
-    marks += [(i, m) for i, shape in enumerate(shapes) for m in (0.0, shape.length_m)]
-    unions = Unions(len(marks))
-    for i in range(len(contacts)):
-        unions.join(2 * i, 2 * i + 1)
-    order = sorted(range(len(marks)), key=marks.__getitem__)
-    for a, b in pairwise(order):
-        if marks[a][0] == marks[b][0] and marks[b][1] - marks[a][1] <= TOUCH_M + 1e-6:
-            unions.join(a, b)
+    pairs = [((c.first, c.first_m), (c.second, c.second_m)) for c in contacts]
+    ends = ((i, m) for i, shape in enumerate(shapes) for m in (0.0, shape.length_m))
+    # Marks that touch along a line are one spot, and contacts join spots into sites.
+    spots: dict[tuple[int, float], int] = {}
+    spot, before = -1, (-1, 0.0)
+    for mark in sorted({*chain.from_iterable(pairs), *index.hairpins(), *ends}):
+        spot += mark[0] != before[0] or mark[1] - before[1] > TOUCH_M + 1e-6
+        spots[mark], before = spot, mark
+    unions = Unions(spot + 1)
+    for first, second in pairs:
+        unions.join(spots[first], spots[second])
 
     sites: list[Site] = []
     numbers: dict[int, int] = {}
     cuts: list[list[tuple[float, int]]] = [[] for _ in shapes]
-    for mark in order:
-        line, offset_m = marks[mark]
-        site = numbers.setdefault(unions.find(mark), len(sites))
+    for (line, offset_m), spot in spots.items():
+        site = numbers.setdefault(unions.find(spot), len(sites))
         if site == len(sites):
             sites.append(Site(shapes[line].point_at(offset_m)))
         own = cuts[line]

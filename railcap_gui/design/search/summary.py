@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Collection, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from itertools import pairwise
 from typing import Any
 
@@ -98,7 +98,7 @@ def _result(search: Search, taken: Collection[str], finished: bool) -> Result:
     }
     obstacle = _obstacle(search, nearest) if finished and not designs else None
     title, lead = _leading(search, built, bool(designs))
-    overlays = [replace(ghosts[lead.name], title=title)] if lead else []
+    overlays = [ghosts[lead.name]._replace(title=title)] if lead else []
     return Result(
         "Design",
         _figures(search, base, designs, prices),

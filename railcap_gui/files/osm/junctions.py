@@ -170,10 +170,11 @@ class _Paths:
         at_node: dict[int, list[Leg]] = {}
         passing: dict[tuple[int, int], list[Leg]] = {}
         for leg in site.legs:
-            offsets, nodes = self._shared[leg.line.id]
-            i = bisect_left(offsets, leg.offset_m - 2 * TOUCH_M)
-            if i < len(offsets) and offsets[i] <= leg.offset_m + 2 * TOUCH_M:
+            line, offset_m = leg.piece.line.id, leg.offset_m
+            offsets, nodes = self._shared[line]
+            i = bisect_left(offsets, offset_m - 2 * TOUCH_M)
+            if i < len(offsets) and offsets[i] <= offset_m + 2 * TOUCH_M:
                 at_node.setdefault(nodes[i], []).append(leg)
             else:
-                passing.setdefault((leg.line.id, round(leg.offset_m * 1000)), []).append(leg)
+                passing.setdefault((line, round(offset_m * 1000)), []).append(leg)
         return [*at_node.items(), *((None, legs) for legs in passing.values())]

@@ -89,6 +89,8 @@ class Network:
         self.legs: dict[int, dict[int, WayEnd]] = {}
         self.doubled: dict[int, int] = {}
         """Ways that run over track that is there already, each with a node where it does."""
+        self.broken: set[int] = set()
+        """Ways of which the file lacks some nodes."""
         short = self._link(ways)
         for node in {node for pair in short for node in pair}:
             self._lost_legs[node] = list(self.legs[node].values())
@@ -117,7 +119,9 @@ class Network:
             a, start, own = 0, None, None
             for b in way.nodes:
                 end, other = at.get(b), legs.get(b)
-                if start and end and a != b:
+                if not end:
+                    self.broken.add(way.id)
+                elif start and a != b:
                     if own is None:
                         own = legs[a] = {}
                     if b in own:

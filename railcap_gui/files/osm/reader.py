@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Collection
-from itertools import chain, groupby, pairwise
+from itertools import chain, compress, groupby, pairwise
 from pathlib import Path
 
 from railcap_gui.errors import InputError, naming
@@ -96,7 +96,8 @@ def _layout(extract: Extract, extras: Collection[str]) -> Layout:
 
 def _positions(extract: Extract, ways: list[Way]) -> tuple[str, dict[int, Point]]:
     known = extract.positions
-    on_track = list(filter(None, map(known.get, chain.from_iterable(way.nodes for way in ways))))
+    tracked = set(chain.from_iterable(way.nodes for way in ways))
+    on_track = list(compress(known.values(), map(tracked.__contains__, known)))
     if not on_track:
         return "", {}
     crs = projection.local_crs(on_track)
@@ -118,11 +119,7 @@ def _account_for_track(net: Network, ways: list[Way], draft: Draft) -> None:
         cause = f"Track that is mapped both as a railway and as out of use is taken. See {which}"
         draft.note(draft.nearest([net.at[n] for n in unused[0].nodes if n in net.at]), cause)
     for way in ways:
-        if (
-            way.id in used
-            and way.id not in net.doubled
-            and all(map(net.at.__contains__, way.nodes))
-        ):
+        if way.id in used and way.id not in net.doubled and way.id not in net.broken:
             continue
         known = [i for i, node in enumerate(way.nodes) if node in net.at]
         at = net.at[way.nodes[known[0]]] if known else None
