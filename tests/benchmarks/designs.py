@@ -1,8 +1,10 @@
 """The design search: how soon it answers, how well, and that it keeps to its time limit."""
 
+import random
 import tempfile
 import time
 from dataclasses import replace
+from itertools import permutations
 from pathlib import Path
 
 from railcap_gui.design.search.summary import run
@@ -29,10 +31,9 @@ def _through_trains(layout, count=12):
     study = open_study(layout)
     inputs = study.inputs(study.alternatives[0])
     ends = [node.name for node in inputs.derived.net.nodes if node.kind == "boundary"]
-    rows = [TrafficRow(f"{a} to {b}", a, b, "", "Regio", 2) for a in ends for b in ends if a != b]
-    tried = replace(inputs, traffic=tuple(rows[::7]))
-    through = [tried.traffic[m.index] for m in tried.running if not m.path.reversals]
-    return through[:: max(len(through) // count, 1)][:count]
+    rows = [TrafficRow(f"{a} to {b}", a, b, "", "Regio", 2) for a, b in permutations(ends, 2)]
+    tried = replace(inputs, traffic=tuple(random.Random(1).sample(rows, 10 * count)))
+    return [tried.traffic[m.index] for m in tried.running if not m.path.reversals][:count]
 
 
 def rows():
