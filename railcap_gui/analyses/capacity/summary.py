@@ -81,7 +81,7 @@ def result_of(capacity: Capacity) -> Result:
             results.trains_table(plan.trains, {}, delays=False, detail=True),
         ],
         charts=charts,
-        overlays=[_bottleneck(capacity), _use(capacity, shares)],
+        overlays=[bottleneck_overlay(capacity), _use(capacity, shares)],
         highlights={train.name: results.highlight(train) for train in plan.trains},
         not_carried=plan.not_carried,
         warnings=[
@@ -177,7 +177,7 @@ def _notes(capacity: Capacity) -> list[str]:
     return found
 
 
-def _bottleneck(capacity: Capacity) -> Overlay:
+def bottleneck_overlay(capacity: Capacity) -> Overlay:
     derived, neck = capacity.plan.inputs.derived, capacity.bottleneck
     strokes, markers = [], []
     for category, sections in enumerate((neck.sections, neck.others)):

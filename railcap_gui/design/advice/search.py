@@ -39,6 +39,7 @@ class Advice:
         self.routes_proved = False
         """Whether no choice of variants is better than `rerouting`, or than the present one."""
         self.screened = 0
+        self.screened_all = False
         self.unjudged = 0
         """Changes on the shortlist for whose plans there was no time."""
         self.parts: list[parts.Part] = []
@@ -104,6 +105,7 @@ class Advice:
         places, budget = self.settings.shortlist, gauge.judge.budget
         tell(0.0, "Looking for room")
         chosen = suggestions.screened(gauge, places, count)[:places]
+        self.screened_all = True
         # What it does for the paths is certain, even if there is no time for its plan.
         self.suggestions = suggestions.ranked([one for one in chosen if one.helps])
         until_s, self.unjudged = budget.spent_s + budget.left_s / 2, len(chosen)

@@ -104,7 +104,7 @@ def _headline(advice: Advice, needed: Sequence[Worth]) -> str:
         else:
             gain = f"adds {best.gain[-1]:.1f} trains an hour"
         said.append(f"The best single change is {phrase_of([best.change])}, which {gain}")
-    elif advice.finished:
+    elif advice.finished and advice.screened_all and not advice.unjudged:
         said.append("No single crossover, slip, bridge or platform was found to help")
     else:
         said.append("Nothing found yet")
@@ -148,6 +148,7 @@ def _shortfalls(advice: Advice, gauge: Gauge) -> list[Caveat]:
         )
         if count
     ]
+    left += ["changes untried"] * (not advice.screened_all)
     left += ["the capacity unknown, so that no part is called unneeded"] * _lacks_its_plan(gauge)
     if left:
         return [Caveat(f"The time limit leaves {listed(left, 4)}.", _MORE_TIME)]

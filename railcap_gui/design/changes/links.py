@@ -131,6 +131,7 @@ def _crossovers(site: Site, widest_m: float) -> Iterator[_Link]:
         return site.limits.allows(ends) and not any(near)
 
     for room in rooms_along(net, site.ratio, widest_m, allowed):
+        time_left_s()
         (first, last), start, end = room.link, room.start, room.end
         where = site.where(start.at)
         if where.startswith("at km"):

@@ -11,6 +11,7 @@ from railcap_gui.layout.geometry import Polyline, ahead, angle_deg
 from railcap_gui.layout.hits import OnLine
 from railcap_gui.layout.model import Point
 from railcap_gui.layout.view import edges_of
+from railcap_gui.progress import time_left_s
 from railcap_gui.tracknet.steps import is_backward, reverse, segment_of
 from railcap_gui.tracknet.topology import Topology
 
@@ -108,6 +109,7 @@ class _Site:
         for number, (low_m, high_m) in enumerate(self.free):
             if high_m < low_m:
                 continue
+            time_left_s()
             shape, count = self.shapes[number], min(int((high_m - low_m) / _STEP_M), _MOST_STEPS)
             for offset_m in np.linspace(low_m, high_m, count + 1).tolist():
                 at, along_deg = shape.point_at(offset_m), shape.heading_at(offset_m)
@@ -134,6 +136,7 @@ class _Site:
         ):
             hits.setdefault(i, []).append((length_m, owner))
         for i in sorted(hits):
+            time_left_s()
             if room := self._room(rays[i], sorted(hits[i]), ratio, turn_deg):
                 yield room
 

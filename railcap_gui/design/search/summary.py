@@ -1,11 +1,13 @@
 """The designs as a result."""
 
 import math
+import textwrap
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass
 from itertools import pairwise
 from typing import Any
 
+from railcap_gui.analyses.capacity.summary import bottleneck_overlay
 from railcap_gui.analyses.plan_views import CUT_BY_CLOCK
 from railcap_gui.analyses.result import (
     Axis,
@@ -37,6 +39,8 @@ _SEARCHING, _USED = 0.86, 0.93
 _UNFINISHED = Caveat("Some changes have not been tried.", "Raise the time limit.")
 _ROUNDED = 3
 """Significant digits of a cost."""
+_LABEL = 37
+"""Characters for a dot's name and delay, beyond which the chart would cut the delay off."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -99,6 +103,8 @@ def _result(search: Search, taken: Collection[str], finished: bool) -> Result:
     obstacle = _obstacle(search, nearest) if finished and not designs else None
     title, lead = _leading(search, built, bool(designs))
     overlays = [ghosts[lead.name]._replace(title=title)] if lead else []
+    if obstacle and base.measured and not (lead or inputs.not_carried()):
+        overlays.append(bottleneck_overlay(base.measured))
     return Result(
         "Design",
         _figures(search, base, designs, prices),
@@ -112,11 +118,11 @@ def _result(search: Search, taken: Collection[str], finished: bool) -> Result:
                 Caveat(f"There is no {name} here, so its lock does nothing.", "Lock it anew.")
                 for name in search.limits.unknown
             ),
-            *inputs.warnings(),
-            *(price_warnings(prices) if built else ()),
             *[CUT_BY_CLOCK] * search.budget.cut_by_clock,
             *[_UNFINISHED]
             * (bool(obstacle) and not (search.exhausted or search.budget.cut_by_clock)),
+            *inputs.warnings(),
+            *(price_warnings(prices) if built else ()),
         ],
         notes=_notes(search, built),
         data={
@@ -264,7 +270,8 @@ def _changes_table(designs: Sequence[_Design]) -> Table:
 
 def _labelled(name: str, trial: Trial) -> str:
     delay = knock_on.text_of(trial)
-    return f"{name} ({delay})" if delay else name
+    short = textwrap.shorten(name, _LABEL - len(delay), placeholder="…")
+    return f"{short} ({delay})" if delay else name
 
 
 def _chart(search: Search, base: Trial, designs: Sequence[_Design], prices: CostSettings) -> Chart:

@@ -273,6 +273,7 @@ def test_what_the_time_limit_leaves_undone_is_said_and_no_part_is_called_unneede
     result = run(inputs)
     assert result.data["unneeded"] == result.data["suggestions"] == []
     assert any("time limit" in warning.matter for warning in result.warnings)
+    assert result.headline.startswith("Nothing found yet")
 
 
 def test_without_traffic_connections_are_counted():

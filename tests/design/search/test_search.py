@@ -162,6 +162,7 @@ def test_a_target_out_of_reach_says_what_stops_it():
     assert result.data["designs"] == []
     assert result.headline.startswith("No design was found that reaches")
     assert "the bottleneck is" in result.headline
+    assert result.overlays[0].title == "Bottleneck"
     assert "kinds of change that are left out" in result.headline
     result = run(quick(wanting(three_tracks(), aim="utilisation", left_out=("crossover",))))
     assert "R cannot run" in result.data["obstacle"]
