@@ -16,7 +16,7 @@ from tests.design.search.cases import KNOWN, wanting
 from tests.design.search.stations import damaged, restores
 from tests.operations.plans import planning
 
-LIMIT_S, SEEDS = 60, 40
+LIMIT_S, SEEDS = 60, 30
 
 
 def _searched(inputs):

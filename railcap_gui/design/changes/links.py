@@ -76,7 +76,10 @@ def moves(
     ways = _Ways(site, links)
     for flow, trains, names in _flows(site) if links else ():
         time_left_s()
-        now, found = ways.of(flow, most_links)
+        now, found = ways.of(flow, most_links, math.inf)
+        if most_links > 1 and any(link.price > _LINK for link in links):
+            # The best way often needs new signals, where one between the old ones would do.
+            found = ways.of(flow, most_links, _LINK)[1] | found
         for chain, price in found.items():
             gain = min(now, _NO_PATH) - price
             gains[chain] = gains.get(chain, 0.0) + (trains * gain if gain > 0 else 0.0)
@@ -228,7 +231,7 @@ class _Ways:
             for arcs in graph.onward
         ]
 
-    def of(self, flow: _Flow, most_links: int) -> tuple[float, dict[Chain, float]]:
+    def of(self, flow: _Flow, most_links: int, dearest: float) -> tuple[float, dict[Chain, float]]:
         """The least price as things are, and with each chain that does better than its parts."""
         size, onward = self.size, list(self.onward)
         for arrivals, departures in flow.visit:
@@ -249,7 +252,7 @@ class _Ways:
         for _ in range(most_links):
             seeds, landing = [], dict[int, list[tuple[float, Label]]]()
             for number, link in enumerate(self.links):
-                for layer in (0, size):
+                for layer in (0, size) if link.price <= dearest else ():
                     first, last = link.first + layer, link.last + layer
                     labels = [entered[first]] if first in entered else []
                     labels += [b for m, b in landed.get(first, ()) if m + CLEAR_M < link.leaves_m]
