@@ -1,5 +1,6 @@
 """Days with late trains: time, growth and memory, and the same line and trains in SUMO."""
 
+import gc
 import subprocess
 import tempfile
 import time
@@ -146,6 +147,7 @@ def sumo_rows():
 
 
 def rows():
+    gc.set_threshold(200_000)  # As in the window's worker.
     yield from koeln_rows()
     yield from junction_rows()
     yield from sumo_rows()

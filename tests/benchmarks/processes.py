@@ -37,11 +37,12 @@ def peer_rows():
         region = Path(folder, "region.osm")
         with osmium.SimpleWriter(region) as writer:
             osmium.apply(data(f"osm/{REGION}"), writer)
-        for name, path in ((LARGE, data(f"osm/{LARGE}")), ("Cologne region as XML", region)):
+        maps = (LARGE, data(f"osm/{LARGE}"), 25), ("Cologne region as XML", region, 11)
+        for name, path, rounds in maps:
             peer = [sumo_program("netconvert"), "--xml-validation", "never", "--osm-files", path]
             peer += ["--keep-edges.by-type", "railway.rail", "-o", Path(folder, "out.net.xml")]
             ours = [*RAILCAP, "locking", path]
-            *own, theirs = in_turns([ours, [*ours, "--json"], peer], 9)
+            *own, theirs = in_turns([ours, [*ours, "--json"], peer], rounds)
             for command, costs in zip(("locking", "locking --json"), own, strict=True):
                 wall, cpu = (
                     median(a[i] / b[i] for a, b in zip(costs, theirs, strict=True)) for i in (0, 1)
