@@ -84,9 +84,11 @@ def _searched(inputs):
 def capacity_rows():
     small = [_searched(planning(one, traffic)) for traffic, own in SMALL.items() for one in own]
     slowest_s = max(own_s for _, own_s, _ in small)
-    gains = [found.trains_per_hour / plain_per_hour(found, 5) - 1 for found, _, _ in small]
+    plain = [(found.trains_per_hour, plain_per_hour(found, 5)) for found, _, _ in small]
+    gains = [own / other - 1 for own, other in plain if other]
     text = (
-        f"{slowest_s:.2f} s at most; {min(gains):+.1%} to {max(gains):+.1%} against the plain model"
+        f"{slowest_s:.2f} s at most; {min(gains):+.1%} to {max(gains):+.1%} against the plain "
+        f"model, which finds no plan for {len(plain) - len(gains)} in 5 s"
     )
     yield Row(
         f"capacity of the {len(small)} small planning cases", "1 s each", text, slowest_s <= 1
