@@ -208,5 +208,5 @@ def time_notes(inputs: Inputs) -> list[str]:
 
 def hurry_warnings(inputs: Inputs) -> list[Caveat]:
     names = [m.name for m in inputs.running if inputs.schedule(m).short_s >= 1]
-    text = "Too little running time in the timetable, which is not counted as delay"
+    text = "Too little running time in the timetable, beside any delay that other trains cause"
     return [Caveat(f"{text}: {listed(names, 3)}.", "Allow them longer.")] if names else []

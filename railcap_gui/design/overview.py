@@ -67,7 +67,8 @@ def _fullness(asked: Finding, capacity: Result, target: TargetSettings) -> Findi
         return asked
     most = target.utilisation_percent / 100
     traffic = capacity.figure("traffic_trains_per_hour").value
-    text = f"The traffic of {traffic:.3g} trains an hour uses {used:.0%} of the capacity"
+    trains = f"{traffic:.3g} train{'s' * (f'{traffic:.3g}' != '1')}"
+    text = f"The traffic of {trains} an hour uses {used:.0%} of the capacity"
     tone: Tone
     if round(used, 2) > 1:
         text, tone = f"{text}, which is more than the layout can carry.", "bad"
@@ -141,6 +142,8 @@ def next_step(outcomes: Mapping[str, Outcome], target: TargetSettings) -> Findin
         return _proposal(asked, designs)
     if isinstance(plan, Result) and not plan.figure("fits").value:
         text = "There is capacity enough, so change the times of the trains that are in conflict."
+        if hurried := plan.data["too_little_time"]:
+            text = f"Allow {listed(hurried, 3)} more running time in the timetable."
         return replace(asked, evidence="plan", answer=text, place=next(iter(plan.overlays), None))
     room = target.utilisation_percent / 100 / (_utilisation(capacity) or 1) - 1
     text = "Nothing needs to be built"

@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
+from itertools import permutations
 from typing import Literal, NamedTuple
 
 from railcap_gui.operations.bound import least_load
@@ -18,6 +19,9 @@ _SHARED_BELOW = 0.85
 _LIKELIER = {"junction": 0.0, "block": 0.02, "single track": 0.03, "station track": 0.06}
 """What leads into a full track is about as busy as the track, and is not the cause."""
 _AT_STATION_M = 1500.0
+_CATCHES_UP_S = 60.0
+_LONG_STAND = 0.3
+"""As a share of the cycle."""
 
 
 class Bottleneck(NamedTuple):
@@ -166,7 +170,33 @@ class Usage:
         return node.label if node.is_junction else node.name
 
 
-def bottleneck_of(plan: Plan, critical: Sequence[int]) -> Bottleneck:
+def _catching_up(plan: Plan, section: int) -> str:
+    """The two rows on this section of which one gains most on the other, if any does."""
+    slots = (slot for slot in plan.slots if any(time.section == section for time in slot.times))
+    rows = {m.movement.index: m.movement for slot in slots for m in slot.working.members}
+    gain_s = plan.slots[0].working.holding.gain_s
+    pair = max(permutations(rows.values(), 2), key=lambda pair: gain_s(*pair), default=None)
+    return f"{pair[0].name} and {pair[1].name}" if pair and gain_s(*pair) > _CATCHES_UP_S else ""
+
+
+def _long_stand(plan: Plan, stands: Sequence[tuple[int, int, float]]) -> tuple[str, int] | None:
+    """The train and section, if one stand takes up much of the compressed timetable."""
+    place, leg, time_s = max(stands, key=lambda stand: stand[2], default=(0, 0, 0.0))
+    if not plan.cycle_s or time_s < _LONG_STAND * plan.cycle_s:
+        return None
+    sections = plan.inputs.derived.sections
+    for part in plan.slots[place].variant.parts:
+        for stand, own in zip(part.schedule.stairway.stands, part.legs, strict=False):
+            if own.leg == leg and stand.visit is not None:
+                track = part.choice.path.tracks[stand.visit]
+                text = f"the stand of {part.member.movement.name} on track {track.name}"
+                return text, sections.of[segment_of(track.steps[0])]
+    return None
+
+
+def bottleneck_of(
+    plan: Plan, critical: Sequence[int], stands: Sequence[tuple[int, int, float]] = ()
+) -> Bottleneck:
     usage, sections = Usage(plan), plan.inputs.derived.sections
     tight = list(dict.fromkeys(map(sections.real, critical)))
     full = [section for section in usage.used if usage.share([section]) > _FULL]
@@ -178,5 +208,14 @@ def bottleneck_of(plan: Plan, critical: Sequence[int]) -> Bottleneck:
     if usage.needed(best) >= _SHARED_BELOW or not others:
         return best._replace(description=text)
     others.sort(key=lambda s: (sections.resources[s][0] >= 0, -round(usage.share([s]), 4)))
+    if stand := _long_stand(plan, stands):
+        (place, own), rest = stand, (*best.sections, *others)
+        text = f"{place}, during which the other trains cannot be pushed together in their order"
+        return Bottleneck("station track", place, (own,), usage.share([own]), rest, text)
+    if best.kind == "block" and (pair := _catching_up(plan, best.sections[0])):
+        place = f"the difference in speed between {pair}"
+        names = listed([sections.names[section] for section in (*best.sections, *others)], 2)
+        text = f"{place}, which come closest on {names}"
+        return best._replace(place=place, others=tuple(others), description=text)
     names = listed([sections.names[section] for section in others], 2)
     return best._replace(others=tuple(others), description=f"{text}, together with {names}")

@@ -41,6 +41,8 @@ class Capacity:
     cut_by_clock: bool = False
     work_s: float = 0.0
     """That its searches counted, as `Budget` does."""
+    stands: Sequence[tuple[int, int, float]] = ()
+    """Of a timetable, as `Compressed.critical_stands`."""
 
     @property
     def cycle_s(self) -> float:
@@ -69,7 +71,7 @@ class Capacity:
 
     @cached_property
     def bottleneck(self) -> Bottleneck:
-        return bottleneck_of(self.plan, self.critical)
+        return bottleneck_of(self.plan, self.critical, self.stands)
 
 
 def best_of(like: Plan, runs: CycleRuns) -> Capacity:
@@ -150,6 +152,7 @@ def of_timetable(plan: Plan, budget: Budget) -> Capacity:
         all(slot.working.complete for slot in slots),
         Sketch([outline_of(slot) for slot in slots], found.order.cycle_s),
         cut_by_clock=budget.cut_by_clock,
+        stands=found.critical_stands,
     )
 
 
@@ -176,4 +179,5 @@ def started_from(own: Capacity, sketch: Sketch) -> Capacity:
     if other is None or other[1].cycle_s >= own.cycle_s:
         return own
     plan = _compressed(own.plan, *other)
-    return replace(own, plan=plan, critical=other[1].critical_sections, sketch=sketch)
+    critical, stands = other[1].critical_sections, other[1].critical_stands
+    return replace(own, plan=plan, critical=critical, stands=stands, sketch=sketch)

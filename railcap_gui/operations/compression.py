@@ -1,7 +1,8 @@
 """A timetable's plan pushed together: the same order and stands, with no time between trains.
 
 This is the compression of UIC leaflet 406, over the whole layout at once. Where a row leaves the
-path open, a train may take another that it could also take in the plan with no more delay.
+path open, a train may take another that it could also take in the plan with no more delay. Only
+where long stands would set the cycle may the order change.
 """
 
 from collections.abc import Sequence
@@ -13,10 +14,15 @@ from random import Random
 from railcap_gui.operations.budget import Budget
 from railcap_gui.operations.orders import Compressed, Order, Placed, Shape
 from railcap_gui.operations.plan import Plan
-from railcap_gui.operations.slots import Slot, SlotFinder
+from railcap_gui.operations.slots import Slot
+from railcap_gui.operations.spare_tracks import over_other_tracks, plan_finder, shared_out
 from railcap_gui.operations.variants import Variant
 
 _HAIR_S = 1e-3
+_ROOM_S = 600.0
+_STANDING = 0.3
+"""Stands set the cycle if they make up this share of it."""
+_DENSITIES = 16
 _PATIENCE = 60
 """So many other paths in a row may gain nothing."""
 
@@ -46,14 +52,19 @@ def _in_its_order(plan: Plan, draft: Sequence[Placed], least_s: float) -> Compre
 
 
 def compress(plan: Plan, bound_s: float, budget: Budget) -> tuple[list[Slot], Compressed]:
-    """Returns the slots too, still at the plan's times, in the order of the compressed draft."""
-    slots = sorted(plan.slots, key=lambda slot: slot.shifts_s[0])
+    """Returns the slots too, with the times that gave their order, in the order of the compressed draft."""
     least_s = bound_s * (1 - 1e-6)
-    draft = [as_planned(slot.variant, slot.shifts_s) for slot in slots]
-    current = _in_its_order(plan, draft, least_s)
+    # Compression uses up every buffer, so even a long one is worth having.
+    shared = shared_out(plan, budget, span_s(plan.slots) / len(plan.slots) + _ROOM_S)
+    starts = []
+    for own in [plan.slots, *[shared] * (shared != list(plan.slots))]:
+        slots = sorted(own, key=lambda slot: slot.shifts_s[0])
+        draft = [as_planned(slot.variant, slot.shifts_s) for slot in slots]
+        starts.append((slots, draft, _in_its_order(plan, draft, least_s)))
+    slots, draft, current = min(starts, key=lambda start: start[2].cycle_s)
     best, cycle_s = (list(slots), current), current.order.cycle_s
-    table, random = plan.table(), Random(0)
-    finder = SlotFinder(table, lambda *_: 0.0)
+    finder, random = plan_finder(replace(plan, slots=slots)), Random(0)
+    table = finder.table
     finder.ceilings_s = lambda _, variant, due_s: [
         shift_s + due_s + cycle_s for shift_s in variant.unhindered_s
     ]
@@ -89,4 +100,43 @@ def compress(plan: Plan, bound_s: float, budget: Budget) -> tuple[list[Slot], Co
                 break
         else:
             break
+    return _with_stands_overlapping(plan, best, bound_s, budget)
+
+
+def _with_stands_overlapping(
+    plan: Plan, best: tuple[list[Slot], Compressed], bound_s: float, budget: Budget
+) -> tuple[list[Slot], Compressed]:
+    """In the plan's order, no more trains could ever stand at once than do in the plan.
+
+    So where stands set the cycle, the timetable is run more densely, with its stands as they are.
+    """
+    slots, own = best
+    if sum(time_s for _, _, time_s in own.critical_stands) < _STANDING * own.cycle_s:
+        return best
+    for step in range(_DENSITIES):
+        cycle_s = bound_s + (own.cycle_s - bound_s) * (step + 0.5) / _DENSITIES
+        if cycle_s > best[1].cycle_s or budget.work <= 0 or not budget.spend(0):
+            break
+        if denser := _denser(plan, slots, cycle_s, budget):
+            draft = [as_planned(slot.variant, slot.shifts_s) for slot in denser]
+            found = Order(draft, cycle_s).compressed(bound_s * (1 - 1e-6), best[1].cycle_s)
+            best = (denser, found) if found.cycle_s < best[1].cycle_s - _HAIR_S else best
     return best
+
+
+def _denser(plan: Plan, slots: Sequence[Slot], cycle_s: float, budget: Budget) -> list[Slot]:
+    """Each train in turn, as early as it finds room. Empty if one finds none."""
+    finder = plan_finder(replace(plan, slots=(), cycle_s=cycle_s))
+    entries_s = [slot.timings[0].entry_s for slot in slots]
+    span = (max(entries_s) - min(entries_s)) * len(slots) / max(len(slots) - 1, 1)
+    scale, found = cycle_s / (plan.cycle_s or span or cycle_s), []
+    for slot, entry_s in zip(slots, entries_s, strict=True):
+        due_s = slot.due_s + (scale - 1) * (entry_s - entries_s[0])
+        options = (slot.variant.choices, *over_other_tracks(slot))
+        fits = filter(None, (finder.fit(slot.working, choices, due_s) for choices in options))
+        found.append(min(fits, key=lambda one: round(one.cost, 0)))
+        if found[-1].cost == inf:
+            break
+        finder.table.add(slot.working, found[-1].times)
+    budget.spend(12 * finder.steps)
+    return found if found[-1].cost < inf else []

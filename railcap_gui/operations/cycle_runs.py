@@ -22,6 +22,8 @@ _SMALL = 12
 _STEPS_PER_S = 10_000_000
 _AGREEING = 4
 """Once so many runs have found the same best cycle, no more are made."""
+_RACE = ((9, 0.4), (3, 0.38), (1, 0.22))
+"""How many of the best runs go on in each round, and that round's share of the work."""
 
 
 class CycleRuns:
@@ -118,6 +120,8 @@ class CycleRuns:
         wanted_s = self._wanted_s()
         self._left = total = max(1.0, min(effort * wanted_s, budget.left_s) * _STEPS_PER_S)
         self._budget = budget
+        if multiples == [1] and size <= 3 * _SMALL and effort >= 1:
+            return self._race(report)
         share = total / (len(multiples) + 4)
         for multiple in multiples:
             if multiple == 1 or not (self.proved or self._left <= 0):
@@ -136,6 +140,21 @@ class CycleRuns:
             turn += 1
         self.searches[self.multiple].simplify()
 
+    def _race(self, report: Callable[[float], None]) -> None:
+        """Among this many trains, a poor start shows early and is seldom mended."""
+        total, search = self._left, self.search(1)
+        leaders: list[Compressed | None] = [None] * _RACE[0][0]
+        for count, share in _RACE:
+            found: list[Compressed] = []
+            for start in leaders[:count]:
+                if not search.best or not (self.proved or self._left <= 0):
+                    found.append(self._annealed(1, total * share / count, start, count > 1))
+                    report(1 - self._left / total)
+            found.sort(key=lambda own: own.cycle_s)
+            leaders = list(found)
+            self.reached_s = [own.cycle_s for own in found] if found[1:] else self.reached_s
+        search.simplify()
+
     def polish(self, multiple: int, budget: Budget, work_s: float = 0.5) -> None:
         """Goes on for a while from the best cycle, which has come from elsewhere."""
         self._left, self._budget = min(work_s, budget.left_s) * _STEPS_PER_S, budget
@@ -143,18 +162,26 @@ class CycleRuns:
         self.searches[multiple].simplify()
 
     def _anneal(self, multiple: int, steps: float, fresh: bool) -> None:
+        start = None if fresh else self.search(multiple).best
+        reached = self._annealed(multiple, steps, start, fresh)
+        self.reached_s += [reached.cycle_s / multiple] * fresh
+
+    def _annealed(
+        self, multiple: int, steps: float, start: Compressed | None, hot: bool
+    ) -> Compressed:
+        """The best cycle of one run, which begins from nothing without a `start`."""
         search = self.search(multiple)
         search.steps = 0
-        search.start() if fresh or not search.best else search.resume()
-        moves, reached_s = 10 + 6 * search.size**2, search.current_s
+        search.resume(start) if start else search.start()
+        moves, reached = 10 + 6 * search.size**2, search.current
         steps = min(steps, self._left)
-        heat = min(0.04, 0.4 / search.size) / (1 if fresh else 2)
+        heat = min(0.04, 0.4 / search.size) / (1 if hot else 2)
         for move in range(moves):
             done = max(move / moves, search.steps / max(steps, 1))
             if done >= 1 or self.proved or not self._budget.spend(0):
                 break
             search.move(heat * (1 - done))
-            reached_s = min(reached_s, search.current_s)
-        self.reached_s += [reached_s / multiple] * fresh
+            reached = min(reached, search.current, key=lambda own: own.cycle_s)
         in_time = self._budget.spend_s(search.steps / _STEPS_PER_S)
         self._left = self._left - search.steps - 1 if in_time else 0.0
+        return reached

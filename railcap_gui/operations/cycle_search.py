@@ -56,8 +56,9 @@ class CycleSearch:
         return self.best.cycle_s if self.best else inf
 
     @property
-    def current_s(self) -> float:
-        return self._current.cycle_s if self._current else inf
+    def current(self) -> Compressed:
+        assert self._current
+        return self._current
 
     def start(self) -> None:
         """From nothing. A cycle that is long enough always has room."""
@@ -70,8 +71,8 @@ class CycleSearch:
             self.offer(self._filled([], turns, {}, cycle_s), cycle_s)
             cycle_s *= 1.15
 
-    def resume(self) -> None:
-        self._current = self.best
+    def resume(self, start: Compressed) -> None:
+        self._current = start
 
     def placed(self, service: int, number: int, shape: Shape, shifts_s: Sequence[float]) -> Placed:
         count = self.counts[service]

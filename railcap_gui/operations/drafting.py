@@ -9,19 +9,28 @@ from railcap_gui.errors import InputError
 from railcap_gui.operations.budget import Budget
 from railcap_gui.operations.buffers import spread
 from railcap_gui.operations.dispatch import first_come_first_served, first_shows_s
-from railcap_gui.operations.phasing import roomiest
+from railcap_gui.operations.phasing import (
+    LATENESS_S,
+    RUNNING,
+    WORTH_A_CHANGE_S,
+    over_spare_tracks,
+    roomiest,
+)
 from railcap_gui.operations.plan import Plan, draft_of, from_zero, repeated
 from railcap_gui.operations.replanning import Replanning
 from railcap_gui.operations.services import Service, repeats_in_period, services_of
 from railcap_gui.operations.settings import Pin, PlanSettings
 from railcap_gui.operations.slots import Slot
-from railcap_gui.operations.workings import Working, Workings, workings_of
+from railcap_gui.operations.spare_tracks import shared_out
+from railcap_gui.operations.workings import Workings, workings_of
 from railcap_gui.traffic.inputs import Inputs
 
 MOST_TRAINS = 5000
 Report = Callable[[float, Callable[[], Plan]], None]
 """Told how far the search is, and how to get its plan so far."""
 _REPAIR_S = 1.0
+_MOST_IN_TURN = 64
+"""Workings in a cycle, up to which spare tracks are shared out."""
 
 
 def workings_for(inputs: Inputs) -> Workings:
@@ -61,7 +70,7 @@ def repeating(
     timed = [working for working in workings.running if working.timetabled]
     services, period_s = services_of(workings.running), inputs.timetable.period_s
     times = repeats_in_period(services) if shortest and services and not timed else 1
-    pattern = [Service(s.workings[: len(s.workings) // times]) for s in services]
+    pattern = _first_of(services, times)
     start_s = inputs.timetable.start_s
     search = Replanning(inputs, period_s / times, budget)
     for working in sorted(timed, key=first_shows_s):
@@ -79,9 +88,29 @@ def repeating(
         slots = [slot for slot in plan.slots if slot.working.timetabled]
         slots += repeated(draft, services, period_s, 1, start_s)
     else:
-        draft = roomiest(search, pattern, period_s / times)
-        slots = from_zero(repeated(draft, services, period_s / times, times, draft[0].entry_s))
+        slots = from_zero(_roomy(inputs, search, services, times))
     return replace(plan, slots=slots, cycle_s=period_s)
+
+
+def _roomy(
+    inputs: Inputs, search: Replanning, services: Sequence[Service], times: int
+) -> list[Slot]:
+    """For the whole period. The search holds a pattern that comes round so many times in it."""
+    cycle_s, size = inputs.timetable.period_s / times, len(search.slots)
+    draft = roomiest(search, _first_of(services, times))
+    # Like trains can take tracks in turn only in a cycle of several patterns.
+    laps = max((n for n in range(1, _MOST_IN_TURN // size + 1) if not times % n), default=0)
+    if laps:
+        longer = _first_of(services, times // laps)
+        search = Replanning(inputs, cycle_s * laps, search.budget)
+        search.services = {working: service for service in longer for working in service.workings}
+        search.adopt(repeated(draft, longer, cycle_s, laps, draft[0].entry_s))
+        draft, cycle_s, times = over_spare_tracks(search, longer), cycle_s * laps, times // laps
+    return repeated(draft, services, cycle_s, times, draft[0].entry_s)
+
+
+def _first_of(services: Sequence[Service], parts: int) -> list[Service]:
+    return [Service(service.workings[: len(service.workings) // parts]) for service in services]
 
 
 def _improved(plan: Plan, search: Replanning, tries: int, report: Report) -> Plan:
@@ -92,7 +121,9 @@ def _improved(plan: Plan, search: Replanning, tries: int, report: Report) -> Pla
 
     search.improve(tries, report=lambda done: report(done, so_far))
     search.settle(order)
-    return so_far()
+    found = so_far()
+    slots = shared_out(found, search.budget, LATENESS_S, RUNNING, WORTH_A_CHANGE_S)
+    return replace(found, slots=slots)
 
 
 def repaired(plan: Plan, kept: Sequence[Pin]) -> Plan:
@@ -105,7 +136,7 @@ def repaired(plan: Plan, kept: Sequence[Pin]) -> Plan:
         old = slot.working
         own = {n: pins.pop(m.train.name) for n, m in enumerate(old.members) if m.train.name in pins}
         if own:
-            working = Working(old.inputs, old.members, old.links, old.freedom)
+            working = old.like(old.members)
             working.pinned = {n: track for n, track in own.items() if track}
             if working.usual:
                 slots[number] = Slot(working, working.usual, (), slot.due_s, inf)

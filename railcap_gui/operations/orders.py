@@ -4,6 +4,7 @@ The order is read off a draft, in which trains may still overlap: on each sectio
 other as the middles of their blocking times do. `compressed` then gives the shortest cycle for it.
 """
 
+from bisect import bisect_right
 from collections.abc import Sequence
 from itertools import accumulate
 from math import inf
@@ -178,6 +179,17 @@ class Compressed(NamedTuple):
     def critical_sections(self) -> list[int]:
         sections = self.order.sections
         return [sections[edge] for edge in self.critical if edge < len(sections)]
+
+    @property
+    def critical_stands(self) -> list[tuple[int, int, float]]:
+        """Those that set the cycle: the position in the draft, the leg before, and the time."""
+        order, found = self.order, []
+        for edge in (edge for edge in self.critical if edge >= len(order.sections)):
+            first, second, time_s, _ = order.edges[edge]
+            if max(first, second) < order.firsts[-1]:
+                place = bisect_right(order.firsts, first) - 1
+                found.append((place, first - order.firsts[place], time_s))
+        return found
 
     @property
     def critical_places(self) -> list[int]:

@@ -8,8 +8,10 @@ from typing import Literal, NamedTuple
 from railcap_gui.operations.slots import Slot
 from railcap_gui.operations.variants import Member, Part
 from railcap_gui.operations.workings import Working
+from railcap_gui.traffic.blocking import Timer
 from railcap_gui.traffic.occupation import Obstacle, OccupationTable
 from railcap_gui.traffic.stairways import BlockingTime, Stand, Timing, merged
+from railcap_gui.traffic.timing_points import schedule_of
 from railcap_gui.traffic.train_paths import TrainPath
 
 _JUST_AHEAD_S = 180.0
@@ -34,12 +36,19 @@ class PlannedTrain:
     delay_s: float
     """What other trains cause."""
     behind_s: float
-    """Its delay, or by how much it misses a time because its row asks more than it can do."""
     waits: tuple[Wait, ...]
+    halts_s: float
+    """What braking and starting at signals cost it."""
 
     @property
     def name(self) -> str:
         return self.member.train.name
+
+    @property
+    def held_s(self) -> float:
+        """What it loses inside the layout, with the braking and starting at signals."""
+        inside_s = sum(wait.seconds for wait in self.waits if wait.stand != "outside")
+        return inside_s + self.halts_s
 
     @property
     def changed_track(self) -> bool:
@@ -65,15 +74,20 @@ def planned_trains(
         ):
             due = is_due(slot)
             waits = tuple(_waits(slot, part, placed, due))
-            delay_s = slot.delay_s(part) if due else 0.0
-            late_s = delay_s, max(delay_s, _behind_s(part, timing)) if due else 0.0
-            found.append(PlannedTrain(part.member, part.choice.path, timing, own, *late_s, waits))
+            late_s = (slot.delay_s(part), slot.behind_s(part)) if due else (0.0, 0.0)
+            halts_s = _halts_s(slot.working.inputs.timer, part)
+            found.append(
+                PlannedTrain(part.member, part.choice.path, timing, own, *late_s, waits, halts_s)
+            )
     return sorted(found, key=lambda train: (train.member.train.index, train.member.train.number))
 
 
-def _behind_s(part: Part, timing: Timing) -> float:
-    points = part.schedule.points
-    return max([0.0, *(timing.time_s(p.on(timing.stairway)) - p.time_s for p in points)])
+def _halts_s(timer: Timer, part: Part) -> float:
+    if not part.choice.halts:
+        return 0.0
+    row, itinerary = part.member.train.row, part.member.movement.itinerary
+    own, free = part.schedule.timing, schedule_of(timer, row, itinerary, part.choice.path).timing
+    return max(0.0, own.exit_s - own.entry_s - (free.exit_s - free.entry_s))
 
 
 def explained(slots: Iterable[Slot], table: OccupationTable[Working]) -> list[Slot]:

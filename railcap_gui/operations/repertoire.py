@@ -64,7 +64,6 @@ class Repertoire:
     def _halting(self, choices: Choices) -> Choices:
         """At the end of every station track that it passes, as on a single line with loops."""
         if choices not in self._at_loops:
-            timer = self.working.inputs.timer
             at_track = self.working.inputs.derived.stations.at_node
             end_node = self.working.inputs.derived.net.end_node
             self._at_loops[choices] = tuple(
@@ -72,18 +71,18 @@ class Repertoire:
                     path,
                     tuple(
                         stage
-                        for stage in timer.signals(path)
+                        for stage in self.working.signals(number, path)
                         if any(end_node(s).index in at_track for s in path.stages[stage - 1].steps)
                     ),
                 )
-                for path, _ in choices
+                for number, (path, _) in enumerate(choices)
             )
         return self._at_loops[choices]
 
     def _changed(self, choices: Choices, random: Random) -> Choices | None:
         working, number = self.working, random.randrange(len(choices))
         path, halts = choices[number]
-        signals = list(working.inputs.timer.signals(path))
+        signals = working.signals(number, path)
         if signals and random.random() < 0.5:
             # Few halts pay, so one that it has is as likely to go as any other is to come.
             stages = halts if halts and random.random() < 0.5 else signals
@@ -97,7 +96,7 @@ class Repertoire:
             other = random.choice([other, *self._splices[pair]])
         found = working.with_path(choices, number, other)
         for stage in halts if found else ():
-            if found and stage in working.inputs.timer.signals(other):
+            if found and stage in working.signals(number, other):
                 found = toggled(found, number, stage)
         return found
 

@@ -60,6 +60,7 @@ class Replanning:
         )
         self.table = OccupationTable[Working](inputs.derived.sections.count, cycle_s)
         self.finder = SlotFinder(self.table, self.penalty_s, self._delay_cost)
+        self.finder.plans = True
         if cycle_s:
             self.finder.ceilings_s = self._ceilings_s
         self.slots: dict[Working, Slot] = {}

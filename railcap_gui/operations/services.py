@@ -23,14 +23,11 @@ class Service:
         if count <= len(self.workings):
             return list(self.workings[:count])
         return [
-            Working(
-                first.inputs,
+            first.like(
                 [
                     m._replace(train=replace(m.train, name=f"{m.movement.name} #{n + 1}", number=n))
                     for m in first.members
-                ],
-                first.links,
-                first.freedom,
+                ]
             )
             for n in range(count)
         ]

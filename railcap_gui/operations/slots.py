@@ -38,6 +38,12 @@ class Slot:
         )
         return part.delay_s(shifts_s)
 
+    def behind_s(self, part: Part) -> float:
+        """Its delay, or by how much it misses a time because its row asks more than it can do."""
+        timing, points = part.timing(self.shifts_s), part.schedule.points
+        missed_s = (timing.time_s(point.on(timing.stairway)) - point.time_s for point in points)
+        return max([self.delay_s(part), *missed_s])
+
     @property
     def timings(self) -> list[Timing]:
         return [part.timing(self.shifts_s) for part in self.variant.parts]
@@ -55,6 +61,8 @@ class SlotFinder:
         self.table, self.penalty_s, self.delay_cost = table, penalty_s, delay_cost
         self.ceilings_s: Callable[[Working, Variant, float], list[float] | None] = lambda *_: None
         self.surcharge_s: Callable[[Slot], float] | None = None
+        self.plans = False
+        """Whether it holds trains only where a plan may."""
         self.steps = 0
         """Of work done, for the caller to charge to its budget."""
 
@@ -120,7 +128,7 @@ class SlotFinder:
         """Lets it run up to each signal that it has to wait for, then drops the needless halts."""
         best, working = slot, slot.working
         for _ in range(_MOST_HALTS):
-            choices = next(halts_nearer(working, slot.variant, slot.met), None)
+            choices = next(halts_nearer(working, slot.variant, slot.met, self.plans), None)
             if not choices or not (nearer := self.fit(working, choices, slot.due_s)):
                 break
             slot = nearer
@@ -133,14 +141,15 @@ class SlotFinder:
 
 
 def halts_nearer(
-    working: Working, variant: Variant, met: Sequence[Obstacle[Owner]]
+    working: Working, variant: Variant, met: Sequence[Obstacle[Owner]], planned: bool = False
 ) -> Iterator[Choices]:
-    """With one more halt, at a signal that it has to wait for."""
+    """With one more halt, at a signal that it has to wait for. A signaller may use any signal."""
     choices, timer = variant.choices, working.inputs.timer
     for obstacle in met:
         number, stage = variant.stage(obstacle.stage)
         path, halts = choices[number]
-        if stage not in halts and stage in timer.signals(path):
+        signals = working.signals(number, path) if planned else timer.signals(path)
+        if stage not in halts and stage in signals:
             yield toggled(choices, number, stage)
 
 

@@ -13,6 +13,7 @@ from typing import Annotated, NamedTuple
 
 from msgspec import Meta
 
+from railcap_gui.operations.holding import Holding
 from railcap_gui.operations.variants import Choice, Member, Variant, compose
 from railcap_gui.progress import time_left_s
 from railcap_gui.tracknet.names import natural_key
@@ -69,16 +70,25 @@ class Working:
         members: Sequence[Member],
         links: Sequence[tuple[int, int]],
         freedom: Freedom,
+        holding: Holding,
     ) -> None:
         """Members come after those that they go on from. Links are between their positions."""
         self.inputs, self.members, self.links, self.freedom = inputs, members, links, freedom
-        self.finder = PathFinder.of(inputs.derived)
+        self.finder, self.holding = PathFinder.of(inputs.derived), holding
         self.name = members[0].train.name
         self.timetabled = any(member.train.timetabled for member in members)
         self.pinned: dict[int, str] = {}
         """The main track that some members must take."""
         self._stated: dict[int, list[TrainPath]] = {}
         self._variants: dict[tuple[Choices, bool], Variant | None] = {}
+
+    def like(self, members: Sequence[Member]) -> "Working":
+        """For other trains of the same rows, or for the same ones with pins."""
+        return Working(self.inputs, members, self.links, self.freedom, self.holding)
+
+    def signals(self, number: int, path: TrainPath) -> list[int]:
+        """The stages at whose signals a plan may hold one member."""
+        return self.holding.signals(self.members[number], path)
 
     def variant(self, choices: Choices, hurried: bool = False) -> Variant | None:
         """None if linked trains would be in each other's way. See `schedule_of` for `hurried`."""
@@ -245,12 +255,12 @@ def workings_of(inputs: Inputs, freedom: Freedom) -> Workings:
     for first, second in pairs:
         unions.join(first, second)
         before.setdefault(second, []).append(first)
-    found = []
+    found, holding = [], Holding(inputs)
     lost: dict[str, str] = {}
     for group in sorted(map(sorted, unions.groups())):
         order = _in_turn(group, before)
         links = [(order.index(a), order.index(b)) for b in order for a in before.get(b, ())]
-        working = Working(inputs, [members[n] for n in order], links, freedom)
+        working = Working(inputs, [members[n] for n in order], links, freedom, holding)
         if len(order) == 1 or working.usual:
             found.append(working)
             continue

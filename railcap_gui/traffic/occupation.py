@@ -117,6 +117,19 @@ class OccupationTable(Generic[Owner]):
                 yield Obstacle(self._owners[section][at], section, until_s, stage, leg)
                 at += 1
 
+    def neighbours(self, times: Iterable[BlockingTime]) -> Iterator[tuple[Owner, float]]:
+        """Who holds each section last before and first after, with the buffer between."""
+        cycle_s = self.cycle_s or 0.0
+        for section, start_s, end_s, *_ in times:
+            starts, ends, owners = self._starts[section], self._ends[section], self._owners[section]
+            # The second lap has a whole one before it, and the first a whole one after it.
+            since_s = start_s % cycle_s + cycle_s if cycle_s else start_s
+            until_s = end_s % cycle_s if cycle_s else end_s
+            if at := bisect_right(ends, since_s + HAIR_S):
+                yield owners[at - 1], since_s - ends[at - 1]
+            if (at := bisect_right(starts, until_s - HAIR_S)) < len(owners):
+                yield owners[at], starts[at] - until_s
+
     def earliest_shifts(
         self,
         times: Sequence[BareTime],

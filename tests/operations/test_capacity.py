@@ -11,7 +11,7 @@ from railcap_gui.operations.settings import PlanSettings
 from railcap_gui.progress import no_progress
 from railcap_gui.traffic.model import TrafficRow
 from railcap_gui.traffic.occupation import minimum_headway
-from tests.drawings import draw, end, line
+from tests.drawings import draw, end, line, signal, stop
 from tests.operations.plans import (
     both_ways,
     collisions,
@@ -124,3 +124,43 @@ def test_a_layout_that_carries_nothing_has_no_capacity():
     wrong_way = tuple(TrafficRow(r.name, r.destination, r.origin) for r in inputs.traffic)
     result = ANALYSIS.run(replace(inputs, traffic=wrong_way), no_progress)
     assert (result.figure("trains_per_hour").value, len(result.not_carried)) == (0, 2)
+
+
+def fast_and_slow(loop_m=None):
+    items = [
+        line("main", (0, 0), (20_000, 0), speed_kmh=160),
+        end("A", (0, 0)),
+        end("B", (20_000, 0)),
+    ]
+    items += [signal(f"s{x}", (x, 0)) for x in range(1500, 20_000, 2000)]
+    if x := loop_m:
+        items.append(line("loop", (x - 450, 0), (x - 400, 5), (x + 400, 5), (x + 450, 0)))
+        items += [signal(f"x{y}", (x + 380, y)) for y in (0, 5)]
+        items += [stop(f"{y + 1}", (x, y)) for y in (0, 5)]
+    rows = [TrafficRow(kind, "A", "B", "", kind, 2, stops=False) for kind in ("Express", "Freight")]
+    return on(draw(*items), rows).with_section(PlanSettings(regularity=0.0))
+
+
+def test_an_express_is_not_halted_to_run_like_freight_so_overtaking_pays():
+    inputs = fast_and_slow()
+    plain, middle = capacity_of(inputs), capacity_of(fast_and_slow(10_500))
+    fast, slow = (
+        {t.section: t for t in inputs.schedule(row).timing.blocking_times} for row in inputs.running
+    )
+    headways_s = (
+        max(first[s].end_s - second[s].start_s for s in first)
+        for first, second in ((fast, slow), (slow, fast))
+    )
+    assert plain.trains_per_hour == pytest.approx(2 * 3600 / sum(headways_s), rel=0.002)
+    assert plain.bottleneck.place == "the difference in speed between Express and Freight"
+    assert middle.trains_per_hour > 1.1 * plain.trains_per_hour
+    held = {train.member.movement.name for train in middle.plan.trains if train.held_s > 1}
+    assert held == {"Freight"}
+
+
+def test_the_time_that_a_train_is_held_includes_braking_and_starting():
+    inputs = fast_and_slow(10_500)
+    for train in capacity_of(inputs).plan.trains:
+        free = inputs.timer.stairway(train.path).timing([])
+        lost_s = train.timing.exit_s - train.timing.entry_s - (free.exit_s - free.entry_s)
+        assert train.held_s == pytest.approx(lost_s, abs=0.01)

@@ -17,6 +17,7 @@ from railcap_gui.operations.settings import Pin, PlanSettings
 from railcap_gui.progress import no_progress
 from railcap_gui.traffic.model import TrafficRow
 from tests.analyses.stations import inputs_of, random_station, random_traffic
+from tests.drawings import draw, end, line, signal, stop
 from tests.operations.plans import (
     both_ways,
     collisions,
@@ -185,3 +186,39 @@ def test_koeln_hbf(data):
     assert sum(delays_s(plan).values()) / 60 <= first_come_min
     assert 0.5 < capacity_of(inputs).utilisation < 1
     assert not collisions(plan)
+
+
+def terminus(platforms):
+    items = [line("main", (0, 0), (3000, 0)), end("A", (0, 0)), signal("in", (2200, 0))]
+    for n in range(platforms):
+        if n:
+            items.append(line(f"l{n}", (2500 - 70 * n, 0), (2500, 5 * n), (3000, 5 * n)))
+        items += [stop(f"{n + 1}", (2850, 5 * n), 280.0), signal(f"x{n}", (2650, 5 * n), 180)]
+        items.append(end(f"b{n}", (3000, 5 * n), kind="buffer"))
+    return draw(*items)
+
+
+@pytest.mark.parametrize(("dwell_min", "used"), [(1.0, 1), (30.0, 3)])
+def test_a_service_takes_spare_platforms_in_turn_only_where_it_gains_room(dwell_min, used):
+    row = TrafficRow("T", "A", "A", "", "Regio", 3, dwell_min=dwell_min)
+    plan = operating_plan(on(terminus(3), [row]))
+    assert len(set(tracks(plan).values())) == used and not collisions(plan)
+
+
+@pytest.mark.parametrize("every_min", [11, 40])
+def test_a_timetable_gains_from_each_platform_that_its_rows_leave_open(every_min):
+    times_s = (EIGHT_S + 60 * every_min * n for n in range(6))
+    rows = [
+        TrafficRow(
+            f"T{s}", "A", "A", "", "Regio", arrival_s=s, departure_s=s + 900, times_at="station"
+        )
+        for s in times_s
+    ]
+    found = [capacity_of(on(terminus(n), rows)) for n in (2, 3)]
+    stated = [changed(row, via=str(n % 3 + 1)) for n, row in enumerate(rows)]
+    in_turn = capacity_of(on(terminus(3), stated))
+    assert found[1].trains_per_hour >= 0.94 * in_turn.trains_per_hour
+    assert found[1].trains_per_hour > 1.1 * found[0].trains_per_hour
+    plan = operating_plan(on(terminus(3), rows))
+    assert not collisions(plan) and not any(delays_s(plan).values())
+    assert len(set(tracks(plan).values())) == (3 if every_min == 11 else 1)

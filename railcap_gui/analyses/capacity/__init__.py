@@ -23,7 +23,8 @@ ANALYSIS = Analysis(
         "Capacity is the most trains an hour, in the traffic's proportions, for which a repeating "
         "plan was found, with no buffers between trains. For services, paths, halts and order are "
         "searched by simulated annealing, and each service stays near an even spacing. A "
-        "timetable's plan is compressed in its own order, as in UIC leaflet 406. The bound is "
+        "timetable's plan is compressed in its own order, as in UIC leaflet 406; where long "
+        "stands would set the figure, other trains may arrive during them. The bound is "
         "the busiest track section with trains shared best among their paths."
     ),
 )

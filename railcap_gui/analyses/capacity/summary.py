@@ -167,11 +167,15 @@ def _notes(capacity: Capacity) -> list[str]:
     cycle = f"{counted(capacity.trains, 'train')} every {capacity.cycle_s / 60:.1f} min"
     if not capacity.runs:
         return [
-            f"The timetable's plan compressed, with its order and stands kept: {cycle}.",
+            f"The timetable's plan compressed, with its stands kept: {cycle}. As entered "
+            f"they take {capacity.needed_s / 60:.0f} min.",
             *found,
         ]
     even = f"within {settings.regularity:.0%} of its interval of an even spacing"
     found.insert(0, f"The plan at capacity runs {cycle}, each {even}.")
+    if (most := max(capacity.plan.trains, key=lambda train: train.held_s)).held_s >= 30:
+        lost = f"{most.member.movement.name}, with {most.held_s / 60:.1f} min"
+        found.append(f"In that plan trains give way to each other. The most is lost by {lost}.")
     if capacity.noise >= 0.0005:
         found.append(f"The two best runs of the search differed by {capacity.noise:.1%}.")
     return found

@@ -43,6 +43,7 @@ def result_of(plan: Plan) -> Result:
         t.name: f"not on its track {t.member.train.row.via}" for t in trains if t.changed_track
     }
     left_out = [(t.name, derived.sections.name(t.section), t.other) for t in plan.left_out]
+    late = plan.too_late(tolerance_s)
     columns = [Column("Train"), Column("Finds no room at"), Column("Because of")]
     return Result(
         "Operating plan",
@@ -77,7 +78,8 @@ def result_of(plan: Plan) -> Result:
             "total_delay_min": sum(train.delay_s for train in trains) / 60,
             "trains": [results.train_data(train) for train in trains],
             "left_out": [{"name": a, "section": b, "train": c} for a, b, c in left_out],
-            "too_late": [train.name for train in plan.too_late(tolerance_s)],
+            "too_late": [train.name for train in late],
+            "too_little_time": [t.name for t in late if t.behind_s - t.delay_s > tolerance_s],
         },
         extra=view,
     )
@@ -86,7 +88,7 @@ def result_of(plan: Plan) -> Result:
 def _figures(plan: Plan, tolerance_s: float) -> list[Figure]:
     trains = plan.trains
     timed = [train for train in trains if train.member.train.timetabled]
-    waits_s = (w.seconds for t in trains if not t.member.train.timetabled for w in t.waits)
+    waits_s = (train.held_s for train in trains if not train.member.train.timetabled)
     hint = f"Every train has a path and a slot, and none is over {tolerance_s / 60:g} min late"
     found = [Figure("fits", "Traffic fits", plan.fits(tolerance_s), hint=hint)]
     delay = Figure(
@@ -107,7 +109,7 @@ def _figures(plan: Plan, tolerance_s: float) -> list[Figure]:
         sum(waits_s) / 60,
         "min",
         1,
-        hint="That services spend inside the layout, waiting for other trains",
+        hint="That services lose to other trains inside the layout, braking and starting included",
     )
     cycle_min = plan.cycle_s / 60 if plan.cycle_s else None
     cycle = Figure("cycle_min", "Repeats every", cycle_min, "min", hint="The length of the plan")

@@ -110,10 +110,10 @@ class Duty:
         self.before = {second: first for first, second in self.working.links}
         """For each train that goes on from another, that one."""
         self.behind_s = [
-            slot.delay_s(part) if planned and part.member.train.timetabled else 0.0
+            slot.behind_s(part) if planned and part.member.train.timetabled else 0.0
             for part in slot.variant.parts
         ]
-        """For each train, the delay that the plan itself gives it."""
+        """For each train, how late the plan itself runs it."""
         self.as_planned = self._options[slot.variant.choices, False] = Option(
             self, slot.variant, False
         )
