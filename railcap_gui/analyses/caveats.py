@@ -22,7 +22,7 @@ def require_traffic(inputs: Inputs) -> int:
 
 def require_tracks(inputs: Inputs) -> None:
     if not inputs.derived.net.tracks:
-        raise InputError("this layout has no station tracks; put a stop on each")
+        raise InputError("this layout has no station tracks; mark them with the Station track tool")
 
 
 def nothing_carried(inputs: Inputs) -> InputError:

@@ -65,7 +65,7 @@ def speed_chart(net: Topology, train: TrainClass, traces: Sequence[Trace]) -> Ch
     top_kmh = max(speed_kmh for _, speed_kmh in limits)
     band = _BAND[0] * top_kmh, _BAND[1] * top_kmh
     boxes = [box for trace in traces for box in _gradients(net, trace, band)]
-    legend = [Category("Speed", "accent"), Category("Limit, held for the tail", "neutral")]
+    legend = [Category("Speed", "accent"), Category("Limit for the whole train", "neutral")]
     legend += [Category("Rising, ‰", "warning"), Category("Falling", "good")] if boxes else []
     curves = [Curve(limits, 1, dashed=True), Curve(speeds, emphasised=True)]
     axes = Axis("Distance", "m"), Axis("Speed", "km/h")

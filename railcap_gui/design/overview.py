@@ -77,7 +77,7 @@ def _fullness(asked: Finding, capacity: Result, target: TargetSettings) -> Findi
     else:
         text, tone = f"{text}, which is within the target of {most:.0%}.", "good"
     if capacity.not_carried:
-        text, tone = f"{text} Trains without a path are not counted.", "bad"
+        text, tone = f"{text} Trains without a path are not counted.", "warning"
     figure = capacity.figure("utilisation")
     return replace(asked, answer=text, figure=figure, tone=tone, place=capacity.overlays[-1])
 

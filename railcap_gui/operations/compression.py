@@ -52,7 +52,7 @@ def _in_its_order(plan: Plan, draft: Sequence[Placed], least_s: float) -> Compre
 
 
 def compress(plan: Plan, bound_s: float, budget: Budget) -> tuple[list[Slot], Compressed]:
-    """Returns the slots too, with the times that gave their order, in the order of the compressed draft."""
+    """Returns the slots too, as in the compressed draft, with the times that gave its order."""
     least_s = bound_s * (1 - 1e-6)
     # Compression uses up every buffer, so even a long one is worth having.
     shared = shared_out(plan, budget, span_s(plan.slots) / len(plan.slots) + _ROOM_S)

@@ -12,6 +12,7 @@ from railcap_gui.report.document import Block, Chapter, Part, Text
 from railcap_gui.report.material import Material
 from railcap_gui.report.verdict import warnings_up_front
 from railcap_gui.settings import Section
+from railcap_gui.traffic.classes import class_named
 from railcap_gui.wording import counted, listed
 
 _MOST_ROWS, _MOST_WARNINGS = 10, 8
@@ -44,7 +45,7 @@ def assumptions_chapter(material: Material) -> Chapter:
     kinds: list[type[Section]] = [*PLAN_SECTIONS, DelaySettings] if running else []
     kinds.append(CostSettings)
     parts: dict[str, Sequence[Block]] = {
-        "Warnings, the weightiest first": [Text(lines, "warning")] * bool(lines),
+        "Warnings, the most important first": [Text(lines, "warning")] * bool(lines),
         "Traffic": _traffic(material) if running else [],
         "Settings": [Text([settings_said(study.settings.get(kind)) for kind in kinds], "note")],
         "What the figures mean": [Text([*_WITH_TRAINS * running, *_ALWAYS], "bullets")],
@@ -62,9 +63,19 @@ def _traffic(material: Material) -> list[Block]:
     if any(row.timetabled for row in timetable.rows):
         text += f" from {format_value(timetable.start_s, 'clock')}"
     if len(timetable.rows) <= _MOST_ROWS:
-        return [traffic_listing(material.study, text)]
+        return [traffic_listing(material.study, text), _classes(material)]
     classes = Counter[str]()
     for row in timetable.rows:
         classes[row.train_class or "without a class"] += row.trains
     mix = listed([f"{count} {name}" for name, count in classes.most_common()])
-    return [Text([f"{text}: {mix}. The full report and the workbook list them."])]
+    return [
+        Text([f"{text}: {mix}. The full report and the workbook list them."]),
+        _classes(material),
+    ]
+
+
+def _classes(material: Material) -> Text:
+    inputs = material.first.inputs
+    used = dict.fromkeys(class_named(row.train_class, inputs.classes) for row in inputs.traffic)
+    said = [f"{c.name} {c.length_m:.0f} m, {c.top_speed_kmh:.0f} km/h" for c in used if c]
+    return Text([f"Train classes: {'; '.join(said)}."] * bool(said), "note")

@@ -124,7 +124,7 @@ def figures_listing(
         lines.append([words(column.heading), *cells])
     note = ""
     if len(comparison.entries) > 1:
-        note = "The best of a row is bold, with any that does not differ measurably from it."
+        note = "Bold marks the best in a row. Where none is measurably better, none is bold."
         if changes and comparison.baseline is not None:
             note += " Signed numbers are changes from the baseline; pt is percentage points."
     named = comparison if changes else replace(comparison, baseline=None)

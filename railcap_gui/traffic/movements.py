@@ -109,7 +109,7 @@ def movements(
     return Movements(
         tuple(carried.values()),
         tuple(sorted(not_carried, key=lambda lost: lost.index)),
-        (*_link_notes(timetable), *notes, *_platform_notes(running)),
+        (*_link_notes(timetable), *notes, *_platform_notes(running), *_shunting_notes(running)),
     )
 
 
@@ -209,6 +209,12 @@ def _platform_notes(running: Sequence[Movement]) -> list[Caveat]:
         Caveat(f"{text} {listed(names, 3)}.", "Add a platform, or state their calls.")
         for text, names in skipping.items()
     ]
+
+
+def _shunting_notes(running: Sequence[Movement]) -> list[Caveat]:
+    names = [movement.name for movement in running if movement.path.shunting_moves]
+    matter = f"Some trains must reverse away from their station tracks: {listed(names, 3)}."
+    return [Caveat(matter, "If that is not meant, add a crossover.")] if names else []
 
 
 def _link_notes(timetable: Timetable) -> list[Caveat]:

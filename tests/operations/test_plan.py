@@ -219,6 +219,15 @@ def test_a_timetable_gains_from_each_platform_that_its_rows_leave_open(every_min
     in_turn = capacity_of(on(terminus(3), stated))
     assert found[1].trains_per_hour >= 0.94 * in_turn.trains_per_hour
     assert found[1].trains_per_hour > 1.1 * found[0].trains_per_hour
-    plan = operating_plan(on(terminus(3), rows))
+
+
+@pytest.mark.parametrize(("every_min", "used"), [(8, 2), (30, 1)])
+def test_a_timetable_takes_a_spare_platform_only_where_it_gains_room(every_min, used):
+    times_s = (EIGHT_S + 60 * every_min * n for n in range(6))
+    rows = [
+        TrafficRow(f"T{s}", "A", "B", "", "Regio", arrival_s=s, departure_s=s + 300)
+        for s in times_s
+    ]
+    plan = operating_plan(replace(planning("platform-two"), traffic=tuple(rows)))
     assert not collisions(plan) and not any(delays_s(plan).values())
-    assert len(set(tracks(plan).values())) == (3 if every_min == 11 else 1)
+    assert len(set(tracks(plan).values())) == used

@@ -17,7 +17,7 @@ from railcap_gui.operations.sketches import Sketch
 from railcap_gui.progress import Progress, no_progress
 from railcap_gui.tracknet.steps import segment_of
 from railcap_gui.traffic.inputs import Inputs
-from railcap_gui.wording import capitalised, counted
+from railcap_gui.wording import counted
 
 TITLE = "Capacity"
 BOTTLENECK = "Bottleneck"
@@ -191,7 +191,7 @@ def bottleneck_overlay(capacity: Capacity) -> Overlay:
         strokes += own[0]
         markers += own[1]
     legend = [Category(BOTTLENECK, "bad"), Category("Also limits" * bool(neck.others), "warning")]
-    caption = capitalised(neck.description)
+    caption = f"At capacity: {neck.description}"
     return Overlay(BOTTLENECK, strokes, markers, legend, caption=caption)
 
 

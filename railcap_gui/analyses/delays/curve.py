@@ -22,7 +22,7 @@ from railcap_gui.wording import listed
 TITLE = "Knock-on delay against traffic"
 SHARES = (0.5, 0.75, 1.0, 1.25, 1.5)
 _PLANNING_S = 2.0
-_REPLANNED = "Less traffic leaves out trains at random. More has a plan of its own."
+_REPLANNED = "Less traffic leaves out trains at random. More traffic is planned anew."
 _AT_RANDOM = (
     "Less traffic leaves out trains at random. More adds trains like those entered at random "
     "times, with no place in the plan; a timetable made for them would do better."

@@ -179,10 +179,10 @@ def _headline(simulation: Simulation, found: Measurement, places: Places) -> str
         return f"No train loses time to another, and {punctual}."
     mean_s, bounds = total.mean(total.knock_on_s), interval(found.samples())
     digits = int(mean_s < 10)
-    within = f" (95%: {bounds[0]:,.{digits}f} to {bounds[1]:,.{digits}f} s)" if bounds else ""
+    within = f" (likely {bounds[0]:,.{digits}f} to {bounds[1]:,.{digits}f} s)" if bounds else ""
     return (
         f"A train loses {mean_s:,.{digits}f} s to others on average{within}, most of all at "
-        f"{places.causes[0].in_words}, and {punctual}."
+        f"{places.causes[0].in_words}. Of all trains, {punctual}."
     )
 
 

@@ -261,6 +261,10 @@ def _figures_only(solved: Solved) -> Result:
         )
     if solved.model == "timetable":
         warnings += timed_run_warnings(solved.inputs)
+    elif _has_times(solved) and solved.scorer.settings.model == "automatic":
+        matter = "Some rows have no times, so the times of the others are not kept either."
+        remedy = "Give every row a time, or see the operating plan for whether they fit."
+        warnings.append(Caveat(matter, remedy, Weight.DECISIVE))
     return Result(
         f"Platforming: {solved.model} model",
         figures,
@@ -286,7 +290,16 @@ def _headline(solved: Solved) -> str:
     tracks = counted(len({one.option.track for one in placed} - {""}), "station track")
     shifted = sum(bool(one.shift_s) for one in placed)
     text = f"Every train gets a track: {counted(len(placed), 'train')} on {tracks}"
-    return text + f", with {shifted} shifted in time" * bool(shifted) + "."
+    text += f", with {shifted} shifted in time" * bool(shifted)
+    moved = sum(one.slot % 3 != 1 for one in placed) if solved.model == "periods" else 0
+    text += f", with {moved} before or after the planned period" * bool(moved)
+    return (
+        text + ", if times play no part" * (solved.model == "network" and _has_times(solved)) + "."
+    )
+
+
+def _has_times(solved: Solved) -> bool:
+    return any(row.timetabled for row in solved.inputs.traffic if row.trains)
 
 
 def _notes(solved: Solved) -> list[str]:

@@ -44,7 +44,7 @@ def figures(outcome: Compressed, limit: float) -> list[Figure]:
         ),
         figure(
             "capacity",
-            "Practical capacity in the period",
+            "Practical capacity of this part",
             capacity,
             "trains",
             "Trains of this mix that fit into the period at the limit of occupancy (n)",

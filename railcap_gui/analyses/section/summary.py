@@ -111,7 +111,7 @@ def _headline(shown: _Part, fullest: _Part, count: int) -> str:
     text = f"{capitalised(shown.seen.called)} is occupied for {shown.share:.0%} of the period"
     if shown is not fullest:
         return f"{text}. The fullest part is {fullest.seen.called}, at {fullest.share:.0%}."
-    return text + f", the most of {count} parts" * (count > 1) + "."
+    return f"{text}." + f" It is the fullest of the line's {count} parts." * (count > 1)
 
 
 def _parts_table(parts: Sequence[_Part]) -> Table:
@@ -242,7 +242,7 @@ def _warnings(outcome: Compressed, limit: float) -> list[Caveat]:
         number = number if outcome.all_conflicts else f"more than the {number} listed"
         found.append(
             Caveat(
-                f"The timetable has {number} here, so the figures are for the trains moved apart.",
+                f"The times have {number} here, so the figures are for the trains moved apart.",
                 "The table of conflicts lists them.",
             )
         )

@@ -2,6 +2,7 @@
 
 from collections.abc import Container, Mapping, Sequence
 from dataclasses import dataclass, field, replace
+from typing import TYPE_CHECKING
 
 from railcap_gui.analyses.base import Analysis, analyses
 from railcap_gui.analyses.locking.rates import LockingSettings
@@ -14,6 +15,9 @@ from railcap_gui.layout.model import Layout
 from railcap_gui.progress import Progress, no_progress
 from railcap_gui.settings import InterlockingSettings
 from railcap_gui.traffic.inputs import Inputs
+
+if TYPE_CHECKING:
+    from railcap_gui.traffic.movements import Movement
 
 Outcome = Result | str
 """An analysis's result, or why it has none."""
@@ -29,6 +33,17 @@ class Lost:
 
 
 @dataclass(frozen=True, slots=True)
+class RowRun:
+    """How a row runs with the railway to itself. Another layout may make another train of it."""
+
+    name: str
+    calls: int
+    shunting_moves: int
+    times_at: str
+    """The station that its arrival and departure refer to. Empty for its ends, or without times."""
+
+
+@dataclass(frozen=True, slots=True)
 class Facts:
     """What needs no analysis."""
 
@@ -38,8 +53,8 @@ class Facts:
     layout: Layout
     trains: int
     """Of the traffic, carried or not."""
-    calls: Mapping[int, int]
-    """How many each row that is carried makes, by its position."""
+    runs: Mapping[int, RowRun]
+    """Of the rows that are carried, by their positions."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -65,8 +80,18 @@ def facts_of(inputs: Inputs) -> Facts:
         tuple(inputs.warnings()),
         inputs.layout,
         sum(row.trains for row in inputs.traffic),
-        {one.index: sum(one.path.stops) for one in inputs.running},
+        {one.index: _run_of(one) for one in inputs.running},
     )
+
+
+def _run_of(movement: "Movement") -> RowRun:
+    from railcap_gui.traffic.timing_points import timed_visit
+
+    row, path = movement.row, movement.path
+    timed = (row.arrival_s, row.departure_s) != (None, None)
+    visit = timed_visit(row, movement.itinerary) if timed else None
+    station = "" if visit is None else path.derived.stations.of(path.tracks[visit]).name
+    return RowRun(movement.name, sum(path.stops), path.shunting_moves, station)
 
 
 def glance(inputs: Inputs, progress: Progress = no_progress) -> Result:

@@ -6,12 +6,13 @@ from typing import Any, TypeVar
 from railcap_gui.analyses.base import analyses
 from railcap_gui.analyses.result import Axis, Category, Chart, Column, Curve, Dot, Result, Table
 from railcap_gui.caveat import Caveat, Weight, ranked
+from railcap_gui.design.comparison import unlike
 from railcap_gui.design.comparison.cost import price_warnings
 from railcap_gui.design.comparison.entries import FACTS, lost_trains
 from railcap_gui.design.comparison.ranking import ranking
 from railcap_gui.design.comparison.table import Comparison, Row
 from railcap_gui.design.comparison.verdict import meeting_target, verdict
-from railcap_gui.wording import counted, listed
+from railcap_gui.wording import counted
 
 T = TypeVar("T", bound=str)
 _OTHER_TRAINS = Caveat(
@@ -19,6 +20,11 @@ _OTHER_TRAINS = Caveat(
     "includes is never marked best.",
     "Give those trains a path, or take them out of the traffic.",
     Weight.DECISIVE,
+)
+_LEFT_OUT = Caveat(
+    'Figures marked "less traffic" leave out trains that find no room, and are never marked best.',
+    "Choose by the capacity.",
+    Weight.SLIGHT,
 )
 _NOT_PROVED = Caveat(
     "A figure that is not proved is the best that its solver found in the time.",
@@ -105,8 +111,8 @@ def warnings(comparison: Comparison, keys: Container[str] | None = None) -> list
         said.append(list(own.values()))
     found = [one.about(who) if who else one for one, who in _by_alternative(comparison, said)]
     rows = [row for row in comparison.rows if row.group in shown or row.group not in analyses()]
-    if any(cell.less_traffic for row in rows for cell in row.cells):
-        found.insert(0, _OTHER_TRAINS)
+    if short := {row.group for row in rows if any(cell.less_traffic for cell in row.cells)}:
+        found.insert(0, _OTHER_TRAINS if short & {FACTS, "capacity"} else _LEFT_OUT)
     if any(not cell.proved for row in rows if row.main for cell in row.cells):
         found.append(_NOT_PROVED)
     for key in shown:
@@ -117,22 +123,7 @@ def warnings(comparison: Comparison, keys: Container[str] | None = None) -> list
             matter = f"{title} does not observe {what} in every alternative."
             remedy = "Choose one place for all before comparing its figures."
             found.append(Caveat(matter, remedy, Weight.SLIGHT))
-    return ranked(found + _other_calls(comparison) + price_warnings(comparison.prices))
-
-
-def _other_calls(comparison: Comparison) -> list[Caveat]:
-    """A new platform makes stopping trains call, which can cost more than its loop gains."""
-    known = {entry.name: entry.facts.calls for entry in comparison.entries if entry.facts}
-    rows = [row for row in next(iter(known.values()), ()) if all(row in c for c in known.values())]
-    totals = {name: sum(calls[row] for row in rows) for name, calls in known.items()}
-    fewest = min(totals, key=totals.__getitem__, default="")
-    if not (more := [name for name, total in totals.items() if total > totals[fewest]]):
-        return []
-    matter = (
-        f"Trains call more often in {listed(more)} than in {fewest}, which costs capacity and "
-        "adds to delays."
-    )
-    return [Caveat(matter, "To compare like with like, state their calls in the traffic.")]
+    return ranked(found + unlike.caveats(comparison) + price_warnings(comparison.prices))
 
 
 def ranking_text(comparison: Comparison) -> str:

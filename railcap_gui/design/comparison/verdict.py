@@ -5,10 +5,11 @@ from itertools import combinations
 
 from railcap_gui.analyses.result import Result, Value
 from railcap_gui.design.comparison.cost import price_warnings
-from railcap_gui.design.comparison.entries import FACTS, lost_trains
+from railcap_gui.design.comparison.entries import FACTS, Lost, lost_trains
 from railcap_gui.design.comparison.new_track import unused_track
 from railcap_gui.design.comparison.ranking import Ranking, ranking
 from railcap_gui.design.comparison.table import Comparison
+from railcap_gui.design.comparison.unlike import more_shunting
 from railcap_gui.wording import counted, listed
 
 
@@ -29,6 +30,7 @@ def reasons(comparison: Comparison) -> list[str]:
         return []
     judge = _Judge(comparison, ranked)
     said = [judge.best() * judge.has_capacity, judge.enough(), *judge.lacks(), *judge.too_close()]
+    said += [*judge.shunts(), judge.steadier()]
     return [*filter(None, said), *judge.dearer(), *unused_track(comparison)]
 
 
@@ -47,7 +49,11 @@ class _Judge:
         self.has_capacity = any(self._number("capacity", "trains_per_hour", n) for n in self.order)
         self.target = f"the target of {comparison.target.utilisation_percent:g}% utilisation"
         self.meeting = [n for n in self.order if self.has_capacity and not self._lack(n)]
-        self.meeting.sort(key=lambda n: self._number(FACTS, "cost", n))
+        self.shunting = more_shunting(comparison)
+        # Track that is saved by sending trains to and fro is no saving.
+        self.meeting.sort(
+            key=lambda n: (self.names[n] in self.shunting, self._number(FACTS, "cost", n))
+        )
 
     def _value(self, group: str, key: str, position: int) -> Value:
         row = self.comparison.row(group, key)
@@ -82,9 +88,11 @@ class _Judge:
         limit = f"its bottleneck is {self._value('capacity', 'bottleneck_place', position)}"
         if round(used, 2) > 1:
             return f"cannot carry the traffic, which needs {used:.0%} of its capacity: {limit}"
+        late = self._value("plan", "fits", position) is False
         if not self.comparison.target.is_met(used):
-            return f"is {used:.0%} full, which is above the target: {limit}"
-        if self._value("plan", "fits", position) is False:
+            also = ", and cannot run the trains at their times" * late
+            return f"is {used:.0%} full, which is above the target{also}: {limit}"
+        if late:
             return "has the capacity, but cannot run the trains at their times"
         return ""
 
@@ -93,6 +101,8 @@ class _Judge:
             return self._alone()
         if not self.has_capacity:
             return self.best()
+        if lost := self._lost_everywhere():
+            return f"No alternative has a path for {lost.name}: {lost.reason.rstrip('.')}."
         if not self.meeting:
             closest = self._cheapest(self.leaders)
             return f"No alternative meets {self.target}. {self.names[closest]} comes closest."
@@ -100,11 +110,39 @@ class _Judge:
         chosen = f"The figures favour {self.names[first]}"
         if len(self.meeting) == 1:
             return f"{chosen}: it alone meets the target."
+        if self._cheapest(self.meeting) != first:
+            return f"{chosen}: it is the cheapest that meets the target without more shunting."
         if first in self.leaders:
-            return f"{chosen}: none performs better, and it is the cheapest that meets the target."
+            return f"{chosen}: none has more capacity, and none meets the target for less."
         best = self.names[self._cheapest(self.leaders)]
         more = f"{best} offers more, at a higher cost."
         return f"{chosen}: it meets the target at the lowest cost. {more}"
+
+    def _lost_everywhere(self) -> Lost | None:
+        lost = [e.facts.lost if e.facts else () for e in self.comparison.entries]
+        rows = [{item.index for item in own} for own in lost]
+        return next((i for i in lost[0] if i.trains and all(i.index in r for r in rows)), None)
+
+    def shunts(self) -> list[str]:
+        return [
+            f"In {name}, {listed(rows, 3)} must reverse more often, away from the platforms."
+            for name, rows in self.shunting.items()
+        ]
+
+    def steadier(self) -> str:
+        """Of those that meet the target, one that the ranking by capacity would pass over."""
+        row = self.comparison.row("delays", "knock_on_s")
+        if row is None or not self.meeting or row.cells[first := self.meeting[0]].value is None:
+            return ""
+        known = [n for n in self.meeting if row.cells[n].value is not None]
+        best = min(known, key=lambda n: self._number("delays", "knock_on_s", n))
+        if best in self.leaders or row.cells[best].outdated or not row.differs(first, best):
+            return ""
+        own, other = (row.value_text(row.cells[n]) for n in (best, first))
+        return (
+            f"{self.names[best]} has the least knock-on delay: {own} a train against {other} for "
+            f"{self.names[first]}."
+        )
 
     def _cheapest(self, positions: Sequence[int]) -> int:
         return min(positions, key=lambda n: self._number(FACTS, "cost", n))
@@ -179,14 +217,15 @@ class _Judge:
 
     def _against(self, first: Sequence[int]) -> str:
         rest = [f"{self._per_hour([n])} for {self.names[n]}" for n in self.order if n not in first]
-        return f"{self._per_hour(first)} trains an hour" + f" against {listed(rest, 3)}" * bool(
+        return f"{self._per_hour(first)} trains an hour" + f" against {listed(rest, 6)}" * bool(
             rest
         )
 
     def enough(self) -> str:
         if not self.meeting:
             return ""
-        used = listed([self._text("capacity", "utilisation", n) for n in self.meeting], 5)
+        shares = [self._text("capacity", "utilisation", n) for n in self.meeting]
+        used = listed(shares if len(set(shares)) > 1 else shares[:1], 5)
         one = len(self.meeting) == 1
         return (
             f"{self._named(self.meeting)} {'meets' if one else 'meet'} {self.target}: the traffic "

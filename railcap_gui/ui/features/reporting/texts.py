@@ -11,7 +11,7 @@ from railcap_gui.ui.widgets.plain import attempt, button, label
 from railcap_gui.ui.widgets.settings import form_on
 
 _PARAGRAPHS = {
-    "question": "Leave it blank, and Railcap words it",
+    "question": "If blank, Railcap writes it",
     "recommendation": "Your own, which follows the verdict on page 1",
 }
 
