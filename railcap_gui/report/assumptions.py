@@ -12,7 +12,7 @@ from railcap_gui.report.document import Block, Chapter, Part, Text
 from railcap_gui.report.material import Material
 from railcap_gui.report.verdict import warnings_up_front
 from railcap_gui.settings import Section
-from railcap_gui.traffic.classes import class_named
+from railcap_gui.traffic.trains import class_named
 from railcap_gui.wording import counted, listed
 
 _MOST_ROWS, _MOST_WARNINGS = 10, 8

@@ -21,12 +21,12 @@ _MAIN = {
     ("capacity", "bottleneck_place"),
     ("plan", "fits"),
     ("plan", "total_delay_min"),
+    ("plan", "waiting_min"),
     ("delays", "knock_on_s"),
     ("delays", "punctuality"),
     ("locking", "weighted_rate"),
     ("locking", "rate"),
     (FACTS, "cost"),
-    (FACTS, "track_m"),
     (FACTS, "switches"),
 }
 
