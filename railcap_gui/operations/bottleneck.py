@@ -131,7 +131,9 @@ class Usage:
         own = {t.name: sections.of[segment_of(t.steps[0])] for t in station.tracks}
         full = {name: s for name, s in own.items() if s == section or self.share([s]) > _FULL}
         place = f"{'tracks' if len(full) > 1 else 'track'} {listed(list(full), 6)}"
-        place += f" at {station.name}" if len(stations.all) > 1 else ""
+        place += (
+            f" at {station.name}" if len(stations.all) > 1 and station.name not in place else ""
+        )
         mean = sum(self.share([s]) for s in full.values()) / len(full)
         return Bottleneck("station track", place, tuple(full.values()), mean)
 

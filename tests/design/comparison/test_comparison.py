@@ -10,6 +10,7 @@ from railcap_gui.design.comparison.entries import Entry, facts_of, measured
 from railcap_gui.design.comparison.ranking import ranking
 from railcap_gui.design.comparison.summary import as_result, capacity_against_cost, warnings
 from railcap_gui.design.comparison.table import compare
+from railcap_gui.design.comparison.verdict import verdict
 from railcap_gui.files.aligning import aligned
 from railcap_gui.files.projection import local_crs, reprojected
 from railcap_gui.layout.edits import updated, with_rule, without
@@ -153,3 +154,32 @@ def test_a_platform_that_adds_calls_is_pointed_out():
 
     assert "call more often in Loop than in Plain" in said(train_class="Regio")
     assert "call more often" not in said(train_class="Freight")
+
+
+def test_times_that_move_to_a_new_station_are_pointed_out():
+    def said(times_at):
+        rows = (TrafficRow("T", "A", "B", "", "Regio", departure_s=25_200.0, times_at=times_at),)
+        layouts = single_line(8000, []), single_line(8000, [4000])
+        entries = [Entry(str(n), facts_of(Inputs(one, rows))) for n, one in enumerate(layouts)]
+        return " ".join(warnings(compare(entries, Settings(), 0)))
+
+    assert "times of T do not refer to the same place" in said("")
+    assert "same place" not in said("ends")
+
+
+def test_track_that_is_saved_by_shunting_is_not_favoured():
+    rows = (TrafficRow("T", "SW", "NE", trains=2, length_m=50.0),)
+    zigzag = draw(crossover("back", (560, 0), (500, 5)), onto=TRACKS)
+    layouts = {"Zigzag": zigzag, "Direct": draw(UP, onto=zigzag)}
+    entries = [measured(name, Inputs(one, rows), ["capacity"]) for name, one in layouts.items()]
+    said = verdict(compare(entries, Settings(), 0))
+    assert said[0].startswith("The figures favour Direct")
+    assert any("In Zigzag, T must reverse more often" in sentence for sentence in said)
+
+
+def test_a_row_that_no_alternative_carries_leads_the_verdict():
+    rows = (*ROWS[:1], TrafficRow("Lost", "NW", "Nowhere"))
+    entries = [measured(name, Inputs(TRACKS, rows), ["capacity"]) for name in "AB"]
+    assert verdict(compare(entries, Settings(), 0))[0].startswith(
+        "No alternative has a path for Lost"
+    )
