@@ -61,6 +61,7 @@ class PlanPanel(PlayingPanel):
         for widget in (self.tip, self.terminus, self.more, self.form, self.schedule, self.timing):
             self.controls.addWidget(widget)
         self.view.view_made.connect(self._equip)
+        session.opened.connect(self.line.clear)
 
     @property
     def settings(self) -> PlanSettings:
