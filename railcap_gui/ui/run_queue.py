@@ -113,7 +113,10 @@ class RunQueue(QObject):
         # The glance has the locking rate too, and follows every edit, but no plan to weight it by.
         planned = "locking" in outcomes and "locking" not in outdated
         if glance.figures and not planned and (FACTS not in outdated or "locking" not in outcomes):
-            figures = [figure for figure in glance.figures if figure.key != "weighted_rate"]
+            figures = [
+                replace(figure, value=None) if figure.key == "weighted_rate" else figure
+                for figure in glance.figures
+            ]
             outcomes["locking"] = replace(glance, figures=figures)
             outdated = outdated | {"locking"} if FACTS in outdated else outdated - {"locking"}
         return Entry(alternative.name, glance.extra, outcomes, frozenset(outdated))

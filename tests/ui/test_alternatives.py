@@ -112,7 +112,7 @@ def test_stepping_holds_the_view_and_going_back_needs_no_work(hand, feature):
     hand.open(JUNCTIONS)
     settle(hand)
     assert [feature.tabs.tabText(i).split(" · ")[1] for i in range(3)] == [
-        f"{round(100 * cells / 144)}% locked, weighted" for cells in (92, 84, 60)
+        f"{round(100 * cells / 144)}% locked" for cells in (92, 84, 60)
     ]
     panel = hand.window.panel("junction")
     first = hand.result_of(panel)

@@ -15,7 +15,6 @@ from railcap_gui.ui.widgets.plain import menu_text, tooltip
 from railcap_gui.wording import counted
 
 BASELINE_MARK = "★"
-_RATES = ("weighted_rate", "rate")
 
 
 class _NameField(QLineEdit):
@@ -94,8 +93,8 @@ class Tabs(QTabBar):
             said = f"{counted(lost, 'train')} cannot be carried"
             return [f"({text})" if FACTS in entry.outdated else text], [said]
         locking, capacity = entry.outcomes.get("locking"), entry.outcomes.get("capacity")
-        rates = [locking.figure(k) for k in _RATES] if isinstance(locking, Result) else []
-        rate = next((rate for rate in rates if rate.value is not None), None)
+        rate = locking.figure("rate") if isinstance(locking, Result) else None
+        rate = rate if rate and rate.value is not None else None
         long = [f"{rate.label}: {rate.text}"] if rate else []
         if isinstance(capacity, Result):
             text = f"{float(capacity.figure('trains_per_hour').value or 0):.1f} trains/h"
@@ -103,7 +102,6 @@ class Tabs(QTabBar):
                 return [f"({text})"], ["The capacity is being worked out again", *long]
             return [text], [capacity.headline, *long]
         text = f"{format_value(rate.value, '%')} locked" if rate else ""
-        text += ", weighted" * bool(rate and rate.key == _RATES[0])
         return [f"({text})" if "locking" in entry.outdated else text] * bool(text), long
 
     def start_naming(self) -> None:
