@@ -97,6 +97,8 @@ def screened(gauge: Gauge, places: int, tell: Callable[[int], None]) -> list[Sug
         kept = one.effect.before.connections <= one.effect.after.connections
         if kept and (one.helps or room):
             best[move.family] = max(best.get(move.family, one), one, key=promise)
+        # On a large map, all the trials together would fill the memory.
+        judge.forget([one.trial for one in best.values()])
     return sorted(best.values(), key=promise, reverse=True)
 
 

@@ -38,6 +38,9 @@ _STEPS = 4
 """Rounds without a target, for each minute."""
 _THRIFT = (0.3, 0.0, 0.15)
 """In turn, the power of its cost by which a design's worth is divided to choose the next."""
+_WORTH_A_ROUND = 0.03
+_PAY_IN_ROWS: set[Kind] = {"signal", "loop"}
+"""Each of these may gain nothing until the next section has one too."""
 
 
 class Search:
@@ -59,6 +62,8 @@ class Search:
         self.exhausted = False
         """It ended for want of ideas, and not of time."""
         self._tried: set[Trial] = set()
+        self._idle: set[Trial] = set()
+        """Planned, and hardly better than without their last move. They are built upon last."""
         self._moves: dict[tuple[Trial, bool], Moves] = {}
         self._doubt = 1 - LEAST_GAIN
         """How much of the target a plan must reach to be worth measuring."""
@@ -157,6 +162,8 @@ class Search:
                 default=next(self._unfinished(), None),
             )
         hopeful = [trial for trial in fresh if lead(trial) > LEAST_HOPE]
+        busy = [t for t in hopeful if t not in self._idle and lead(t) > LEAST_GAIN / 2]
+        hopeful = busy or hopeful
         if not any(lead(trial) > LEAST_GAIN / 2 for trial in hopeful):
             hopeful = [*islice(self._unfinished(), 1)] or hopeful
         return max(
@@ -195,6 +202,9 @@ class Search:
                 judge.plan(one)
             shown = self._worth(one) - self._worth(trial)
             one.latent = max(judge.hope(trial, one) - shown, 0.0) / 2
+            kinds = {change.kind for change in one.changes[len(trial.changes) :]}
+            if one.plan and shown < _WORTH_A_ROUND and not kinds <= _PAY_IN_ROWS:
+                self._idle.add(one)
             self.planned.append(one)
             if not self.found and self.meets(one):
                 yield from self._measure(one)
