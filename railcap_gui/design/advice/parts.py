@@ -5,7 +5,7 @@ signal keeps its name and its meaning, whatever the geometry of what remains.
 """
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, fields, replace
 from functools import cached_property
 from itertools import pairwise
 from typing import Literal
@@ -191,10 +191,15 @@ def worth(gauge: Gauge, part: Part, wished: Sequence[Path] = ()) -> Worth:
         gauge.effect(after),
         used,
         [(m.index, m.reason) for m in inputs.movements.not_carried if m.index in touched],
-        [(m.index, m.path) for m in inputs.movements.carried if m.index in touched],
+        [(m.index, _bare(m.path)) for m in inputs.movements.carried if m.index in touched],
         trains,
         gauge.has_traffic and not used and _lets_trains_cross(gauge.inputs, inputs, part),
     )
+
+
+def _bare(path: Path) -> Path:
+    """A train's own path would keep its whole derived layout in memory."""
+    return Path(*(getattr(path, one.name) for one in fields(Path)))
 
 
 def _single_line_m(inputs: Inputs) -> float:

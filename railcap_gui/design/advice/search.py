@@ -1,5 +1,6 @@
 """The whole advice, in stages that share the time limit, so that findings show as they come."""
 
+import gc
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
@@ -122,6 +123,7 @@ class Advice:
         for number, part in enumerate(self.parts):
             tell(number / len(self.parts), f"Taking out {part.name}")
             self.worths.append(parts.worth(gauge, part, self._wished))
+            gc.collect(0)  # Jobs collect rarely, and each part leaves a derived layout behind.
 
     def _plan_without(self, gauge: Gauge, tell: Tell) -> None:
         """Station tracks first, and then the parts that most trains use."""
