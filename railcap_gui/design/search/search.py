@@ -73,7 +73,7 @@ class Search:
         return min(self.budget.spent_s / self._whole_s, 1.0)
 
     def meets(self, trial: Trial, share: float = 1.0) -> bool:
-        whole = trial.carried == self.judge.trains
+        whole = trial.carried == self.judge.trains and not (self.judge.keeps_times and trial.late_s)
         return self.target is not None and whole and trial.per_hour >= share * self.target
 
     @property
@@ -308,7 +308,9 @@ class Search:
         gaining = (
             t
             for t in fit
-            if t.carried > base.carried or t.per_hour > base.per_hour * (1 + LEAST_GAIN)
+            if t.carried > base.carried
+            or t.per_hour > base.per_hour * (1 + LEAST_GAIN)
+            or self.judge.is_more_punctual(t)
         )
         return sorted(gaining, key=lambda trial: trial.cost)
 

@@ -173,6 +173,10 @@ def _headline(
     effect = f"capacity rises from {base.per_hour:.1f} to {trial.per_hour:.1f} trains an hour"
     if won:
         effect = f"{counted(won, 'more train')} can run, with room for {trial.per_hour:.1f} an hour"
+    if base.late_s:
+        effect += (
+            ", but the timetable still does not fit" if trial.late_s else ", and the timetable fits"
+        )
     lead = "The best value" if target is None else "The cheapest design found"
     what = reasons.phrase_of(trial.changes)
     return f"{lead} is {what}: for {money(trial.cost, prices)}, {effect}."
@@ -198,6 +202,8 @@ def _obstacle(search: Search, nearest: Sequence[_Design]) -> str:
     best = nearest[-1].trial if nearest else search.judge.base
     if lost := best.inputs.not_carried():
         text = f"{lost[0][0]} cannot run, since {lost[0][1].partition('. ')[0]}"
+    elif best.late_s and search.judge.keeps_times:
+        text = "the trains cannot all keep their times"
     elif best.measured:
         text = f"the bottleneck is {best.measured.bottleneck.description}"
         if nearest:
@@ -253,6 +259,7 @@ def _table(search: Search, designs: Sequence[_Design], prices: CostSettings) -> 
             ],
         ),
         (Column("Trains made possible"), [t.carried - base.carried or None for t in trials]),
+        (Column("Timetable fits"), [not t.late_s if base.late_s else None for t in trials]),
         (Column("Knock-on delay"), [knock_on.text_of(trial) or None for trial in trials]),
         (Column("Reason"), [one.reason for one in designs]),
     ]

@@ -12,6 +12,7 @@ from railcap_gui.design.changes.limits import Limits
 from railcap_gui.design.changes.model import Change
 from railcap_gui.design.comparison.cost import CostSettings, added_cost
 from railcap_gui.design.search.loads import Loads, loads_of
+from railcap_gui.design.search.settings import DesignSettings
 from railcap_gui.errors import InputError
 from railcap_gui.layout.geometry import between
 from railcap_gui.layout.hits import distances_px
@@ -20,15 +21,19 @@ from railcap_gui.layout.view import edges_of
 from railcap_gui.operations import planning
 from railcap_gui.operations.budget import Budget
 from railcap_gui.operations.capacity import Capacity
+from railcap_gui.operations.settings import PlanSettings
 from railcap_gui.operations.sketches import Sketch
 from railcap_gui.progress import time_left_s
 from railcap_gui.traffic.inputs import Inputs
+from railcap_gui.traffic.trains import HOUR_S
 
 LEAST_GAIN = 0.02
 LEAST_HOPE = 0.002
 HARD_S = 1.5
 """Traffic that takes more work than this to measure is hard to plan."""
-_EASE = 0.35
+_EASE, _LATE = 0.35, 0.3
+_TIMETABLE_SHARE = 0.5
+"""Planning a timetable takes about this share of the time that its work is counted as."""
 _CARRIED = 10.0
 """What carrying all the traffic is worth, where doubling capacity is worth about 0.7."""
 _SEGMENT_S, _TIMING_S, _TRAIN_S = 1.5e-4, 2e-5, 1.2e-3
@@ -61,6 +66,8 @@ class Trial:
     """What its last move was hoped to be worth, beyond what it has shown."""
     knock_on_s: float | None = None
     """Per train of the traffic as entered. Infinite where queues grow without end."""
+    late_s: float = 0.0
+    """By which its timetable misses fitting. Until measured, that of the design before it."""
     grown: bool = field(default=False, init=False)
     _loads_at: dict[tuple[Point, ...], float] = field(default_factory=dict, init=False)
 
@@ -101,6 +108,8 @@ class Judge:
         self.prices = inputs.settings.get(CostSettings)
         self.trains = sum(inputs.timetable.counts)
         self.timetabled = any(row.timetabled for row in inputs.timetable.running)
+        self.keeps_times = inputs.settings.get(DesignSettings).aim == "utilisation"
+        """The traffic as entered is the target, so its timetable must fit too."""
         self.screened = self.planned = 0
         self.refusals: Counter[str] = Counter()
         self.measuring_s = self.measuring_clock_s = 0.0
@@ -150,6 +159,7 @@ class Judge:
             return None
         if like.sketch and trial.carried == like.carried:
             trial.promised, trial.sketch = self.promised(trial, like.sketch), like.sketch
+        trial.late_s = like.late_s
         trial.new_ways = any(
             c.kind not in ("signal", "speed") for c in set(whole) - set(like.changes)
         )
@@ -189,16 +199,27 @@ class Judge:
         if not trial.plan or trial.plan.trains_per_hour < found.trains_per_hour:
             trial.plan, trial.sketch = found, found.sketch
         trial.measured = found
-        work_s = found.work_s + _TIMING_S * trial.loads.size + 4 * _TRAIN_S * found.trains
+        if self.timetabled:
+            trial.late_s = _too_late_s(trial.inputs)
+        work_s = (
+            found.work_s * (_TIMETABLE_SHARE if self.timetabled else 1)
+            + _TIMING_S * trial.loads.size
+            + 4 * _TRAIN_S * found.trains
+        )
         self.measuring_s = max(self.measuring_s, work_s)
         self.measuring_clock_s = max(self.measuring_clock_s, time.monotonic() - start_s)
         self.budget.spend_s(work_s)
+
+    def is_more_punctual(self, trial: Trial) -> bool:
+        return self.keeps_times and trial.late_s < self.base.late_s / 2
 
     def gains(self, trial: Trial) -> bool:
         """Beyond noise. A plan that the layout as it is could also run is the search's luck."""
         base, found = self.base, trial.measured
         if not found or not base.measured or trial.carried != base.carried:
             return bool(found) and trial.carried > base.carried
+        if self.is_more_punctual(trial):
+            return True
         noise = max(LEAST_GAIN, base.measured.noise, found.noise)
         least = max(base.per_hour, self.promised(base, found.sketch))
         return found.trains_per_hour > least * (1 + noise)
@@ -224,4 +245,15 @@ class Judge:
     def worth(self, trial: Trial, enough: float = math.inf) -> float:
         """Only differences mean anything. Capacity beyond `enough` counts for nothing."""
         per_hour, ease = (max(min(x, enough), 0.01) for x in (trial.per_hour, trial.loads.ease))
-        return _CARRIED * trial.carried / self.trains + math.log(per_hour) + _EASE * math.log(ease)
+        room = math.log(per_hour) + _EASE * math.log(ease)
+        late = _LATE * math.log1p(trial.late_s / 300) * self.keeps_times
+        return _CARRIED * trial.carried / self.trains + room - late
+
+
+def _too_late_s(inputs: Inputs) -> float:
+    plan, most_s = (
+        planning.operating_plan(inputs),
+        60 * inputs.settings.get(PlanSettings).tolerance_min,
+    )
+    over_s = (train.delay_s - most_s for train in plan.too_late(most_s))
+    return sum(max(own_s, 0.0) for own_s in over_s) + HOUR_S * len(plan.unplaced)

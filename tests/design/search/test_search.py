@@ -207,3 +207,17 @@ def test_a_flyover_across_two_tracks_is_one_structure():
     over = draw(mark("bridge", (1500, 0)), mark("bridge", (1560, 5)), onto=flat)
     taken_out = 2 * 0.2 * prices.diamond
     assert added_cost(Derived(flat).net, Derived(over).net, prices) == prices.bridge + taken_out
+
+
+def test_the_traffic_as_entered_must_also_keep_its_times():
+    """Signals would give the capacity, but only a loop parts two trains that meet head on."""
+    rows = [
+        TrafficRow(name, a, b, "", "Regio", departure_s=60.0 * minute, times_at="ends")
+        for name, a, b, minute in (("X", "A", "B", 420), ("Y", "B", "A", 421), ("Z", "A", "B", 440))
+    ]
+    inputs = on(single_line(20_000, []), rows)
+    result = run(
+        wanting(inputs, aim="utilisation", left_out=only("signal", "loop"), time_limit_s=10)
+    )
+    assert [change["kind"] for change in result.data["designs"][0]["changes"]] == ["loop"]
+    assert result.headline.endswith("and the timetable fits.")
