@@ -88,7 +88,7 @@ def capacity_rows():
     gains = [own / other - 1 for own, other in plain if other]
     text = (
         f"{slowest_s:.2f} s at most; {min(gains):+.1%} to {max(gains):+.1%} against the plain "
-        f"model, which finds no plan for {len(plain) - len(gains)} in 5 s"
+        f"model, which solves {len(gains)} of them in 5 s"
     )
     yield Row(
         f"capacity of the {len(small)} small planning cases", "1 s each", text, slowest_s <= 1

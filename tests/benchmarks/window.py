@@ -48,7 +48,7 @@ def idle(window):
 
 
 @contextmanager
-def opened(path=None):
+def opened(path=None, panel=None):
     with tempfile.TemporaryDirectory() as folder:
         window = MainWindow(QSettings(f"{folder}/preferences.ini", QSettings.Format.IniFormat))
         window.setWindowState(Qt.WindowState.WindowNoState)
@@ -56,6 +56,8 @@ def opened(path=None):
         window.arrange_docks()
         window.show()
         QTest.qWaitForWindowExposed(window)
+        if panel:
+            window.panel(panel)
         if path:
             window.feature(Documents).open(path, {})
             until(lambda: idle(window))
@@ -74,7 +76,7 @@ def rest(window, duration_s):
 
 def edits(path, count):
     """Each edit takes out another short line, so no cache knows the result."""
-    with opened(path) as window:
+    with opened(path, "locking") as window:
         session, start = window.session, window.session.layout
         short = sorted(start.lines, key=lambda line: Polyline(line.points).length_m)
         times = []
@@ -95,7 +97,7 @@ def edits(path, count):
 
 
 def frames(path):
-    with opened(path) as window:
+    with opened(path, "locking") as window:
         canvas, hand = window.canvas, Hand(window, None)
         assert canvas.overlay
         home, middle = canvas.view, (canvas.width() / 2, canvas.height() / 2)
@@ -171,20 +173,22 @@ _STARTING = """
 import os, sys
 from railcap_gui.ui.canvas.canvas import Canvas
 def painted(canvas, painter):
-    if canvas.overlay:
+    if canvas.overlay if answered else canvas.scene.layout.lines:
         os._exit(0)
 Canvas.paint_over = painted
 from railcap_gui.cli import _process
-sys.argv[1:] = ["--example"]
+answered, sys.argv[1:] = sys.argv[1] == "True", ["--example"]
 _process()
 """
 
 
-def start_s():
-    """From the process's start to the example on screen, with its overlay and locking rate."""
+def start_s(answered):
+    """From the process's start to the example on screen; if `answered`, with its bottleneck."""
     with tempfile.TemporaryDirectory() as folder:
         command = ["env", f"XDG_CONFIG_HOME={Path(folder)}", sys.executable, "-c", _STARTING]
-        return seconds(lambda: subprocess.run(command, cwd=ROOT, check=True, timeout=60))
+        return seconds(
+            lambda: subprocess.run([*command, str(answered)], cwd=ROOT, check=True, timeout=60)
+        )
 
 
 def edit_rows():
@@ -243,4 +247,5 @@ def stall_rows():
 
 
 def start_rows():
-    yield ms_row("start to a usable window", 1500, [start_s() for _ in range(5)])
+    yield ms_row("start to a usable window", 1500, [start_s(False) for _ in range(5)])
+    yield ms_row("start to the first answer", 5000, [start_s(True) for _ in range(5)])

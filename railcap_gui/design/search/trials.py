@@ -32,6 +32,7 @@ LEAST_HOPE = 0.002
 HARD_S = 1.5
 """Traffic that takes more work than this to measure is hard to plan."""
 _EASE, _LATE = 0.35, 0.3
+_QUICK_TO_PLAN_S = 0.15
 _TIMETABLE_SHARE = 0.5
 """Planning a timetable takes about this share of the time that its work is counted as."""
 _CARRIED = 10.0
@@ -67,7 +68,7 @@ class Trial:
     knock_on_s: float | None = None
     """Per train of the traffic as entered. Infinite where queues grow without end."""
     late_s: float = 0.0
-    """By which its timetable misses fitting. Until measured, that of the design before it."""
+    """By which its timetable misses fitting. Until planned, that of the design before it."""
     grown: bool = field(default=False, init=False)
     _loads_at: dict[tuple[Point, ...], float] = field(default_factory=dict, init=False)
 
@@ -160,6 +161,10 @@ class Judge:
         if like.sketch and trial.carried == like.carried:
             trial.promised, trial.sketch = self.promised(trial, like.sketch), like.sketch
         trial.late_s = like.late_s
+        if self.keeps_times and start.late_s and self.measuring_s < _QUICK_TO_PLAN_S:
+            # Loads do not say where two trains meet.
+            trial.late_s = _too_late_s(inputs)
+            self.budget.spend_s(self.measuring_s / 2)
         trial.new_ways = any(
             c.kind not in ("signal", "speed") for c in set(whole) - set(like.changes)
         )
@@ -240,14 +245,17 @@ class Judge:
         tight = min(like.per_hour / before.loads.bound, 1.0) ** 2
         old, new = (trial.load_at(like.tight_places) for trial in (before, after))
         relief = 1 - new / old if old else 0.0
-        return 0.7 * sure + tight * eased + 0.4 * (1 - tight) * min(relief, 0.5)
+        sooner = self._lateness(before) - self._lateness(after)
+        return 0.7 * sure + tight * eased + 0.4 * (1 - tight) * min(relief, 0.5) + sooner
+
+    def _lateness(self, trial: Trial) -> float:
+        return _LATE * math.log1p(trial.late_s / 300) * self.keeps_times
 
     def worth(self, trial: Trial, enough: float = math.inf) -> float:
         """Only differences mean anything. Capacity beyond `enough` counts for nothing."""
         per_hour, ease = (max(min(x, enough), 0.01) for x in (trial.per_hour, trial.loads.ease))
         room = math.log(per_hour) + _EASE * math.log(ease)
-        late = _LATE * math.log1p(trial.late_s / 300) * self.keeps_times
-        return _CARRIED * trial.carried / self.trains + room - late
+        return _CARRIED * trial.carried / self.trains + room - self._lateness(trial)
 
 
 def _too_late_s(inputs: Inputs) -> float:
