@@ -58,6 +58,7 @@ def test_tutorial(shown, hand, qtbot):  # noqa: F811
         ("station", "Branch junction", 0, "overview", None),
         ("overview", "Single line with loops", 0, "overview", None),
         ("plan", "Single line with loops", 2, "plan", None),
+        ("delays", "Branch junction", 0, "delays", None),
         ("locking", "Through station", 0, "locking", None),
         ("junction", "Branch junction", 0, "junction", None),
         ("section", "Line with a junction", 0, "section", "Compressed"),

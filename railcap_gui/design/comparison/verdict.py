@@ -136,7 +136,9 @@ class _Judge:
             return ""
         known = [n for n in self.meeting if row.cells[n].value is not None]
         best = min(known, key=lambda n: self._number("delays", "knock_on_s", n))
-        if best in self.leaders or row.cells[best].outdated or not row.differs(first, best):
+        if row.cells[best].outdated or not all(
+            row.differs(n, best) for n in (first, *self.leaders)
+        ):
             return ""
         own, other = (row.value_text(row.cells[n]) for n in (best, first))
         return (
