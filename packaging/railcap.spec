@@ -19,6 +19,8 @@ found = Analysis(
     hiddenimports=collect_submodules("railcap_gui") + collect_submodules("osmium"),
     binaries=collect_dynamic_libs("ortools"),
     datas=[(str(ROOT / name), f"railcap_gui/_bundled/{name}") for name in ("resources", "docs")],
+    # python-docx finds its templates by a path through its own folders, so these must exist.
+    module_collection_mode={"docx": "pyz+py"},
     excludes=["tkinter", "matplotlib", "scipy", "pytest", "hypothesis", "mypy", "IPython"],
 )
 code = PYZ(found.pure)
