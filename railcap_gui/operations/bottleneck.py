@@ -10,7 +10,6 @@ from railcap_gui.operations.plan import Plan
 from railcap_gui.tracknet.steps import Step, reverse, segment_of
 from railcap_gui.traffic.occupation import spans
 from railcap_gui.traffic.stairways import BlockingTime
-from railcap_gui.traffic.timing_points import schedule_of
 from railcap_gui.wording import listed
 
 _FULL = 0.9
@@ -50,11 +49,8 @@ class Usage:
         self._unhindered: list[list[BlockingTime]] = []
         for slot in plan.slots:
             for number, (path, _) in enumerate(slot.variant.choices):
-                member = slot.working.members[number]
-                free = schedule_of(
-                    plan.inputs.timer, member.train.row, member.movement.itinerary, path
-                )
-                self._unhindered.append(free.timing.blocking_times)
+                free = slot.working.members[number].unhindered(plan.inputs.timer, path)
+                self._unhindered.append(free.blocking_times)
                 for section, seconds in least_load(slot.working, number, path).items():
                     self._least_s[section] += seconds
         paths = (choice.path for slot in plan.slots for choice in slot.variant.choices)

@@ -15,7 +15,7 @@ from railcap_gui.operations.budget import Budget
 from railcap_gui.operations.orders import Compressed, Order, Placed, Shape
 from railcap_gui.operations.plan import Plan
 from railcap_gui.operations.slots import Slot
-from railcap_gui.operations.spare_tracks import over_other_tracks, plan_finder, shared_out
+from railcap_gui.operations.spare_tracks import over_other_tracks, shared_out
 from railcap_gui.operations.variants import Variant
 
 _HAIR_S = 1e-3
@@ -63,11 +63,8 @@ def compress(plan: Plan, bound_s: float, budget: Budget) -> tuple[list[Slot], Co
         starts.append((slots, draft, _in_its_order(plan, draft, least_s)))
     slots, draft, current = min(starts, key=lambda start: start[2].cycle_s)
     best, cycle_s = (list(slots), current), current.order.cycle_s
-    finder, random = plan_finder(replace(plan, slots=slots)), Random(0)
+    finder, random = replace(plan, slots=slots).finder(cycle_s), Random(0)
     table = finder.table
-    finder.ceilings_s = lambda _, variant, due_s: [
-        shift_s + due_s + cycle_s for shift_s in variant.unhindered_s
-    ]
     tried: set[object] = set()
     patience = _PATIENCE
     while patience and budget.work > 0 and best[1].cycle_s > bound_s + _HAIR_S:
@@ -126,7 +123,7 @@ def _with_stands_overlapping(
 
 def _denser(plan: Plan, slots: Sequence[Slot], cycle_s: float, budget: Budget) -> list[Slot]:
     """Each train in turn, as early as it finds room. Empty if one finds none."""
-    finder = plan_finder(replace(plan, slots=(), cycle_s=cycle_s))
+    finder = replace(plan, slots=(), cycle_s=cycle_s).finder()
     entries_s = [slot.timings[0].entry_s for slot in slots]
     span = (max(entries_s) - min(entries_s)) * len(slots) / max(len(slots) - 1, 1)
     scale, found = cycle_s / (plan.cycle_s or span or cycle_s), []
@@ -138,5 +135,5 @@ def _denser(plan: Plan, slots: Sequence[Slot], cycle_s: float, budget: Budget) -
         if found[-1].cost == inf:
             break
         finder.table.add(slot.working, found[-1].times)
-    budget.spend(12 * finder.steps)
+    finder.charge(budget)
     return found if found[-1].cost < inf else []

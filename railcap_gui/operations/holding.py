@@ -65,11 +65,8 @@ class Holding:
 
 def _only_follows(path: TrainPath, stage: int, gains_s: list[tuple[_Run, float]]) -> bool:
     """Whether a slower train goes on this way, and none crosses, joins, opposes or overtakes."""
-    net, of = path.derived.net, path.derived.sections.of
     behind = [step for earlier in path.stages[:stage] for step in earlier.steps]
-    steps = path.stages[stage].steps
-    nodes = (~net.end_node(step).index for step in steps)
-    ahead = {of[resource] for resource in (*map(segment_of, steps), *nodes) if resource in of}
+    ahead = path.derived.sections.under(path.stages[stage].steps)
     slower = False
     for run, gain_s in gains_s:
         if not ahead.isdisjoint(run.clears_s):

@@ -11,7 +11,7 @@ from railcap_gui.operations.orders import Placed, Shape
 from railcap_gui.operations.planned_trains import PlannedTrain, explained, holder, planned_trains
 from railcap_gui.operations.services import Service
 from railcap_gui.operations.sketches import Sketch, outline_of
-from railcap_gui.operations.slots import Slot
+from railcap_gui.operations.slots import Slot, SlotFinder
 from railcap_gui.operations.workings import Working
 from railcap_gui.traffic.inputs import Inputs
 from railcap_gui.traffic.occupation import OccupationTable
@@ -52,6 +52,15 @@ class Plan:
         for slot in self.slots:
             table.add(slot.working, slot.times)
         return table
+
+    def finder(self, most_late_s: float | None = None) -> SlotFinder:
+        """Among its trains. A slot costs its delay alone, which is at most a cycle unless given."""
+        finder = SlotFinder(self.table(), lambda *_: 0.0)
+        if late_s := most_late_s or self.cycle_s:
+            finder.ceilings_s = lambda _, variant, due_s: [
+                shift_s + due_s + late_s for shift_s in variant.unhindered_s
+            ]
+        return finder
 
     @cached_property
     def left_out(self) -> list[LeftOut]:

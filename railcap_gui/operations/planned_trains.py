@@ -11,7 +11,6 @@ from railcap_gui.operations.workings import Working
 from railcap_gui.traffic.blocking import Timer
 from railcap_gui.traffic.occupation import Obstacle, OccupationTable
 from railcap_gui.traffic.stairways import BlockingTime, Stand, Timing, merged
-from railcap_gui.traffic.timing_points import schedule_of
 from railcap_gui.traffic.train_paths import TrainPath
 
 _JUST_AHEAD_S = 180.0
@@ -85,8 +84,7 @@ def planned_trains(
 def _halts_s(timer: Timer, part: Part) -> float:
     if not part.choice.halts:
         return 0.0
-    row, itinerary = part.member.train.row, part.member.movement.itinerary
-    own, free = part.schedule.timing, schedule_of(timer, row, itinerary, part.choice.path).timing
+    own, free = part.schedule.timing, part.member.unhindered(timer, part.choice.path)
     return max(0.0, own.exit_s - own.entry_s - (free.exit_s - free.entry_s))
 
 

@@ -31,8 +31,6 @@ _PINNED = 100.0
 _WORTH_TRYING_S = 1.0
 _IN_THE_WAY_S = 20.0
 _MOST_OUT = 6
-_STEPS = 12
-"""Of the budget, for each of the slot finder's."""
 
 
 def path_penalty_s(member: Member, path: TrainPath, settings: PlanSettings) -> float:
@@ -178,8 +176,7 @@ class Replanning:
 
     def may_go_on(self) -> bool:
         """Charges the work done so far to the budget."""
-        steps, self.finder.steps = self.finder.steps, 0
-        return self.budget.spend(_STEPS * steps) and self.budget.work > 0
+        return self.finder.charge(self.budget)
 
     def settle(self, workings: Iterable[Working]) -> None:
         """Lets each alone take a better slot, if others' moves have left one."""

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from functools import cached_property
 from math import inf
 
+from railcap_gui.operations.budget import Budget
 from railcap_gui.operations.variants import Choice, Member, Part, Variant
 from railcap_gui.operations.workings import Choices, Working
 from railcap_gui.traffic.occupation import HAIR_S, Obstacle, OccupationTable, Owner
@@ -15,6 +16,8 @@ _HALT_S = 1.0
 _CLOSER_LOOK = 4
 """Of a working's paths, so many of the best are also tried with halts at signals."""
 _MOST_HALTS = 8
+_STEPS = 12
+"""Of a budget, for each of the finder's."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -64,7 +67,12 @@ class SlotFinder:
         self.plans = False
         """Whether it holds trains only where a plan may."""
         self.steps = 0
-        """Of work done, for the caller to charge to its budget."""
+        """Of work done since the last `charge`."""
+
+    def charge(self, budget: Budget) -> bool:
+        """For the work done so far. Returns whether the budget allows more."""
+        steps, self.steps = self.steps, 0
+        return budget.spend(_STEPS * steps) and budget.work > 0
 
     def fit(self, working: Working, choices: Choices, due_s: float = 0.0) -> Slot | None:
         """The earliest run of one variant."""

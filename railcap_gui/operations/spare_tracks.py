@@ -9,11 +9,8 @@ from math import exp, inf
 
 from railcap_gui.operations.budget import Budget
 from railcap_gui.operations.plan import Plan
-from railcap_gui.operations.slots import Slot, SlotFinder
+from railcap_gui.operations.slots import Slot
 from railcap_gui.operations.workings import Choices, Working
-
-_STEPS = 12
-"""Of the budget, for each of the slot finder's."""
 
 
 def over_other_tracks(slot: Slot) -> Iterator[Choices]:
@@ -30,20 +27,10 @@ def over_other_tracks(slot: Slot) -> Iterator[Choices]:
                 yield from [found] if found and path.reversals <= own.reversals else []
 
 
-def plan_finder(plan: Plan) -> SlotFinder:
-    """Among the plan's trains. A slot costs its delay alone."""
-    finder = SlotFinder(plan.table(), lambda *_: 0.0)
-    if cycle_s := plan.cycle_s:
-        finder.ceilings_s = lambda _, variant, due_s: [
-            shift_s + due_s + cycle_s for shift_s in variant.unhindered_s
-        ]
-    return finder
-
-
 class _Sharing:
     def __init__(self, plan: Plan, room_s: float, running: float, change_s: float) -> None:
         self.room_s, self.running, self.change_s = room_s, running, change_s
-        self.finder = plan_finder(plan)
+        self.finder = plan.finder()
         self.table = self.finder.table
 
     def crowding_s(self, slot: Slot) -> float:
@@ -101,8 +88,7 @@ def shared_out(
     # One train at a time cannot turn two tracks in turn into three.
     slots = {slot.working: slot for slot in sharing.afresh(free, others)}
     for first in free:
-        steps, sharing.finder.steps = sharing.finder.steps, 0
-        if not budget.spend(_STEPS * steps) or budget.work <= 0:
+        if not sharing.finder.charge(budget):
             break
         own = slots[first.working]
         slots[own.working] = sharing.afresh([own], {own.working: list(over_other_tracks(own))})[0]

@@ -22,6 +22,10 @@ class Member(NamedTuple):
     movement: Movement
     priority: float
 
+    def unhindered(self, timer: Timer, path: TrainPath) -> Timing:
+        """On this path, with the railway to itself."""
+        return schedule_of(timer, self.train.row, self.movement.itinerary, path).timing
+
 
 class Choice(NamedTuple):
     path: TrainPath

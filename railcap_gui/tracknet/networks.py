@@ -4,19 +4,6 @@ import networkx as nx
 
 from railcap_gui.tracknet.derived import Derived
 from railcap_gui.tracknet.graph import Arc
-from railcap_gui.tracknet.search import Arcs
-
-
-def arc_graph(arcs: Arcs) -> "nx.DiGraph[int]":
-    """Where trains can run without reversing, with `branches` and `length_m` on each edge."""
-    graph: nx.DiGraph[int] = nx.DiGraph()
-    graph.add_nodes_from(range(len(arcs)))
-    graph.add_edges_from(
-        (arc.tail, arc.head, {"branches": arc.branches, "length_m": arc.length_m})
-        for leaving in arcs
-        for arc in leaving
-    )
-    return graph
 
 
 def tracknet_graph(derived: Derived) -> "nx.MultiDiGraph[int]":

@@ -8,6 +8,8 @@ has overlaps, each plain section therefore has three **shadows**, which are numb
 sections and are held like them.
 """
 
+from collections.abc import Sequence
+
 from railcap_gui.tracknet.names import natural_key, unique
 from railcap_gui.tracknet.steps import Step, reverse, segment_of, steps_on
 from railcap_gui.tracknet.topology import Topology
@@ -66,6 +68,11 @@ class TrackSections:
         nodes = net.start_node(steps[0]).index, net.end_node(steps[-1]).index
         bounds = [self._ends[node] for node in nodes if node in self._ends]
         return " to ".join(bounds) or net.segment(steps[0]).line.name
+
+    def under(self, steps: Sequence[Step]) -> frozenset[int]:
+        """Those of these steps, and of the junctions at which they end."""
+        nodes = (~self._net.end_node(step).index for step in steps)
+        return frozenset(self.of[r] for r in (*map(segment_of, steps), *nodes) if r in self.of)
 
     def is_shadow(self, section: int) -> bool:
         return section >= len(self.names)

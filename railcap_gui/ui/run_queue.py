@@ -5,7 +5,6 @@ works out unasked what the verdict rests on, and starts each alternative from th
 """
 
 from collections.abc import Iterable
-from dataclasses import replace
 
 from PySide6.QtCore import QObject, QTimer, Signal
 
@@ -110,14 +109,10 @@ class RunQueue(QObject):
         glance = outcomes.pop(FACTS, None)
         if not isinstance(glance, Result):
             return Entry(alternative.name, None, outcomes, frozenset(outdated))
-        # The glance has the locking rate too, and follows every edit, but no plan to weight it by.
+        # The glance has the locking rate too, and follows every edit.
         planned = "locking" in outcomes and "locking" not in outdated
         if glance.figures and not planned and (FACTS not in outdated or "locking" not in outcomes):
-            figures = [
-                replace(figure, value=None) if figure.key == "weighted_rate" else figure
-                for figure in glance.figures
-            ]
-            outcomes["locking"] = replace(glance, figures=figures)
+            outcomes["locking"] = glance
             outdated = outdated | {"locking"} if FACTS in outdated else outdated - {"locking"}
         return Entry(alternative.name, glance.extra, outcomes, frozenset(outdated))
 

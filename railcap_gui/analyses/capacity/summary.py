@@ -24,7 +24,7 @@ BOTTLENECK = "Bottleneck"
 _LEAST_DOUBT = 0.02
 """The share by which a search that has proved nothing may easily fall short."""
 USE = "Use at capacity"
-_TRAINS_PER_HOUR_HINT = "The most trains, in this traffic's proportions, with no buffers"
+CAPACITY_HINT = "The most trains, in this traffic's proportions, with no buffers"
 
 
 @dataclass(frozen=True)
@@ -116,7 +116,7 @@ def _figures(capacity: Capacity) -> list[Figure]:
             "trains/h",
             1,
             "high",
-            hint=_TRAINS_PER_HOUR_HINT,
+            hint=CAPACITY_HINT,
             margin=doubt * per_hour,
         ),
         Figure(

@@ -65,16 +65,6 @@ def find_cycles(problem: Problem, budget: Budget, progress: Progress = no_progre
     return Cycles(problem, grouping, order, tight, neck, failed, sure, budget.cut_by_clock)
 
 
-def tight_only(problem: Problem, budget: Budget) -> TightCycle:
-    """The tight cycle without the best groups, whose proof mostly takes far longer.
-
-    If it is proved, it is as long as the one of `find_cycles`.
-    """
-    groups = [[flow] for flow, count in enumerate(problem.counts) for _ in range(count)]
-    order = order_groups(problem, groups, (), Budget(0))
-    return tight_cycle(problem, order, bottleneck(problem, budget), budget)
-
-
 @dataclass(frozen=True, slots=True)
 class Potthoff:
     """Potthoff's estimate for trains that come in random order. Buffer time is not in it."""

@@ -195,12 +195,11 @@ def _figures_only(solved: Solved) -> Result:
             )
         )
     elif solved.model == "periods":
-        moved = sum(placement.slot % 3 != 1 for placement in plan.placed)
         figures.append(
             Figure(
                 "moved_trains",
                 "Trains before or after",
-                moved,
+                _moved(plan),
                 hint="They are not in their planned period",
             )
         )
@@ -291,11 +290,16 @@ def _headline(solved: Solved) -> str:
     shifted = sum(bool(one.shift_s) for one in placed)
     text = f"Every train gets a track: {counted(len(placed), 'train')} on {tracks}"
     text += f", with {shifted} shifted in time" * bool(shifted)
-    moved = sum(one.slot % 3 != 1 for one in placed) if solved.model == "periods" else 0
+    moved = _moved(solved.plan) if solved.model == "periods" else 0
     text += f", with {moved} before or after the planned period" * bool(moved)
     return (
         text + ", if times play no part" * (solved.model == "network" and _has_times(solved)) + "."
     )
+
+
+def _moved(plan: Assignment) -> int:
+    """In the periods model, the trains before or after their planned period."""
+    return sum(placement.slot % 3 != 1 for placement in plan.placed)
 
 
 def _has_times(solved: Solved) -> bool:

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 
+from railcap_gui.analyses.capacity.summary import CAPACITY_HINT
 from railcap_gui.analyses.plan_views import CUT_BY_CLOCK
 from railcap_gui.analyses.result import Figure, Result, format_value
 from railcap_gui.caveat import Caveat, Weight
@@ -123,9 +124,13 @@ def _figures(advice: Advice, gauge: Gauge, needed: int, unneeded: int) -> list[F
         Figure("rate", "Locking rate", base.rate, "%", 1),
     ]
     if base.capacity:
-        hint = "The most trains, in this traffic's proportions, with no buffers"
         now = Figure(
-            "trains_per_hour", "Capacity now", base.capacity.value, "trains/h", 1, hint=hint
+            "trains_per_hour",
+            "Capacity now",
+            base.capacity.value,
+            "trains/h",
+            1,
+            hint=CAPACITY_HINT,
         )
         found.insert(0, now)
     if score := base.score or base.score_limit:

@@ -101,13 +101,11 @@ class _Block:
 
 
 def moves(site: Site) -> Iterator[Move]:
-    of, net = site.derived.sections.of, site.net
     rank = {section: number for number, section in enumerate(site.hot)}
     blocks: dict[tuple[Step, ...], tuple[int, tuple[Step, ...]]] = {}
     for path in site.paths:
         for before, stage in zip((None, *path.stages), path.stages, strict=False):
-            resources = (r for s in stage.steps for r in (segment_of(s), ~net.end_node(s).index))
-            if own := [rank[of[r]] for r in resources if of.get(r) in rank]:
+            if own := [rank[s] for s in site.derived.sections.under(stage.steps) if s in rank]:
                 approach = before.steps if before and before.run == stage.run else ()
                 blocks.setdefault(stage.steps, (min(own), approach))
     seen: set[tuple[Change, ...]] = set()

@@ -95,9 +95,11 @@ def _run_of(movement: "Movement") -> RowRun:
 
 
 def glance(inputs: Inputs, progress: Progress = no_progress) -> Result:
-    """What is cheap enough to follow every edit: the locking figures, with `Facts` as `extra`."""
+    """What is cheap enough to follow every edit: the locking rate, with `Facts` as `extra`."""
     try:
-        found = headline(inputs)
+        # Without the traffic, since the weighted rate must wait for the plan.
+        found = headline(replace(inputs, traffic=()).using(inputs.derived))
+        found = replace(found, not_carried=inputs.not_carried(), warnings=inputs.warnings())
     except InputError:
         found = Result("")  # The chosen area is not in this layout, as the analysis will say.
     return replace(found, extra=facts_of(inputs))

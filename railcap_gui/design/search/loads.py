@@ -11,7 +11,6 @@ from railcap_gui.operations.variants import Member
 from railcap_gui.operations.workings import Working, Workings
 from railcap_gui.tracknet.steps import Step, reverse, segment_of
 from railcap_gui.traffic.inputs import Inputs
-from railcap_gui.traffic.timing_points import schedule_of
 from railcap_gui.traffic.train_paths import TrainPath
 from railcap_gui.traffic.trains import HOUR_S
 
@@ -67,9 +66,8 @@ def loads_of(inputs: Inputs, workings: Workings) -> Loads:
 
 def _free_load(working: Working, number: int, path: TrainPath) -> Load:
     """Of a train that is never held, which is much quicker to work out than the least."""
-    member, load = working.members[number], defaultdict[int, float](float)
-    free = schedule_of(working.inputs.timer, member.train.row, member.movement.itinerary, path)
-    for time in free.timing.blocking_times:
+    load = defaultdict[int, float](float)
+    for time in working.members[number].unhindered(working.inputs.timer, path).blocking_times:
         load[time.section] += time.end_s - time.start_s
     return load
 
@@ -113,9 +111,9 @@ def _take_turns(
 
 def _span_s(inputs: Inputs, member: Member, path: TrainPath, sections: set[int]) -> float:
     """From taking the first of them to leaving the last, each time that it passes."""
-    free = schedule_of(inputs.timer, member.train.row, member.movement.itinerary, path)
+    free = member.unhindered(inputs.timer, path)
     passes = defaultdict[int, list[float]](list)
-    for time in (time for time in free.timing.blocking_times if time.section in sections):
+    for time in (time for time in free.blocking_times if time.section in sections):
         passes[path.stages[time.stage].run] += [time.start_s, time.end_s]
     return sum(max(times_s) - min(times_s) for times_s in passes.values())
 

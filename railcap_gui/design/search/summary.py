@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from itertools import pairwise
 from typing import Any
 
-from railcap_gui.analyses.capacity.summary import bottleneck_overlay
+from railcap_gui.analyses.capacity.summary import CAPACITY_HINT, bottleneck_overlay
 from railcap_gui.analyses.plan_views import CUT_BY_CLOCK
 from railcap_gui.analyses.result import (
     Axis,
@@ -220,7 +220,7 @@ def _obstacle(search: Search, nearest: Sequence[_Design]) -> str:
 def _figures(
     search: Search, base: Trial, designs: Sequence[_Design], prices: CostSettings
 ) -> list[Figure]:
-    hint = "The most trains, in this traffic's proportions, with no buffers"
+    hint = CAPACITY_HINT
     found = [Figure("trains_per_hour", "Capacity now", base.per_hour, "trains/h", 1, hint=hint)]
     if search.target:
         hint = "The capacity that a design must reach"

@@ -10,7 +10,6 @@ from railcap_gui.operations.settings import PlanSettings
 from railcap_gui.operations.slots import Slot, toggled
 from railcap_gui.operations.variants import Choice, Part, Variant
 from railcap_gui.operations.workings import Choices
-from railcap_gui.tracknet.steps import segment_of
 from railcap_gui.traffic.stairways import Moment, Stairway, Stand, merged, shifted
 from railcap_gui.traffic.timing_points import least_stands_s
 from railcap_gui.traffic.train_paths import TrainPath
@@ -213,10 +212,7 @@ def _passed(path: TrainPath) -> frozenset[int]:
 
 
 def _sections_of(path: TrainPath) -> frozenset[int]:
-    of, net = path.derived.sections.of, path.derived.net
-    steps = [step for run in path.runs for step in run.steps]
-    nodes = (~net.end_node(step).index for step in steps)
-    return frozenset(of[r] for r in (*map(segment_of, steps), *nodes) if r in of)
+    return path.derived.sections.under([step for run in path.runs for step in run.steps])
 
 
 def changes_track(path: TrainPath, planned: TrainPath) -> bool:
