@@ -140,12 +140,16 @@ class Usage:
         return sum(self.derived.net.segments[r].length_m for r in resources) > _AT_STATION_M
 
     def _single_track(self, step: Step) -> Bottleneck:
-        """As far as the very same trains use it."""
+        """As far as the very same trains use it, in both directions."""
         run, users = self._runs[step], self._users[segment_of(step)]
+
+        def goes_on(other: Step) -> bool:
+            return self._users[segment_of(other)] == users and reverse(other) in self._runs
+
         first = last = run.index(step)
-        while first and self._users[segment_of(run[first - 1])] == users:
+        while first and goes_on(run[first - 1]):
             first -= 1
-        while last + 1 < len(run) and self._users[segment_of(run[last + 1])] == users:
+        while last + 1 < len(run) and goes_on(run[last + 1]):
             last += 1
         steps = run[first : last + 1]
         back = [reverse(step) for step in reversed(run[: first + 1])]

@@ -6,12 +6,13 @@ from itertools import permutations
 import pytest
 
 from railcap_gui.analyses.capacity import ANALYSIS
+from railcap_gui.operations.bottleneck import Usage
 from railcap_gui.operations.planning import capacity_of
 from railcap_gui.operations.settings import PlanSettings
 from railcap_gui.progress import no_progress
 from railcap_gui.traffic.model import TrafficRow
 from railcap_gui.traffic.occupation import minimum_headway
-from tests.drawings import draw, end, line, signal, stop
+from tests.drawings import crossover, draw, end, line, signal, stop
 from tests.operations.plans import (
     both_ways,
     collisions,
@@ -164,3 +165,23 @@ def test_the_time_that_a_train_is_held_includes_braking_and_starting():
         free = inputs.timer.stairway(train.path).timing([])
         lost_s = train.timing.exit_s - train.timing.entry_s - (free.exit_s - free.entry_s)
         assert train.held_s == pytest.approx(lost_s, abs=0.01)
+
+
+def test_a_train_that_turns_on_a_double_line_makes_no_single_track_of_it():
+    layout = draw(
+        line("east", (0, 0), (9000, 0)),
+        line("west", (0, 5), (9000, 5)),
+        crossover("back", (4200, 0), (4140, 5)),
+        *(end("In", (0, 0)), end("Out", (0, 5)), end("E", (9000, 0)), stop("1", (4500, 0), 220.0)),
+        *(signal(f"e{x}", (x, 0)) for x in (1200, 2400, 3600, 4650, 6000, 7500)),
+        *(signal(f"w{x}", (x, y), 180) for x, y in ((4350, 0), (3000, 5), (1500, 5))),
+        stop("2", (4500, 5), 220.0),
+    )
+    rows = [
+        TrafficRow("Through", "In", "E", "", "Regio", 6),
+        TrafficRow("Turning", "In", "Out", "1", "Suburban", 4, dwell_min=7.0),
+    ]
+    found = capacity_of(on(layout, rows))
+    assert found.bottleneck.place == "track 1"
+    usage = Usage(found.plan)
+    assert all(usage.around(section).kind != "single track" for section in usage.used)

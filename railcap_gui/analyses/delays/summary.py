@@ -117,7 +117,7 @@ def _figures(
             1,
             better="low",
             hint="The time that a train loses to other trains, on average. What it takes over at "
-            "a turnround counts too",
+            "a turnround counts too. The likely range is its 95% interval",
         ),
         mean(
             "punctuality",
